@@ -1,0 +1,1 @@
+"""Traffic equilibrium, warm starts and sensitivities."""

@@ -1,0 +1,1 @@
+"""Road networks and their demand, as immutable arrays."""

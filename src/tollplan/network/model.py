@@ -1,0 +1,165 @@
+"""The network that every reader produces and every method consumes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from tollplan._arrays import Floats, Ints, Labels, Mask
+
+UNITS_PER_HOUR = {"seconds": 3600.0, "minutes": 60.0, "hours": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    """Arrays of equal length, which nobody can write to."""
+
+    def __post_init__(self) -> None:
+        for column in fields(self):
+            getattr(self, column.name).setflags(write=False)
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes(_Columns):
+    """Junctions and centroids. Ids are the user's own, each a Python `int` or `str`."""
+
+    ids: Labels
+    through: Mask  # False where trips may only start or end.
+    x: Floats  # NaN where unknown.
+    y: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Links(_Columns):
+    """One-way links."""
+
+    ids: Labels
+    tail: Ints  # Positions in `Nodes`.
+    head: Ints
+    free_flow_time: Floats  # Infinite on a closed link.
+    capacity: Floats  # Car equivalents, all lanes together.
+    function: Ints  # Positions in `delay.FUNCTIONS`.
+    alpha: Floats
+    beta: Floats
+    length: Floats
+    toll: Floats  # Already in force.
+    link_type: Labels  # Text, empty where unknown.
+    name: Labels
+    connector: Mask  # Joins a centroid to the roads.
+    virtual: Mask  # Added by a reader to join a zone to its nodes: never tolled or reported.
+
+
+@dataclass(frozen=True, eq=False)
+class Zones(_Columns):
+    """Where trips start and end."""
+
+    ids: Labels
+    node: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Demand(_Columns):
+    """One row for each class, origin and destination that has trips between two zones."""
+
+    origin: Ints  # Positions in `Zones`.
+    destination: Ints
+    trips: Floats  # Vehicles.
+    user_class: Ints  # Positions in `Network.classes`.
+
+
+@dataclass(frozen=True)
+class UserClass:
+    """Travellers who weigh time and tolls alike."""
+
+    name: str = "all"
+    value_of_time: float | None = None  # Money per hour. Every class has one, or none has.
+    pce: float = 1.0
+    toll_multiplier: float = 1.0
+    barred: tuple[int, ...] = ()  # Positions in `Links`.
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the user should know about how the input was taken."""
+
+    kind: Literal["read", "assumed", "left out", "warning"]
+    text: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """A validated road network with its demand. Get one from `tollplan.read` or `from_frames`."""
+
+    name: str
+    nodes: Nodes
+    links: Links
+    zones: Zones
+    demand: Demand
+    classes: tuple[UserClass, ...] = (UserClass(),)
+    distance_factor: float = 0.0
+    toll_factor: float | None = None
+    time_unit: str | None = None  # A key of `UNITS_PER_HOUR`.
+    crs: str | None = None
+    notices: tuple[Notice, ...] = ()
+    inputs: Mapping[str, str] = field(default_factory=dict)  # SHA-256 by file name.
+
+    @staticmethod
+    def from_frames(links: Any, demand: Any, nodes: Any = None, **options: Any) -> "Network":
+        """Build a network from pandas tables. The options are those of `tollplan.read`."""
+        from tollplan.formats import read_frames
+
+        return read_frames(links, demand, nodes, **options)
+
+    @staticmethod
+    def from_graph(graph: Any, demand: Any, **options: Any) -> "Network":
+        """Build a network from a NetworkX or OSMnx graph, with the options of `tollplan.read`."""
+        from tollplan.formats import read_graph
+
+        return read_graph(graph, demand, **options)
+
+    @property
+    def in_money(self) -> bool:
+        """Whether tolls are money. Otherwise they are in the network's time unit."""
+        return self.classes[0].value_of_time is not None
+
+    @property
+    def pce(self) -> Floats:
+        """Car equivalents of one vehicle, by class."""
+        return np.array([group.pce for group in self.classes], dtype=float)
+
+    @property
+    def time_per_money(self) -> Floats:
+        """The time that each class would give to save one unit of toll."""
+        if self.time_unit is None or not self.in_money:
+            return np.ones(len(self.classes))
+        values = np.array([group.value_of_time for group in self.classes], dtype=float)
+        return UNITS_PER_HOUR[self.time_unit] / values
+
+    @property
+    def toll_weight(self) -> Floats:
+        """The time that one unit of a new toll costs a vehicle of each class."""
+        return self.time_per_money * [group.toll_multiplier for group in self.classes]
+
+    @property
+    def existing_toll_weight(self) -> Floats:
+        """The time that one unit of an existing toll costs a vehicle of each class."""
+        if self.toll_factor is None and self.in_money:
+            return self.time_per_money
+        return np.full(len(self.classes), self.toll_factor or 0.0)
+
+    def open_links(self) -> Mask:
+        """Which links each class may use, of shape (classes, links)."""
+        is_open = np.tile(np.isfinite(self.links.free_flow_time), (len(self.classes), 1))
+        for row, group in zip(is_open, self.classes, strict=True):
+            row[list(group.barred)] = False
+        return is_open
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network {self.name!r}: {int((~self.links.virtual).sum()):,} links, "
+            f"{len(self.zones):,} zones, {self.demand.trips.sum():,.0f} trips>"
+        )

@@ -1,0 +1,1 @@
+"""The toll problem and its methods. No input or output happens here."""

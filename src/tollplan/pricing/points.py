@@ -1,0 +1,79 @@
+"""Where tolls may stand, and which prices they may take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tollplan._arrays import Floats, Ints, Labels, Mask
+
+# Slack for prices such as 0.3, which is not quite 3 × 0.1 in binary.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class TollPoints:
+    """The candidate toll points. A point is a set of links that share one price.
+
+    A price is 0, or lies between `min_toll` and the point's cap and is a multiple of `step`. A
+    required point always counts against the budget, and its price is at least `floor`.
+    """
+
+    link_point: Ints  # For each link, its point, or -1 where it may not be tolled.
+    names: Labels
+    cap: Floats  # Infinite where there is none.
+    required: Mask
+    min_toll: float = 0.0
+    step: float = 0.0  # 0 allows any price.
+
+    @staticmethod
+    def one_per_link(eligible: Mask, link_ids: Labels) -> "TollPoints":
+        """The paper's setting: each eligible link is a point, with no further rule."""
+        count = int(eligible.sum())
+        return TollPoints(
+            link_point=np.where(eligible, np.cumsum(eligible) - 1, -1),
+            names=link_ids[eligible],
+            cap=np.full(count, np.inf),
+            required=np.zeros(count, dtype=bool),
+        )
+
+    def __len__(self) -> int:
+        return len(self.cap)
+
+    @cached_property
+    def floor(self) -> float:
+        """The least price above zero, or 0 if there is no least."""
+        if not self.step:
+            return self.min_toll
+        return float(round(self.step * max(1, np.ceil(self.min_toll / self.step - _ROUNDING)), 12))
+
+    @cached_property
+    def ceiling(self) -> Floats:
+        """The greatest price of each point: 0 where the cap leaves no price to charge."""
+        top = self.cap
+        if self.step:
+            top = np.minimum(top, np.round(np.floor(top / self.step + _ROUNDING) * self.step, 12))
+        return np.where(top >= self.floor, top, 0.0)
+
+    def link_tolls(self, prices: Floats) -> Floats:
+        """The toll on each link."""
+        return np.append(prices, 0.0)[self.link_point]
+
+    def sum_links(self, link_values: Floats) -> Floats:
+        """Add up a value over the links of each point."""
+        sums = np.bincount(self.link_point + 1, link_values, len(self) + 1)
+        return np.asarray(sums[1:], dtype=float)
+
+    def snap(self, prices: Floats) -> Floats:
+        """The nearest price that each point may take."""
+        nearest = np.round(np.round(prices / self.step) * self.step, 12) if self.step else prices
+        charged = self.required | (prices > self.floor / 2)
+        return np.where(charged, np.minimum(np.maximum(nearest, self.floor), self.ceiling), 0.0)
+
+    def count(self, prices: Floats) -> int:
+        """How much of the budget the prices use."""
+        return int(((prices > 0) | self.required).sum())
+
+    def allows(self, prices: Floats, max_tolls: int) -> bool:
+        """Whether the prices obey every rule and the budget."""
+        return self.count(prices) <= max_tolls and np.array_equal(self.snap(prices), prices)
