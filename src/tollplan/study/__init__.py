@@ -1,0 +1,1 @@
+"""Studies: their options, the scoring of schemes, results, checkpoints and executors."""
