@@ -1,0 +1,150 @@
+"""The page's charts, as positions for the SVG templates."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tollplan._arrays import Floats
+from tollplan.report import wording
+from tollplan.report.colours import gain_per_trip
+from tollplan.report.numerals import round_up, short
+from tollplan.study.result import Comparison, Result, Series, Sweep
+
+LEFT, RIGHT, TOP, BOTTOM = 60.0, 500.0, 28.0, 178.0  # The plot, within a picture of 520 × 222.
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Maps values from `low` to `high` onto positions from `start` to `end`."""
+
+    title: str
+    low: float
+    high: float
+    start: float
+    end: float
+    labels: Sequence[tuple[float, str]]
+
+    def place(self, values: ArrayLike) -> Floats:
+        """The positions of values."""
+        share = (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
+        return np.asarray(np.round(self.start + share * (self.end - self.start), 1))
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        """The position and the text of each label."""
+        return [(float(self.place(value)), text) for value, text in self.labels]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Two axes, and SVG path data by style. `dots` stand for the schemes of a series."""
+
+    x: Axis
+    y: Axis
+    paths: dict[str, str]
+    dots: Sequence[tuple[float, float, str]] = ()
+
+
+def curve_of(series: Series) -> tuple[str, Floats, Floats]:
+    """What varies along a series, its values, and R.E.D. in per cent."""
+    delay = 100 * series.table["relative_excess_delay"].to_numpy(float)
+    if isinstance(series, Comparison):
+        return "Method", np.arange(len(delay), dtype=float), delay
+    values = series.table[series.varies].to_numpy(float)
+    if isinstance(series, Sweep):
+        return "Budget, toll points", values, delay
+    return "Demand, % of that given", 100 * values, delay
+
+
+def series_chart(series: Series) -> Chart:
+    """R.E.D. against budget, method or demand."""
+    title, values, delay = curve_of(series)
+    y = _round_axis("Relative excess delay, %", [0, 100, *delay], BOTTOM, TOP)
+    if isinstance(series, Comparison):
+        names = [(float(row), wording.method_name(result)) for row, result in enumerate(series)]
+        x = Axis(title, -0.5, len(values) - 0.5, LEFT, RIGHT, names)
+        stems = zip(x.place(values), y.place(delay), strict=True)
+        paths = {"stem": "".join(f"M{at} {y.place(0)}V{top}" for at, top in stems)}
+    else:
+        is_sweep = isinstance(series, Sweep)
+        x = _round_axis(title, [0, *values] if is_sweep else values, LEFT, RIGHT, least_step=1)
+        order = np.argsort(values)
+        paths = {"line": _line(x.place(values[order]), y.place(delay[order]))}
+        if is_sweep and series.results[0].can_help:
+            paths["lead"] = _line(x.place([0, values[0]]), y.place([100, delay[0]]))
+    labels = [wording.excess_delay(result) for result in series]
+    return Chart(x, y, paths, list(zip(x.place(values), y.place(delay), labels, strict=True)))
+
+
+def zone_chart(result: Result) -> Chart | None:
+    """Zones from the greatest gain per trip to the greatest loss, each as wide as its trips."""
+    gains = gain_per_trip(result)
+    order = np.argsort(-gains)[: np.isfinite(gains).sum()]
+    if len(order) < 2 or not result.toll_points:
+        return None
+    gains, trips = gains[order], result.zones["trips"].to_numpy(float)[order]
+    x = _round_axis("Trips, % (zones in order of gain)", [0, 100], LEFT, RIGHT)
+    title = f"Net gain per trip, {wording.Units.of(result).toll}"
+    y = _round_axis(title, [0, *gains], BOTTOM, TOP)
+    edges = x.place(100 * np.cumsum(trips) / trips.sum())
+
+    def steps(heights: Floats) -> str:
+        outline = dict(zip(y.place(heights), edges, strict=True))  # One step for equal heights.
+        path = "".join(f"V{height}H{edge}" for height, edge in outline.items())
+        return f"M{LEFT} {y.place(0)}{path}V{y.place(0)}Z"
+
+    return Chart(x, y, {"gain": steps(gains.clip(min=0)), "loss": steps(gains.clip(max=0))})
+
+
+def gap_chart(result: Result) -> Chart | None:
+    """The relative gap by iteration, on a log scale."""
+    gaps = np.array([gap for gap in result.gaps if math.isfinite(gap)])
+    if len(gaps) < 2:
+        return None
+    powers = np.log10(np.maximum(gaps, 1e-16))
+    y = _round_axis("Relative gap", powers, BOTTOM, TOP, 1, lambda power: f"1e{short(power)}")
+    return _progress("Iteration", y, powers)
+
+
+def search_chart(result: Result) -> Chart | None:
+    """The method's own measure of progress, step by step."""
+    history = result.history
+    if "total" not in history or not result.can_help:
+        return None
+    totals = history["total"].dropna().cummin().to_numpy(float)
+    if len(totals) < 2:
+        return None
+    possible = result.untolled_travel_time - result.optimal_travel_time
+    delay = 100 * (totals - result.optimal_travel_time) / possible
+    y = _round_axis("Best relative excess delay so far, %", [0, *delay], BOTTOM, TOP)
+    return _progress("Step of the search", y, delay)
+
+
+def _progress(title: str, y: Axis, values: Floats) -> Chart:
+    steps = np.arange(1, len(values) + 1)
+    x = _round_axis(title, [0, len(values)], LEFT, RIGHT, least_step=1)
+    return Chart(x, y, {"line": _line(x.place(steps), y.place(values))})
+
+
+def _line(x: Floats, y: Floats) -> str:
+    return "M" + "L".join(f"{across} {down}" for across, down in zip(x, y, strict=True))
+
+
+def _round_axis(
+    title: str,
+    values: ArrayLike,
+    start: float,
+    end: float,
+    least_step: float = 1e-6,
+    text: Callable[[float], str] = short,
+) -> Axis:
+    """An axis that covers the values, from one round figure to another."""
+    low, high = float(np.min(values)), float(np.max(values))
+    step = round_up(max((high - low) / 6, least_step))
+    first = math.floor(low / step + 0.01)
+    last = max(math.ceil(high / step - 0.01), first + 1)
+    labels = [(tick * step, text(tick * step)) for tick in range(first, last + 1)]
+    return Axis(title, first * step, last * step, start, end, labels)

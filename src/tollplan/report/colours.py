@@ -1,0 +1,104 @@
+"""The colours of the page and of the Matplotlib figures.
+
+Blue against orange, and a ramp that darkens steadily, stay distinct with any common colour
+blindness. Line width repeats what the colour says, for print in grey.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tollplan._arrays import Floats, Ints
+from tollplan.report.numerals import round_up, short
+from tollplan.study.result import Result
+
+INK = "#14263c"
+BLUE = "#1f63a8"
+ORANGE = "#c2540a"
+HIGHLIGHT = "#ffd84d"
+
+
+@dataclass(frozen=True)
+class Pen:
+    """How a link is drawn, and what the legend calls it."""
+
+    label: str
+    colour: str
+    weight: float = 1.0
+    dash: tuple[float, ...] = ()
+
+
+PLAIN = Pen("No figure", "#cfd4db", 0.7)
+CONNECTOR = Pen("Centroid connector", "#e1e4e9", 0.5)
+CLOSED = Pen("Closed", "#5b6675", 0.8, (3, 4))
+
+_DIVERGING = (BLUE, "#5b9bd0", "#a9cbe6", "#c5cad1", "#f6c48b", "#ea8f3a", ORANGE)
+_DIVERGING_WEIGHTS = (2.2, 1.6, 1.1, 0.7, 1.1, 1.6, 2.2)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Bands of values, with a break between each two."""
+
+    breaks: tuple[float, ...]
+    bands: tuple[Pen, ...]
+
+    def band_of(self, values: Floats) -> Ints:
+        """The band of each value. One on a break belongs to the band further from zero."""
+        passed = [values > limit if limit < 0 else values >= limit for limit in self.breaks]
+        return np.asarray(np.sum(passed, axis=0))
+
+    @property
+    def ticks(self) -> list[str]:
+        """The breaks, as the legend prints them."""
+        is_signed = self.breaks[0] < 0
+        return [("+" if is_signed and limit > 0 else "") + short(limit) for limit in self.breaks]
+
+
+def _scale(breaks: Sequence[float], colours: Sequence[str], weights: Sequence[float]) -> Scale:
+    pens = (Pen("", colour, weight) for colour, weight in zip(colours, weights, strict=True))
+    return Scale(tuple(breaks), tuple(pens))
+
+
+LOAD = _scale(
+    (0.5, 0.8, 1.0, 1.25, 1.5, 2.0),
+    ("#cfd4db", "#f0d58c", "#f2ab4e", "#e0722f", "#b93f3a", "#7d1f52", "#38134f"),
+    (0.7, 0.9, 1.2, 1.5, 1.8, 2.0, 2.2),
+)
+
+
+def flow_change(result: Result) -> Floats:
+    """Each link's flow with the scheme, less its flow without."""
+    return (result.links["flow"] - result.links["untolled_flow"]).to_numpy(float)
+
+
+def gain_per_trip(result: Result) -> Floats:
+    """Each zone's net gain per trip, tolls included. NaN where no trip starts."""
+    trips = result.zones["trips"]
+    return (-result.zones["net_cost_change"] / trips.where(trips > 0)).to_numpy(float)
+
+
+def change_scale(results: Sequence[Result]) -> Scale:
+    """One scale of flow changes for all the schemes, so that their maps can be compared."""
+    noise = 1e-4 * max(result.links["untolled_flow"].max() for result in results)
+    changes = np.concatenate([flow_change(result) for result in results])
+    return _scale(_breaks(changes, noise), _DIVERGING, _DIVERGING_WEIGHTS)
+
+
+def gain_scale(results: Sequence[Result]) -> Scale:
+    """One scale of gains per trip. Blue is again the welcome side."""
+    first = results[0]
+    noise = 1e-7 * first.untolled_travel_time / max(first.zones["trips"].sum(), 1e-300)
+    gains = np.concatenate([gain_per_trip(result) for result in results])
+    return _scale(_breaks(gains, noise), _DIVERGING[::-1], _DIVERGING_WEIGHTS)
+
+
+def _breaks(values: ArrayLike, noise: float) -> list[float]:
+    """Three round breaks on each side of zero, set by the values that are more than noise."""
+    sizes = np.abs(np.asarray(values))
+    sizes = sizes[sizes > noise]
+    top = round_up(float(np.quantile(sizes, 0.9)) / 2) if len(sizes) else round_up(100 * noise or 1)
+    steps = [round_up(top / 12), round_up(top / 3), top]
+    return [-step for step in reversed(steps)] + steps

@@ -1,0 +1,135 @@
+"""Matplotlib figures for papers: a scheme's map, and the curve of a series."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tollplan._arrays import Floats
+from tollplan.errors import InputError
+from tollplan.report import colours, wording
+from tollplan.report.charts import curve_of
+from tollplan.report.geometry import MAX_LAYOUT_NODES, Geometry, locate
+from tollplan.report.map_data import is_closed
+from tollplan.report.numerals import price_texts
+from tollplan.study.result import Comparison, Reported, Result, Series, Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LABELS = 20
+
+
+def plot(result: Reported, ax: "Axes | None" = None) -> "Axes":
+    """Draw a scheme on its map, or R.E.D. along a series, on `ax` or on a new figure."""
+    if isinstance(result, Series):
+        return _plot_series(result, ax or _new_axes(6, 3.8))
+    scheme = wording.leading_scheme(result)
+    geometry = locate(scheme)
+    if geometry is None:
+        raise InputError(
+            f"{scheme.setting.name} has no node coordinates, and more than {MAX_LAYOUT_NODES} "
+            "nodes cannot be laid out automatically. Read it with a nodes file to draw its map."
+        )
+    return _plot_scheme(scheme, geometry, ax or _new_axes(7.5, 6.5))
+
+
+def _new_axes(width: float, height: float) -> "Axes":
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=(width, height), layout="constrained")[1]
+
+
+def _plot_series(series: Series, ax: "Axes") -> "Axes":
+    from matplotlib.ticker import MaxNLocator
+
+    title, values, delay = curve_of(series)
+    if isinstance(series, Comparison):
+        names = [wording.method_name(result) for result in series]
+        ax.bar_label(ax.bar(values, delay, 0.6, color=colours.BLUE, tick_label=names), fmt="%.1f")
+    else:
+        order = np.argsort(values)
+        ax.plot(values[order], delay[order], marker="o", color=colours.BLUE, clip_on=False)
+    if isinstance(series, Sweep):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel=title, ylabel="Relative excess delay, %")
+    ax.set_ylim(bottom=min(0, delay.min()))
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _plot_scheme(result: Result, geometry: Geometry, ax: "Axes") -> "Axes":
+    extent = float(np.nanmax(geometry.places - np.nanmin(geometry.places, axis=0)))
+    thickness = float(np.clip(30 * geometry.typical_length / extent, 0.35, 1.8))
+    segments = _side_by_side(geometry, 1.15 * thickness * extent / 400)
+    _draw_links(result, segments, thickness, ax)
+    _draw_tolls(result, segments, ax)
+    ax.set_aspect("equal")
+    ax.autoscale_view()
+    ax.set_axis_off()
+    ax.set_title(wording.headline(result), loc="left", fontsize=11)
+    if geometry.note:
+        ax.text(0, 0, geometry.note, transform=ax.transAxes, va="top", fontsize=8)
+    return ax
+
+
+def _side_by_side(geometry: Geometry, gap: float) -> Floats:
+    """Each link's two ends, moved to the right of its road: shape (links, 2, 2)."""
+    ends = geometry.places[np.column_stack([geometry.tail, geometry.head])]
+    along = (ends[:, 1] - ends[:, 0]) / np.maximum(geometry.lengths, 1e-300)[:, None]
+    right = along[:, ::-1] * [1, -1] * (gap * (1 + 2 * geometry.lanes))[:, None]
+    return np.asarray(ends + right[:, None])
+
+
+def _draw_links(result: Result, segments: Floats, thickness: float, ax: "Axes") -> None:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+
+    scale = colours.change_scale([result])
+    pens = [*scale.bands, colours.CONNECTOR, colours.CLOSED]
+    pen_of_link = np.select(
+        [is_closed(result.links), result.links["connector"]],
+        [pens.index(colours.CLOSED), pens.index(colours.CONNECTOR)],
+        scale.band_of(colours.flow_change(result)),
+    )
+    can_draw = np.isfinite(segments).all(axis=(1, 2))
+    for index, pen in sorted(enumerate(pens), key=lambda pair: pair[1].weight):
+        lines = list(segments[can_draw & (pen_of_link == index)])
+        width, style = thickness * pen.weight, (0, pen.dash) if pen.dash else "solid"
+        ax.add_collection(LineCollection(lines, color=pen.colour, lw=width, linestyle=style))
+
+    palette = ListedColormap([band.colour for band in scale.bands])
+    key = ScalarMappable(BoundaryNorm(scale.breaks, palette.N, extend="both"), palette)
+    bar = ax.figure.colorbar(key, ax=ax, shrink=0.5, label="Change in flow")
+    bar.set_ticks(scale.breaks, labels=scale.ticks)
+
+
+def _draw_tolls(result: Result, segments: Floats, ax: "Axes") -> None:
+    point = result.links["point"].to_numpy()
+    tolled = np.flatnonzero((point >= 0) & np.isfinite(segments).all(axis=(1, 2)))
+    if not len(tolled):
+        return
+    along = segments[tolled, 1] - segments[tolled, 0]
+    spots = segments[tolled, 0] + 0.45 * along
+    size = float(np.clip(1500 / len(tolled), 3, 30))
+    label = f"Toll, {wording.Units.of(result).toll}"
+    x, y = spots.T
+    ax.scatter(x, y, size, colours.INK, edgecolors="white", lw=size / 40, zorder=3, label=label)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9, handletextpad=0)
+
+    prices = result.links["toll"].to_numpy(float)[tolled]
+    texts = price_texts(prices)
+    first_links = np.unique(point[tolled], return_index=True)[1]
+    for mark in sorted(first_links, key=lambda mark: -prices[mark])[:_MOST_LABELS]:
+        angle = np.arctan2(along[mark, 1], along[mark, 0])
+        ax.annotate(
+            texts[mark],
+            (x[mark], y[mark]),
+            xytext=(15 * np.sin(angle), -10 * np.cos(angle)),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=7,
+            color="white",
+            bbox={"boxstyle": "round,pad=0.2", "color": colours.INK},
+        )

@@ -1,0 +1,57 @@
+// The figures behind the map, and the band of the legend that each link or zone falls in.
+
+// Whole numbers and a power of ten keep the file small. An unknown value is NaN.
+function unpack({ values, digits }) {
+  const unit = 10 ** -digits;
+  return Float64Array.from(values, (value) => (value === null ? NaN : value * unit));
+}
+
+function figuresOf(map, index) {
+  const scheme = map.schemes[index];
+  const baseline = map.baselines[scheme.baseline];
+  const flowBefore = unpack(baseline.flow);
+  const timeBefore = unpack(baseline.time);
+  const flowChange = unpack(scheme.flowChange);
+  const timeChange = unpack(scheme.timeChange);
+  const capacity = unpack(map.links.capacity);
+  const flowAfter = flowBefore.map((flow, link) => flow + flowChange[link]);
+  const load = (flow, link) => flow / capacity[link];
+  return {
+    points: scheme.points,
+    pointOfLink: new Map(scheme.points.flatMap((p, point) => p.links.map((link) => [link, point]))),
+    flowBefore,
+    flowAfter,
+    flowChange,
+    timeBefore,
+    timeAfter: timeBefore.map((time, link) => time + timeChange[link]),
+    loadBefore: flowBefore.map(load),
+    loadAfter: flowAfter.map(load),
+    zoneGain: unpack(scheme.zoneGain),
+  };
+}
+
+// A value on a break belongs to the band further from zero. An unknown value has band -1.
+function bandOf(value, breaks) {
+  if (Number.isNaN(value)) return -1;
+  let band = 0;
+  for (const limit of breaks) band += limit < 0 ? value > limit : value >= limit;
+  return band;
+}
+
+// The links in groups that share a pen, the faintest group first.
+function strokesOf(map, figures, layer) {
+  const { scale, figure } = map.layers[layer];
+  const bands = (scale?.bands ?? []).map((band) => ({ ...band, links: [] }));
+  const [plain, connector, closed] = [map.pens.plain, map.pens.connector, map.pens.closed].map(
+    (pen) => ({ ...pen, links: [] }),
+  );
+  const special = new Map([
+    ...map.links.connectors.map((link) => [link, connector]),
+    ...map.links.closed.map((link) => [link, closed]),
+  ]);
+  map.links.ids.forEach((_, link) => {
+    const band = scale && bands[bandOf(figures[figure][link], scale.breaks)];
+    (special.get(link) ?? band ?? plain).links.push(link);
+  });
+  return [connector, plain, ...bands.sort((a, b) => a.weight - b.weight), closed];
+}

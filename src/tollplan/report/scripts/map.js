@@ -1,0 +1,161 @@
+// The map: holds what is shown and chosen, and decides when to draw.
+
+class SchemeMap {
+  static FRAME_MS = 12;
+  static REST_MS = 140;
+  static PAPER = { width: 700, height: 540, density: 3 };
+
+  constructor(frame, data, onPick) {
+    Object.assign(this, { frame, data, onPick, layer: "change", chosen: null, hovered: null });
+    this.canvas = frame.querySelector("canvas");
+    this.tip = frame.querySelector("#map-tip");
+    this.card = frame.querySelector("#map-card");
+    // The links are drawn here once and copied, so that hovering and dragging cost little.
+    this.sheet = document.createElement("canvas");
+    this.roads = new Roads(data);
+    this.view = new View(this.boundsOfNodes(data.nodes.ids.keys()));
+    for (const listen of [listenToPointers, listenToWheel, listenToKeys]) listen(this.canvas, this);
+    this.showScheme(data.shown);
+    new ResizeObserver(() => this.isPrinting || this.fitScreen()).observe(frame);
+  }
+
+  boundsOfNodes(nodes) {
+    const { x, y } = this.data.nodes;
+    const placed = [...nodes].filter((node) => node !== null && x[node] !== null);
+    return placed.length ? boundsOf(placed.map((node) => [x[node], y[node]])) : null;
+  }
+
+  fitScreen() {
+    const { clientWidth: width, clientHeight: height } = this.frame;
+    if (width && height) this.resize({ width, height, density: Math.min(devicePixelRatio, 2) });
+  }
+
+  setPrinting(isPrinting) {
+    this.isPrinting = isPrinting;
+    if (isPrinting) this.resize(SchemeMap.PAPER);
+    else this.fitScreen();
+  }
+
+  resize({ width, height, density }) {
+    Object.assign(this.view, { width, height });
+    for (const canvas of [this.canvas, this.sheet]) {
+      canvas.width = Math.round(width * density);
+      canvas.height = Math.round(height * density);
+      canvas.getContext("2d").scale(canvas.width / width, canvas.height / height);
+    }
+    this.redraw();
+  }
+
+  showScheme(index) {
+    this.figures = figuresOf(this.data, index);
+    this.chosen = this.hovered = null;
+    this.card.replaceChildren();
+    this.showLayer(this.layer);
+  }
+
+  showLayer(layer) {
+    this.layer = layer;
+    this.roads.setStrokes(strokesOf(this.data, this.figures, layer));
+    if (this.sheetPlace) this.redraw();
+  }
+
+  redraw() {
+    clearTimeout(this.resting);
+    const started = performance.now();
+    const pen = this.sheet.getContext("2d");
+    pen.clearRect(0, 0, this.view.width, this.view.height);
+    this.roads.setView(this.view);
+    this.roads.draw(pen);
+    this.sheetPlace = this.view.transform();
+    this.compose();
+    this.isQuick = performance.now() - started < SchemeMap.FRAME_MS;
+  }
+
+  compose() {
+    const { view, roads, figures, chosen, sheetPlace: old } = this;
+    const pen = this.canvas.getContext("2d");
+    const now = view.transform();
+    const growth = now.scale / old.scale;
+    pen.clearRect(0, 0, view.width, view.height);
+    const corner = [now.left - growth * old.left, now.top - growth * old.top];
+    pen.drawImage(this.sheet, ...corner, growth * view.width, growth * view.height);
+    roads.setView(view);
+    for (const link of [chosen, this.hovered].flatMap((target) => this.linksOf(target))) {
+      roads.outline(pen, link);
+    }
+    this.boxes =
+      this.layer === "zones"
+        ? drawZones(pen, roads, figures, chosen)
+        : drawTolls(pen, roads, figures, chosen, drawNodes(pen, roads));
+    this.canvas.classList.toggle("zoomed", view.zoom > 1);
+  }
+
+  // A large network slides as a picture while it moves, and is drawn afresh when it rests.
+  move(change) {
+    change(this.view);
+    this.hover(null);
+    this.pending ||= requestAnimationFrame(() => {
+      this.pending = 0;
+      if (this.isQuick) return this.redraw();
+      this.compose();
+      clearTimeout(this.resting);
+      this.resting = setTimeout(() => this.redraw(), SchemeMap.REST_MS);
+    });
+  }
+
+  linksOf(target) {
+    if (target?.point !== undefined) return this.figures.points[target.point].links;
+    return target?.link === undefined ? [] : [target.link];
+  }
+
+  targetAt({ x, y }, reach) {
+    const distance = (box) => Math.hypot(box.x - x, box.y - y);
+    const spot = { x, y, halfWidth: reach / 4, halfHeight: reach / 4 };
+    const hits = this.boxes.filter((box) => overlaps(box, spot));
+    if (hits.length) return hits.sort((a, b) => distance(a) - distance(b))[0].target;
+    const link = this.roads.nearest(x, y, reach);
+    return link === null ? null : { link, point: this.figures.pointOfLink.get(link) };
+  }
+
+  click(place, reach) {
+    this.hover(null);
+    this.onPick(this.targetAt(place, reach));
+  }
+
+  hover(place) {
+    const target = place && this.targetAt(place, 8);
+    this.preview(target);
+    this.tip.hidden = !target;
+    if (!target) return;
+    this.tip.replaceChildren(...describe(this.data, this.figures, target));
+    const beside = (at, size, room) => Math.max(0, at + 16 + size < room ? at + 16 : at - 16 - size);
+    this.tip.style.left = `${beside(place.x, this.tip.offsetWidth, this.view.width)}px`;
+    this.tip.style.top = `${beside(place.y, this.tip.offsetHeight, this.view.height)}px`;
+  }
+
+  preview(target) {
+    if (JSON.stringify(target) === JSON.stringify(this.hovered)) return;
+    this.hovered = target;
+    this.compose();
+  }
+
+  choose(target) {
+    this.chosen = target;
+    this.card.replaceChildren(...(target ? describe(this.data, this.figures, target) : []));
+    this.compose();
+  }
+
+  frameTargets(targets) {
+    const { links, zones, typicalLength } = this.data;
+    const nodesOf = (target) =>
+      target.zone === undefined
+        ? this.linksOf(target).flatMap((link) => [links.tail[link], links.head[link]])
+        : [zones.node[target.zone]];
+    const box = this.boundsOfNodes(targets.flatMap(nodesOf));
+    if (box) this.move((view) => view.frame(box, 44 / typicalLength));
+  }
+
+  frameTolls() {
+    this.frameTargets(this.figures.points.map((_, point) => ({ point })));
+  }
+}

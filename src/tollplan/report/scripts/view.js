@@ -1,0 +1,73 @@
+// Which part of the network is on screen. One scale serves both axes, so shapes stay true.
+
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+function boundsOf(points) {
+  const box = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
+  for (const [x, y] of points) {
+    box.left = Math.min(box.left, x);
+    box.right = Math.max(box.right, x);
+    box.bottom = Math.min(box.bottom, y);
+    box.top = Math.max(box.top, y);
+  }
+  return box;
+}
+
+class View {
+  static MARGIN = 28;
+  static MAX_ZOOM = 2000;
+
+  constructor(bounds) {
+    this.bounds = bounds;
+    this.width = this.height = 1;
+    this.reset();
+  }
+
+  get scale() {
+    return this.zoom * this.scaleToFit(this.bounds);
+  }
+
+  scaleToFit(box) {
+    const room = (side) => Math.max(side - 2 * View.MARGIN, side * 0.85);
+    return Math.min(
+      room(this.width) / Math.max(box.right - box.left, 1),
+      room(this.height) / Math.max(box.top - box.bottom, 1),
+    );
+  }
+
+  // Screen position = (left + scale * x, top - scale * y), in CSS pixels.
+  transform() {
+    const scale = this.scale;
+    return { scale, left: this.width / 2 - scale * this.x, top: this.height / 2 + scale * this.y };
+  }
+
+  reset() {
+    this.zoom = 1;
+    this.centreOn(this.bounds);
+  }
+
+  centreOn(box) {
+    this.x = (box.left + box.right) / 2;
+    this.y = (box.bottom + box.top) / 2;
+  }
+
+  frame(box, greatestScale) {
+    const scale = Math.min(0.85 * this.scaleToFit(box), greatestScale);
+    this.zoom = clamp(scale / this.scaleToFit(this.bounds), 1, View.MAX_ZOOM);
+    this.centreOn(this.zoom === 1 ? this.bounds : box);
+  }
+
+  // The centre stays within the network, so it cannot be lost off screen.
+  pan(right, down) {
+    this.x = clamp(this.x - right / this.scale, this.bounds.left, this.bounds.right);
+    this.y = clamp(this.y + down / this.scale, this.bounds.bottom, this.bounds.top);
+  }
+
+  zoomBy(factor, x = this.width / 2, y = this.height / 2) {
+    const before = this.zoom;
+    this.zoom = clamp(before * factor, 1, View.MAX_ZOOM);
+    if (this.zoom === 1) return this.reset();
+    const drift = this.zoom / before - 1;
+    this.pan((this.width / 2 - x) * drift, (this.height / 2 - y) * drift);
+  }
+}

@@ -1,0 +1,170 @@
+"""A result in plain words: its units, its headline and its four main figures."""
+
+from dataclasses import dataclass
+
+from tollplan.report.numerals import UNKNOWN, counted, decimals_for, number, percent, short
+from tollplan.study.result import Comparison, Reported, Result, Scenarios, Series, Sweep
+
+_METHODS = {
+    "auto": "Auto",
+    "pbcd": "PBCD",
+    "pbcd-prime": "PBCD′",
+    "exhaustive": "Exhaustive",
+    "levels": "Prices on given links",
+    "minimum-tolls": "Fewest tolls for the optimum",
+    "given": "A given scheme",
+    **{f"h{rule}": f"H{rule}" for rule in range(1, 5)},
+}
+_STOP_REASONS = {
+    "converged": "The search ran to its end",
+    "time_limit": "The time limit ended the search",
+    "interrupted": "The search was interrupted",
+    "no_toll_can_help": "No toll can help",
+    "evaluated": "The scheme was given, not searched for",
+}
+
+
+@dataclass(frozen=True)
+class Units:
+    """The names of a result's units. Money has no currency, since none is ever stated."""
+
+    time: str
+    total_time: str
+    saved: str
+    toll: str
+    revenue: str
+
+    @staticmethod
+    def of(result: Result) -> "Units":
+        """The units of one result."""
+        unit = result.setting.time_unit
+        vehicle = "vehicle" if (result.classes["pce"] == 1).all() else "car-equivalent"
+        time = unit or "time units"
+        total = f"{vehicle} {time}"
+        if result.setting.in_money:
+            return Units(time, total, f"{vehicle} hours", "money units", "money units")
+        return Units(time, total, total, time, f"vehicle {time}")
+
+    @property
+    def saved_by_vehicles(self) -> str:
+        """The unit of time saved by class and by zone, where a truck counts once."""
+        return self.saved.replace("car-equivalent", "vehicle")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One of the main figures. `key` is the name in result.json of what it shows."""
+
+    key: str
+    label: str
+    value: str
+    note: str
+
+
+def schemes_of(outcome: Reported) -> tuple[Result, ...]:
+    """The one or several schemes that a result holds."""
+    if isinstance(outcome, Series):
+        return outcome.results
+    if isinstance(outcome, Result):
+        return (outcome,)
+    raise TypeError(f"{type(outcome).__name__} holds no toll scheme to draw")
+
+
+def leading_scheme(outcome: Reported) -> Result:
+    """The scheme to show first: the best, or the one nearest to the demand as given."""
+    if isinstance(outcome, Scenarios):
+        return min(outcome.results, key=lambda result: abs(result.demand_scale - 1))
+    return outcome.best if isinstance(outcome, Series) else schemes_of(outcome)[0]
+
+
+def scheme_label(outcome: Reported, result: Result) -> str:
+    """What tells one scheme of a series from the others."""
+    if isinstance(outcome, Sweep):
+        return f"{result.max_tolls:,}"
+    if isinstance(outcome, Scenarios):
+        return f"{short(100 * result.demand_scale)}%"
+    return method_name(result)
+
+
+def series_words(outcome: Reported) -> dict[str, str]:
+    """The report's subject and, for a series, what varies along it."""
+    if isinstance(outcome, Sweep):
+        title = "How many toll points are worth building"
+        return {"subject": "Toll points and delay", "varies": "Budget", "title": title}
+    if isinstance(outcome, Comparison):
+        title = "How the methods compare"
+        return {"subject": "Comparison of methods", "varies": "Method", "title": title}
+    if isinstance(outcome, Scenarios):
+        title = "How the scheme holds up as demand changes"
+        return {"subject": "Toll scheme under other demand", "varies": "Demand", "title": title}
+    return {"subject": "Toll scheme"}
+
+
+def method_name(result: Result) -> str:
+    """The method, as a reader knows it."""
+    return _METHODS.get(result.method, result.method)
+
+
+def stop_reason(result: Result) -> str:
+    """Why the search ended."""
+    return _STOP_REASONS.get(result.stop_reason, result.stop_reason.replace("_", " ").capitalize())
+
+
+def excess_delay(result: Result) -> str:
+    """R.E.D., as a percentage."""
+    return percent(result.relative_excess_delay)
+
+
+def headline(result: Result) -> str:
+    """The answer in one sentence."""
+    if not result.toll_points:
+        if result.can_help:
+            return "This scheme has no tolls, so travel time does not change"
+        return "No toll can help: traffic already takes the best routes"
+    points = counted(result.toll_points, "toll point")
+    ending = "s" if result.toll_points == 1 else ""
+    change = 1 - result.total_travel_time / (result.untolled_travel_time or float("nan"))
+    if not abs(change) >= 5e-7:
+        return f"{points} leave{ending} total travel time unchanged"
+    verb = "cut" if change > 0 else "raise"
+    size = percent(abs(change), max(1, decimals_for(100 * change, 2)))
+    return f"{points} {verb}{ending} total travel time by {size}"
+
+
+def main_figures(result: Result) -> list[Figure]:
+    """Toll points, time saved, the share of the possible saving, and revenue."""
+    units = Units.of(result)
+    decimals = saving_decimals(result)
+    possible = f"the best routing would save {number(result.possible_time_saved, decimals)}"
+    return [
+        Figure("toll_points", "Toll points", f"{result.toll_points:,}", _points_note(result)),
+        Figure("time_saved", "Time saved", number(result.time_saved, decimals), units.saved),
+        Figure(
+            "share_of_saving",
+            "Share of the possible saving",
+            percent(1 - result.relative_excess_delay, 1) if result.can_help else UNKNOWN,
+            possible if result.can_help else "there is nothing to save",
+        ),
+        Figure("revenue", "Revenue", number(result.revenue), units.revenue),
+    ]
+
+
+def cautions(result: Result) -> list[str]:
+    """What a reader must know before trusting the figures."""
+    found = list(result.warnings)
+    if not result.converged:
+        found.append("An assignment did not reach its gap, so these figures are approximate.")
+    if result.stop_reason in ("time_limit", "interrupted"):
+        found.append(f"{stop_reason(result)}. This is the best scheme found until then.")
+    return found
+
+
+def saving_decimals(result: Result) -> int:
+    """Decimal places for savings, at which the solver's rounding error reads as zero."""
+    noise = 1e-6 * result.untolled_travel_time
+    return decimals_for([result.time_saved, result.possible_time_saved, noise])
+
+
+def _points_note(result: Result) -> str:
+    note = f"on {len(result.tolls):,} of {counted(len(result.links), 'link')}"
+    return note if result.max_tolls is None else f"{note}; budget {result.max_tolls:,}"
