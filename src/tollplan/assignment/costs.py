@@ -1,0 +1,116 @@
+"""Link flows and their costs, t(v) + w·v·t′(v) + a constant for each class.
+
+With w = 0 the equilibrium of these costs is the user equilibrium, with w = 1 the system optimum,
+and in between the solution of the paper's Problem (16).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tollplan._arrays import Floats, Ints
+from tollplan._jit import inlined, kernel
+from tollplan.network.delay import delay, delay_integral
+from tollplan.network.model import Network
+
+# Columns of `Arcs.state`. A flow shift reads all four, so they share a cache line.
+FLOW, COST, SLOPE, EXACT_AT = range(4)
+# Columns of `Arcs.curve`.
+FREE_FLOW_TIME, PER_CAPACITY, ALPHA, BETA = range(4)
+
+# A cost follows its tangent until the flow has changed by this share. Powers are slow.
+TANGENT_RANGE = 0.02
+
+
+class Arcs(NamedTuple):
+    function: Ints
+    curve: Floats  # (links, 4)
+    state: Floats  # (links, 4)
+    constant: Floats  # (classes, links) Infinite where the class is barred.
+    class_flow: Floats  # (classes, links) Car equivalents. Kept only for several classes.
+    weight: Floats  # (1,) The w above.
+
+
+def empty_arcs(network: Network, arc_link: Ints) -> Arcs:
+    """Arcs without flow."""
+    links = network.links
+    time = np.where(np.isfinite(links.free_flow_time), links.free_flow_time, 0.0)
+    per_capacity = 1.0 / np.where(links.capacity > 0, links.capacity, 1.0)
+    by_class = (len(network.classes), len(links))
+    return Arcs(
+        function=links.function[arc_link].astype(np.uint8),
+        curve=np.column_stack([time, per_capacity, links.alpha, links.beta])[arc_link],
+        state=np.zeros((len(links), 4)),
+        constant=np.zeros(by_class),
+        class_flow=np.zeros(by_class),
+        weight=np.zeros(1),
+    )
+
+
+@inlined
+def cost_at(arcs: Arcs, arc: int, flow: float, weight: float) -> tuple[float, float]:
+    """The cost without its constant, and its slope."""
+    curve = arcs.curve
+    time, per_capacity = curve[arc, FREE_FLOW_TIME], curve[arc, PER_CAPACITY]
+    ratio = max(flow, 0.0) * per_capacity
+    value, rise, bend = delay(arcs.function[arc], curve[arc, ALPHA], curve[arc, BETA], ratio)
+    slope = time * per_capacity * ((1.0 + weight) * rise + weight * bend)
+    return time * (value + weight * ratio * rise), slope
+
+
+@inlined
+def _evaluate(arcs: Arcs, arc: int) -> None:
+    state = arcs.state
+    state[arc, COST], state[arc, SLOPE] = cost_at(arcs, arc, state[arc, FLOW], arcs.weight[0])
+    state[arc, EXACT_AT] = state[arc, FLOW]
+
+
+@inlined
+def add_flow(arcs: Arcs, arc: int, user_class: int, change: float) -> None:
+    """Change an arc's flow, and keep its cost nearly exact."""
+    state = arcs.state
+    flow = state[arc, FLOW] + change
+    state[arc, FLOW] = flow
+    if len(arcs.class_flow) > 1:
+        arcs.class_flow[user_class, arc] += change
+    if abs(flow - state[arc, EXACT_AT]) > TANGENT_RANGE * flow:
+        _evaluate(arcs, arc)
+    else:
+        state[arc, COST] += state[arc, SLOPE] * change
+
+
+@kernel
+def refresh_costs(arcs: Arcs) -> None:
+    """Make every cost exact. An arc whose `EXACT_AT` is NaN is always evaluated."""
+    for arc in range(len(arcs.state)):
+        if arcs.state[arc, FLOW] != arcs.state[arc, EXACT_AT]:
+            _evaluate(arcs, arc)
+
+
+@kernel
+def freeze_costs(arcs: Arcs, frozen: Floats) -> float:
+    """Write each class's exact costs to `frozen`, and return the cost of all flow."""
+    refresh_costs(arcs)
+    total = 0.0
+    for group in range(len(frozen)):
+        for arc in range(len(arcs.state)):
+            cost = arcs.state[arc, COST] + arcs.constant[group, arc]
+            frozen[group, arc] = cost
+            if cost < np.inf:
+                flow = arcs.class_flow[group, arc] if len(frozen) > 1 else arcs.state[arc, FLOW]
+                total += cost * flow
+    return total
+
+
+@kernel
+def measure_links(arcs: Arcs, link_arc: Ints, out: Floats) -> None:
+    """Write rows of flow, time, slope of time and integral of time, in the order of the links."""
+    curve = arcs.curve
+    for link in range(len(link_arc)):
+        arc = link_arc[link]
+        flow = max(arcs.state[arc, FLOW], 0.0)
+        ratio = flow * curve[arc, PER_CAPACITY]
+        mean = delay_integral(arcs.function[arc], curve[arc, ALPHA], curve[arc, BETA], ratio)
+        out[0, link] = flow
+        out[1, link], out[2, link] = cost_at(arcs, arc, flow, 0.0)
+        out[3, link] = flow * mean * curve[arc, FREE_FLOW_TIME]

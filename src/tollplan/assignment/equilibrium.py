@@ -1,0 +1,219 @@
+"""The equilibrium solver: sweeps that find paths, and rounds that balance flow among them."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tollplan._arrays import Floats, Ints
+from tollplan._jit import kernel
+from tollplan.assignment.costs import (
+    EXACT_AT,
+    FLOW,
+    empty_arcs,
+    freeze_costs,
+    measure_links,
+    refresh_costs,
+)
+from tollplan.assignment.graph import Origins, lay_out
+from tollplan.assignment.newton import newton_step
+from tollplan.assignment.routes import (
+    Routes,
+    Scratch,
+    add_origin_flow,
+    empty_routes,
+    new_scratch,
+    with_more_room,
+)
+from tollplan.assignment.shift import shift_flows
+from tollplan.assignment.sweep import plant, sweep
+from tollplan.assignment.threads import share_range
+from tollplan.network.model import Network
+
+import os
+T = {k: float(os.environ.get(k, v)) for k, v in dict(BATCH=8, NEWT=1e-4, RED=0.03, ROUNDS=8, CG=60, IGN=0.1, GSR=0.1, GSN=4, CGR=0.3).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """One solved assignment, in the order of the network's links."""
+
+    link_flow: Floats  # Car equivalents.
+    class_flow: Floats  # (classes, links) Vehicles.
+    travel_time: Floats
+    time_slope: Floats
+    total_travel_time: float  # What the planner minimises: with distance cost, without tolls.
+    beckmann: float  # With distance cost and all tolls, whatever the weight.
+    relative_gap: float
+    converged: bool
+    iterations: int
+    gaps: tuple[float, ...]
+
+
+class Equilibrium:
+    """A network's routes and flows. Each solve starts from where the last one ended.
+
+    Results do not depend on `threads`. One object serves one thread at a time.
+    """
+
+    def __init__(self, network: Network, threads: int = 1) -> None:
+        self.network = network
+        self.threads = threads
+        self.layout = lay_out(network)
+        self.arcs = empty_arcs(network, self.layout.arc_link)
+        self.routes = empty_routes(self.layout.graph, self.layout.origins)
+        self.scratches = [new_scratch(self.layout.graph)]
+        self._frozen = np.zeros_like(self.arcs.constant)
+        self._planted = False
+        is_open = network.open_links()
+        self._barred = np.where(is_open, 0.0, np.inf)
+        self._closed = np.where(np.isfinite(network.links.free_flow_time), 0.0, np.inf)
+        self._distance_cost = network.distance_factor * network.links.length
+        self._existing_tolls = np.outer(network.existing_toll_weight, network.links.toll)
+        self._toll_weight = network.toll_weight[:, None]
+        self._pce = network.pce[:, None]
+
+    def copy(self) -> "Equilibrium":
+        """An independent solver in the same state."""
+        twin = copy.copy(self)
+        twin.arcs = self.arcs._make(array.copy() for array in self.arcs)
+        twin.routes = self.routes._make(array.copy() for array in self.routes)
+        twin.scratches = [new_scratch(self.layout.graph)]
+        twin._frozen = self._frozen.copy()
+        return twin
+
+    def solve(
+        self,
+        tolls: Floats | None = None,
+        *,
+        weight: float = 0.0,
+        gap: float = 1e-10,
+        max_iterations: int = 500,
+        stop: Callable[[], object] | None = None,
+    ) -> Flows:
+        """Minimise `weight` × the planner's cost + (1 − `weight`) × Beckmann's function.
+
+        `tolls` are the new tolls by link, in the network's toll unit. The solve ends early once
+        `stop` returns something true.
+        """
+        charges = self._existing_tolls
+        if tolls is not None:
+            charges = charges + self._toll_weight * tolls
+        constant = self._distance_cost + (1.0 - weight) * charges + self._barred
+        np.take(constant, self.layout.arc_link, axis=1, out=self.arcs.constant)
+        if weight != self.arcs.weight[0] or not self._planted:
+            self.arcs.weight[0] = weight
+            self.arcs.state[:, EXACT_AT] = np.nan
+        if self._planted:
+            total = freeze_costs(self.arcs, self._frozen)
+            self._balance(np.inf, gap * total, total)
+        else:
+            self._plant()
+
+        gaps: list[float] = []
+        while True:
+            total = freeze_costs(self.arcs, self._frozen)
+            excess = self._sweep()
+            gaps.append(excess / total if total > 0 else 0.0)
+            if gaps[-1] <= gap or len(gaps) > max_iterations or (stop and stop()):
+                return self._flows(charges, gaps, gap)
+            self._balance(excess, gap * total, total)
+
+    def zone_totals(self, link_values: Floats) -> Floats:
+        """Sum a value for each link along all vehicles' routes, by class and origin zone."""
+        network, layout = self.network, self.layout
+        values = np.where(np.isfinite(link_values), link_values, 0.0)
+        totals = np.zeros((len(network.classes), len(network.zones)))
+        by_arc = values[layout.arc_link]
+        for origin, zone in enumerate(layout.origin_zone):
+            flow = np.zeros(len(by_arc))
+            add_origin_flow(self.routes, origin, flow)
+            totals[layout.origins.user_class[origin], zone] = flow @ by_arc
+        totals /= self._pce
+        demand = network.demand
+        forced = sum(np.append(values, 0.0)[link] for link in layout.forced_links)
+        np.add.at(totals, (demand.user_class, demand.origin), demand.trips * forced)
+        return totals
+
+    def _plant(self) -> None:
+        """Load the origins in batches, each of which sees the congestion of those before it."""
+        layout, arcs, demand = self.layout, self.arcs, self.network.demand
+        load = demand.trips * self.network.pce[demand.user_class]
+        for link in layout.forced_links:
+            rows = np.flatnonzero(link >= 0)
+            cells = demand.user_class[rows] * len(layout.link_arc) + layout.link_arc[link[rows]]
+            arcs.class_flow.flat += np.bincount(cells, load[rows], arcs.class_flow.size)
+        batches = int(T["BATCH"])
+        for batch in range(batches):
+            arcs.state[:, FLOW] = arcs.class_flow.sum(axis=0)
+            freeze_costs(arcs, self._frozen)
+            chosen = np.arange(batch, len(layout.origins.root), batches)
+            self._share(partial(self._plant_range, chosen), len(chosen))
+            _load(layout.origins, self.routes, chosen, arcs.class_flow)
+        arcs.state[:, FLOW] = arcs.class_flow.sum(axis=0)
+        self._planted = True
+
+    def _plant_range(self, chosen: Ints, scratch: Scratch, begin: int, end: int) -> None:
+        layout = self.layout
+        plant(layout.graph, layout.origins, self.routes, self._frozen, scratch, chosen[begin:end])
+
+    def _sweep(self) -> float:
+        graph, origins = self.layout.graph, self.layout.origins
+        excess = np.zeros(len(origins.root))
+        self._share(partial(sweep, graph, origins, self.routes, self._frozen, excess), len(excess))
+        if self.routes.detour_count.max(initial=0) == self.routes.detour_arc.shape[1]:
+            self.routes = with_more_room(self.routes)
+        return float(excess.sum())
+
+    def _share(self, work: Callable[[Scratch, int, int], None], origins: int) -> None:
+        while len(self.scratches) < self.threads:
+            self.scratches.append(new_scratch(self.layout.graph))
+        share_range(work, self.scratches[: self.threads], origins, len(self.layout.graph.tail))
+
+    def _balance(self, excess: float, goal: float, total: float) -> None:
+        state = (self.layout.graph, self.layout.origins, self.routes, self.arcs, self.scratches[0])
+        count = max(int(self.routes.detour_count.sum()), 1)
+        if excess == np.inf:
+            excess = shift_flows(*state, T["IGN"] * goal / count)
+            newton = True
+        else:
+            newton = excess < T["NEWT"] * total
+        enough = max(0.3 * goal, (T["RED"] if newton else T["GSR"]) * excess)
+        ignore = T["IGN"] * enough / count
+        for round_ in range(int(T["ROUNDS"] if newton else T["GSN"])):
+            refresh_costs(self.arcs)
+            met = shift_flows(*state, ignore)
+            if met <= enough:
+                break
+            if newton:
+                newton_step(*state, T["CGR"] * enough, int(T["CG"]))
+
+    def _flows(self, charges: Floats, gaps: list[float], goal: float) -> Flows:
+        link_arc = self.layout.link_arc
+        measured = np.empty((4, len(link_arc)))
+        measure_links(self.arcs, link_arc, measured)
+        flow, time, slope, integral = measured
+        by_class = flow[None]
+        if len(charges) > 1:
+            by_class = np.maximum(self.arcs.class_flow[:, link_arc], 0.0)
+        distance = flow @ self._distance_cost
+        return Flows(
+            link_flow=flow,
+            class_flow=by_class / self._pce,
+            travel_time=time + self._closed,
+            time_slope=slope,
+            total_travel_time=float(flow @ time + distance),
+            beckmann=float(integral.sum() + distance + np.vdot(by_class, charges)),
+            relative_gap=gaps[-1],
+            converged=gaps[-1] <= goal,
+            iterations=len(gaps) - 1,
+            gaps=tuple(gaps),
+        )
+
+
+@kernel
+def _load(origins: Origins, routes: Routes, chosen: Ints, class_flow: Floats) -> None:
+    for origin in chosen:
+        add_origin_flow(routes, origin, class_flow[origins.user_class[origin]])

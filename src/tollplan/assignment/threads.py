@@ -1,0 +1,46 @@
+"""Shares a loop over origins among threads.
+
+The kernels release the GIL, so plain threads do. Unlike Numba's own, they may be used by several
+solves at once, and need no threading library.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+Space = TypeVar("Space")
+
+# Arc visits below which waking a thread costs more than it saves.
+_LEAST_PIECE = 100_000
+_PIECES_PER_THREAD = 4
+
+
+def share_range(
+    work: Callable[[Space, int, int], None], spaces: Sequence[Space], count: int, item_size: int
+) -> None:
+    """Call `work(space, begin, end)` over pieces of `range(count)`, with a thread for each space."""
+    pieces = min(count * item_size // _LEAST_PIECE, _PIECES_PER_THREAD * len(spaces), count)
+    if len(spaces) == 1 or pieces < 2:
+        work(spaces[0], 0, count)
+        return
+    untaken = iter(range(pieces))
+
+    def take_pieces(space: Space) -> None:
+        for piece in untaken:
+            work(space, piece * count // pieces, (piece + 1) * count // pieces)
+
+    helpers = [_pool(os.getpid()).submit(take_pieces, space) for space in spaces[1:pieces]]
+    try:
+        take_pieces(spaces[0])
+    finally:
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, because threads do not survive a fork."""
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="tollplan-sweep")
