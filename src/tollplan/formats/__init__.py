@@ -1,1 +1,23 @@
-"""Reading and writing files."""
+"""Reading networks and demand, and writing tables and maps."""
+
+from tollplan.formats import examples
+from tollplan.formats.frames import read_frames, read_graph
+from tollplan.formats.link_lists import read_link_table
+from tollplan.formats.options import ClassOptions, ReadOptions
+from tollplan.formats.sources import Inspection, inspect, read
+from tollplan.formats.writers import csv_text, write_bytes, write_text
+
+__all__ = [
+    "ClassOptions",
+    "Inspection",
+    "ReadOptions",
+    "csv_text",
+    "examples",
+    "inspect",
+    "read",
+    "read_frames",
+    "read_graph",
+    "read_link_table",
+    "write_bytes",
+    "write_text",
+]

@@ -1,0 +1,98 @@
+"""What a cell means: an id, a piece of text or a number."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tollplan._arrays import Labels
+
+Label = int | str
+
+# Leading zeros make an id text. `12.0` is what a table library makes of 12 beside a blank.
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,19})(?:[.,]0{1,2})?")
+_BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "(null)", "none", "-", "--", "–", "—"})
+_SPACING = re.compile(r"(?<=[0-9])[ \u00a0\u202f\u2009'’](?=[0-9]{3}(?![0-9]))")
+_CURRENCY = "$€£¥ \u00a0"
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{2,3}})*[{group}][0-9]{{3}})"
+        rf"(?:[{mark}][0-9]*)?(?:e[-+]?[0-9]+)?|inf|infinity)",
+        re.IGNORECASE,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def labels(items: Iterable[Any]) -> Labels:
+    """A flat array of Python objects, even where they are tuples."""
+    return np.fromiter(items, dtype=object)
+
+
+def map_cells(cells: np.ndarray, convert: Callable[[Any], Any]) -> Labels:
+    """Convert each distinct value once. Missing values are converted as empty text."""
+    codes, distinct = pd.factorize(cells)
+    return labels(map(convert, [*distinct.tolist(), ""]))[codes]
+
+
+def to_label(cell: object) -> Label:
+    """An id, the same from every format: 7, 7.0 and `7` are one id. Blank is empty text."""
+    if isinstance(cell, Integral) or (isinstance(cell, float) and cell.is_integer()):
+        return int(cell)
+    text = unicodedata.normalize("NFC", str(cell).strip())
+    whole = _WHOLE.fullmatch(text)
+    return int(whole[1]) if whole else text
+
+
+def to_text(cell: object) -> str:
+    """A name or a type. Some tools write `(null)` for none."""
+    text = str(to_label(cell))
+    return "" if text in ("(null)", "NULL", "nan") else text
+
+
+def label_order(label: Label) -> tuple[bool, Label]:
+    """A sort key that puts numbers in order before text."""
+    return isinstance(label, str), label
+
+
+def to_number(cell: object, mark: str) -> float | None:
+    """The value under the decimal `mark`: NaN for a blank, None for what is not a number."""
+    if isinstance(cell, Real):
+        return float(cell) if abs(cell) < 1e308 or isinstance(cell, float) else None  # type: ignore[operator]
+    text = _bare(str(cell))
+    if text.casefold() in _BLANKS:
+        return math.nan
+    if not _NUMBER[mark].fullmatch(text):
+        return None
+    try:
+        return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    except ValueError:
+        return None
+
+
+def decimal_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that the cells prove, and `?` if one such as `1,800` fits both."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            text = _bare(cell)
+            if _EITHER.fullmatch(text):
+                marks.add("?")
+            else:
+                marks.update(mark for mark in ".," if _NUMBER[mark].fullmatch(text))
+    return marks
+
+
+def is_ambiguous(cell: object) -> bool:
+    """Whether the one mark in a number may be a decimal mark or a thousands separator."""
+    return isinstance(cell, str) and _EITHER.fullmatch(_bare(cell)) is not None
+
+
+def _bare(text: str) -> str:
+    return _SPACING.sub("", text.strip(_CURRENCY).removeprefix("'")).replace("−", "-")

@@ -1,0 +1,76 @@
+"""User classes: their share of the demand, and the links that they may not use."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from tollplan._arrays import Mask
+from tollplan.formats.cells import labels, map_cells, to_text
+from tollplan.formats.draft import Draft, Trips
+from tollplan.formats.link_lists import link_table
+from tollplan.formats.log import Log, some
+from tollplan.formats.modes import open_to
+from tollplan.formats.options import ClassOptions
+from tollplan.network.model import Network, UserClass
+
+
+def user_class(group: ClassOptions, draft: Draft, network: Network, log: Log) -> UserClass:
+    """The class that the options describe."""
+    real = ~network.links.virtual
+    barred = np.zeros(len(real), dtype=bool)
+    barred[real] = ~open_to(draft.links["uses"].to_numpy(), group.mode or log.options.mode)
+    barred |= _of_types(group, network, log) & real
+    if group.barred is not None:
+        with log.step():
+            source = f"barred links of class {group.name}"
+            barred[link_table(network, _as_table(group.barred), log, source)["link"]] = True
+    value = group.value_of_time or log.options.value_of_time
+    return UserClass(
+        name=group.name,
+        value_of_time=None if value is None else float(value),
+        pce=float(group.pce),
+        toll_multiplier=float(group.toll_multiplier),
+        barred=tuple(np.flatnonzero(barred & np.isfinite(network.links.free_flow_time)).tolist()),
+    )
+
+
+def class_shares(tables: Sequence[Trips], log: Log) -> list[float]:
+    """The multiple of its table that each class takes."""
+    classes = log.options.user_classes
+    for table in dict.fromkeys(tables):
+        sharing = [group for group, own in zip(classes, tables, strict=True) if own is table]
+        names = ", ".join(group.name for group in sharing)
+        if len(sharing) > 1 and any(group.share is None for group in sharing):
+            log.refuse(
+                f"The classes {names} all take their trips from {table.source}. Give each a "
+                "share, or its own demand or matrix."
+            )
+        elif abs((total := sum(map(_share, sharing))) - 1) > 1e-9:
+            log.note(
+                "warning", f"The shares of {names} in {table.source} add up to {total:g}, not 1."
+            )
+    return [_share(group) for group in classes]
+
+
+def _share(group: ClassOptions) -> float:
+    return 1.0 if group.share is None else float(group.share)
+
+
+def _as_table(barred: object) -> object:
+    if isinstance(barred, str | os.PathLike | pd.DataFrame):
+        return barred
+    ids = barred if isinstance(barred, Iterable) else [barred]
+    return pd.DataFrame({"link_id": labels(ids)})
+
+
+def _of_types(group: ClassOptions, network: Network, log: Log) -> Mask:
+    wanted = {to_text(kind).casefold() for kind in group.barred_types}
+    types = map_cells(network.links.link_type, str.casefold)
+    if unknown := sorted(wanted - set(types)):
+        known = some(sorted(set(network.links.link_type) - {""}), most=20) or "not given"
+        log.refuse(
+            f"class {group.name!r}: no link has the type {some(unknown)}. The types are {known}."
+        )
+    return map_cells(types, wanted.__contains__).astype(bool)

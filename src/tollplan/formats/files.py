@@ -1,0 +1,152 @@
+"""Files on disk and in archives. Archives are read in memory: nothing is unpacked to disk."""
+
+import gzip
+import hashlib
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from tollplan.errors import InputError
+from tollplan.formats.limits import check_limit
+from tollplan.formats.log import Log, shorten, some
+
+# zipfile raises RuntimeError for a password or an unknown method, and ValueError for bad offsets.
+_DAMAGE = (EOFError, RuntimeError, ValueError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class File:
+    """A file, or with `member` a file inside the zip at `path`."""
+
+    path: Path
+    member: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The name that messages use."""
+        return shorten(self._full_name)
+
+    @property
+    def suffix(self) -> str:
+        """The extension of the content, in lower case: `.csv` for `Links.CSV.gz`."""
+        return PurePosixPath(self._inner_name).suffix
+
+    @property
+    def words(self) -> list[str]:
+        """The words of the name, in lower case and without its extension."""
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self._full_name).lower()
+        return re.findall(r"[^\W\d_]+|\d+", spaced[: spaced.rfind(self.suffix)])
+
+    @property
+    def _full_name(self) -> str:
+        return PurePosixPath(self.member).name if self.member else self.path.name
+
+    @property
+    def _inner_name(self) -> str:
+        return re.sub(r"\.(gz|zip)$", "", self._full_name.lower())
+
+    def read(self, log: Log) -> bytes:
+        """The content, unpacked. Its hash goes in the log."""
+        with reading_errors(self.path):
+            if self.member is None:
+                check_limit(self.name, "unpacked bytes", self.path.stat().st_size)
+                data = self.path.read_bytes()
+            else:
+                with zipfile.ZipFile(self.path) as archive:
+                    data = _read_member(archive, self.member)
+            if data.startswith(b"\x1f\x8b"):
+                data = _gunzip(self.name, data)
+            elif self._full_name.lower().endswith(".zip"):
+                data = _only_member(self.name, data)
+        digest, key = hashlib.sha256(data).hexdigest(), self.name
+        while log.inputs.setdefault(key, digest) != digest:  # Two classes' files may share a name.
+            key += "'"
+        return data
+
+
+@contextmanager
+def reading_errors(path: Path) -> Iterator[None]:
+    """Turn a failure to read or unpack into an error that the user can act on."""
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from error
+    except _DAMAGE as error:
+        raise InputError(f"{path}: the archive is damaged or cut off ({error}).") from error
+
+
+def existing_path(source: object) -> Path:
+    """The file or folder that the user named."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not a {type(source).__name__}.")
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path's own raises for `~$book.xlsx`.
+    with reading_errors(path):
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder.")
+    return path
+
+
+def named_file(source: object) -> File:
+    """The one file that the user named, which may lie in a zip, as `project.zip/demand.omx`."""
+    if isinstance(source, str | os.PathLike):
+        for archive in Path(source).parents:
+            if archive.suffix.lower() == ".zip" and archive.is_file():
+                wanted = Path(source).relative_to(archive).as_posix()
+                if File(archive, wanted) in list_files(archive):
+                    return File(archive, wanted)
+    path = existing_path(source)
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder, where a file is needed.")
+    if path.suffix.lower() == ".zip" and len(members := list_files(path)) == 1:
+        return members[0]
+    return File(path)
+
+
+def list_files(path: Path) -> list[File]:
+    """The files of a folder or a zip, without those that systems and editors leave behind."""
+    with reading_errors(path):
+        if path.is_dir():
+            files = [File(item) for item in sorted(path.iterdir()) if item.is_file()]
+        else:
+            with zipfile.ZipFile(path) as archive:
+                files = [File(path, member) for member in _members(archive)]
+    return [file for file in files if not file.name.startswith((".", "~$"))]
+
+
+def _members(archive: zipfile.ZipFile) -> list[str]:
+    names = archive.namelist()
+    return sorted(name for name in names if not name.endswith("/") and "__MACOSX" not in name)
+
+
+def _read_member(archive: zipfile.ZipFile, member: str) -> bytes:
+    size = archive.getinfo(member).file_size
+    check_limit(shorten(member), "unpacked bytes", size)
+    with archive.open(member) as stream:
+        return stream.read(size + 1)  # A sized read holds a member to the size that it declares.
+
+
+def _only_member(name: str, data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = _members(archive)
+        if len(members) != 1:
+            raise InputError(f"{name}: expected one file in the archive, found {some(members)}.")
+        return _read_member(archive, members[0])
+
+
+def _gunzip(name: str, data: bytes) -> bytes:
+    """Measure first, in constant memory: gzip's own record of the size cannot be trusted."""
+    with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        while stream.read(_CHUNK):
+            check_limit(name, "unpacked bytes", stream.tell())
+        stream.seek(0)
+        return stream.read()

@@ -1,0 +1,104 @@
+"""Matching a user's headers to our columns."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from tollplan.errors import InputError
+from tollplan.formats.columns import TABLES, Column
+
+SIDES = ("ab", "ba")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+@dataclass(frozen=True)
+class Match:
+    """A header that fits a column."""
+
+    position: int
+    unit: str | None = None  # What the header says of its unit, whether or not we know it.
+
+
+def key(header: object) -> str:
+    """A header without case, spacing or punctuation."""
+    return "".join(filter(str.isalnum, str(header).casefold()))
+
+
+def match_headers(
+    headers: Sequence[str], columns: Sequence[Column], mapping: Mapping[str, str]
+) -> dict[str, list[Match]]:
+    """The headers that fit each column, best first. The sides of a pair are `name_ab`, `name_ba`.
+
+    A header serves one column only, so `B` is the end node beside `A`, and otherwise BPR's α.
+    """
+    readings: dict[tuple[str, str], list[Match]] = {}
+    for position, header in enumerate(headers):
+        for stem, side, unit in _readings(header):
+            readings.setdefault((stem, side), []).append(Match(position, unit))
+    chosen = {
+        column.name: fits
+        for column in columns
+        if column.name in mapping and (fits := _fits(column, [mapping[column.name]], readings))
+    }
+    taken = {match.position for fits in chosen.values() for _, match in fits}
+    found: dict[str, list[Match]] = {}
+    for column in columns:
+        fits = chosen.get(column.name) or [
+            fit for fit in _fits(column, column.names, readings) if fit[1].position not in taken
+        ]
+        for name, match in fits:
+            if name not in found:
+                taken.add(match.position)
+            if match.position not in [other.position for other in found.setdefault(name, [])]:
+                found[name].append(match)
+    return found
+
+
+def user_mapping(columns: Mapping[str, str] | None) -> dict[str, str]:
+    """The user's `--columns`, keyed by our names, of which any alias will do."""
+    known = [column for table in TABLES.values() for column in table]
+    mapping = {}
+    for ours, theirs in (columns or {}).items():
+        fits = [column for column in known if key(column.name) == key(ours)]
+        fits += [column for column in known if key(ours) in map(key, column.names)]
+        if not fits:
+            names = ", ".join(dict.fromkeys(column.name for column in known))
+            raise InputError(
+                f"--columns {ours}={theirs}: our name comes first, and is one of {names}."
+            )
+        mapping[fits[0].name] = str(theirs)
+    return mapping
+
+
+def _fits(
+    column: Column, names: Sequence[str], readings: Mapping[tuple[str, str], list[Match]]
+) -> list[tuple[str, Match]]:
+    fits = []
+    for name in names:
+        for side in ("", *SIDES) if column.sided else ("",):
+            for match in readings.get((key(name), side), []):
+                if match.unit is None or match.unit.startswith("("):
+                    fits.append((f"{column.name}_{side}".rstrip("_"), match))
+                elif column.units and column.units.find(match.unit):
+                    fits.append((f"{column.name}_{side}".rstrip("_"), match))
+    return fits
+
+
+@lru_cache(maxsize=4096)
+def _readings(header: str) -> list[tuple[str, str, str | None]]:
+    """Each way to take a header as a name, a side and a unit."""
+    header = header[:200]
+    remark = _BRACKETS.search(header)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKETS.sub(" ", header))
+    words = re.findall(r"[^\W_]+", spaced.casefold())
+    sides = [("", words)]
+    sides += [(side, [word for word in words if word != side]) for side in SIDES if side in words]
+    readings: list[tuple[str, str, str | None]] = []
+    for side, rest in sides:
+        for cut in range(1, min(3, len(rest))):
+            readings.append(("".join(rest[:-cut]), side, "".join(rest[-cut:])))
+        readings.append(("".join(rest), side, f"({remark[1]})" if remark else None))
+    if remark:
+        readings.append((key(header), "", f"({remark[1]})"))
+    return readings

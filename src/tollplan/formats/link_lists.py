@@ -1,0 +1,121 @@
+"""Tables that name links: toll files, link lists and candidate lists."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tollplan._arrays import Floats, Ints
+from tollplan.errors import InputError
+from tollplan.formats.cells import Label, to_label
+from tollplan.formats.columns import LINK_LISTS
+from tollplan.formats.files import named_file
+from tollplan.formats.log import Log, some
+from tollplan.formats.options import ReadOptions
+from tollplan.formats.sheets import read_grid
+from tollplan.formats.table import Grid, Table
+from tollplan.network.magnitudes import LARGEST
+from tollplan.network.model import Network
+
+
+def read_link_table(network: Network, table: Any, **options: Any) -> pd.DataFrame:
+    """Find the links that a file or a DataFrame names.
+
+    The options are `columns`, `decimal` and `encoding`, as for `read`. The result has a row a link:
+    `link` (its position in `network.links`), `row` (in the table), `toll` and `cap` (NaN if
+    absent), `required` and `group` (empty if none). The id of a two-way road, without its end
+    nodes, names both directions.
+    """
+    log = Log(ReadOptions.parse(options))
+    with log.step():
+        found = link_table(network, table, log, "the link table")
+    log.raise_problems()
+    return found
+
+
+def link_table(network: Network, source: Any, log: Log, frame_name: str) -> pd.DataFrame:
+    """As `read_link_table`, with the problems going to `log`."""
+    if isinstance(source, pd.DataFrame):
+        grid = Grid.from_frame(source, frame_name)
+    else:
+        grid = _with_header(read_grid(named_file(source), LINK_LISTS, log), network)
+    table = Table(grid, LINK_LISTS, log)
+    if "link_id" not in table and not ("from_node" in table and "to_node" in table):
+        raise InputError(
+            f"{table.source}: links are named by a link_id column, or by from_node and to_node. "
+            f"Its columns are {some(grid.headers, most=20)}."
+        )
+    row, link = _locate(table, network)
+    found = pd.DataFrame(
+        {
+            "link": link,
+            "row": table.rows[row],
+            "toll": _prices(table, "toll", LARGEST)[row],
+            "cap": _prices(table, "cap", np.inf)[row],
+            "required": (table.flags("required") == 1)[row],
+            "group": pd.Series(table.texts("group")[row], dtype=object),
+        }
+    )
+    found = found.drop_duplicates([name for name in found if name != "row"], ignore_index=True)
+    clash = found["row"][found.duplicated("link", keep=False)]
+    table.refuse(np.isin(table.rows, clash), "the same link is listed again with other values.")
+    return found
+
+
+def _with_header(grid: Grid, network: Network) -> Grid:
+    """A bare column of ids has no header: its first row is a link too."""
+    if len(grid.headers) != 1 or to_label(grid.headers[0]) not in set(network.links.ids):
+        return grid
+    column = np.append(np.array(grid.headers, dtype=object), grid.columns[0])
+    return Grid(grid.source, ["link_id"], [column], np.append(grid.header_row, grid.rows))
+
+
+def _locate(table: Table, network: Network) -> tuple[Ints, Ints]:
+    """Pairs of a position in the table and a position in the network's links."""
+    links, nodes = network.links, network.nodes.ids
+    ends = list(zip(nodes[links.tail], nodes[links.head], strict=True))
+    by_id: dict[Label, list[int]] = defaultdict(list)
+    by_ends: dict[tuple[Label, Label], list[int]] = defaultdict(list)
+    for link in np.flatnonzero(~links.virtual).tolist():
+        by_id[links.ids[link]].append(link)
+        by_ends[ends[link]].append(link)
+    pairs: list[tuple[int, int]] = []
+    faults: dict[str, dict[int, str]] = defaultdict(dict)
+    named = zip(table.ids("link_id"), table.ids("from_node"), table.ids("to_node"), strict=True)
+    for row, (name, tail, head) in enumerate(named):
+        found = by_ends[tail, head] if name == "" else by_id[name]
+        fitting = [
+            link for link in found if tail in ("", ends[link][0]) and head in ("", ends[link][1])
+        ]
+        if name == "" and "" in (tail, head):
+            faults["give a link_id, or both from_node and to_node"][row] = ""
+        elif not found:
+            faults["the network has no such link"][row] = (
+                f"{tail} to {head}" if name == "" else str(name)
+            )
+        elif not fitting:
+            faults["the link_id and the nodes disagree"][row] = (
+                f"link {name} runs from {ends[found[0]][0]} to {ends[found[0]][1]}"
+            )
+        elif name == "" and len(found) > 1:
+            faults["parallel links make the nodes ambiguous, so give the link_id"][row] = (
+                f"{tail} to {head} may be {' or '.join(map(str, links.ids[found]))}"
+            )
+        else:
+            pairs += [(row, link) for link in fitting]
+    for cause, rows in faults.items():
+        details = some([detail for detail in rows.values() if detail])
+        table.refuse(
+            np.isin(np.arange(len(table)), list(rows)),
+            f"{cause}: {details}." if details else f"{cause}.",
+        )
+    located = np.array(pairs, dtype=np.int64).reshape(-1, 2)
+    return located[:, 0], located[:, 1]
+
+
+def _prices(table: Table, name: str, largest: float) -> Floats:
+    prices = table.numbers(name)
+    table.refuse(prices < 0, f"{table.header(name)} is negative.")
+    table.refuse(prices > largest, f"{table.header(name)} is too large to use.")
+    return prices

@@ -1,0 +1,75 @@
+"""The record of one reading: what was read, what was assumed and what is wrong."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from tollplan.errors import InputError
+from tollplan.formats.options import ReadOptions
+from tollplan.network.model import Notice
+
+_LISTED = 5
+
+
+@dataclass
+class Log:
+    """Gathers problems instead of stopping at the first, so that one run shows them all."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    notices: list[Notice] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    inputs: dict[str, str] = field(default_factory=dict)
+
+    def note(self, kind: Literal["read", "assumed", "left out", "warning"], text: str) -> None:
+        """Tell the user something, once."""
+        if (notice := Notice(kind, text)) not in self.notices:
+            self.notices.append(notice)
+
+    def refuse(self, text: str) -> None:
+        """Record a problem and carry on."""
+        if text not in self.problems:
+            self.problems.append(text)
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Record the problems of a part that cannot go on, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.refuse(problem)
+
+    def raise_problems(self) -> None:
+        """Stop if anything is wrong."""
+        if self.problems:
+            raise InputError(*self.problems)
+
+
+def some(items: Sequence[Any] | np.ndarray, total: int | None = None, most: int = _LISTED) -> str:
+    """The first few items, and how many more there are."""
+    total = len(items) if total is None else total
+    shown = ", ".join(shorten(item) for item in items[:most])
+    return f"{shown} and {total - most:,} more" if total > most else shown
+
+
+def shorten(item: object) -> str:
+    """A user's text, cut to a line and without the control codes that a terminal would obey."""
+    text = str(item)
+    text = text if len(text) <= 80 else text[:77] + "..."
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def place(source: str, rows: Sequence[int] | np.ndarray) -> str:
+    """Where a problem is, as `links.csv, rows 4, 9`."""
+    distinct = np.unique(rows)
+    return f"{source}, {'row' if len(distinct) == 1 else 'rows'} {some(distinct)}"
+
+
+def counted(number: float, noun: str) -> str:
+    """A number with its noun, as `1 link` or `2,950 links`."""
+    digits = f"{number:,.2f}".rstrip("0").rstrip(".") if not 0 < number < 0.01 else f"{number:.2g}"
+    plural = "matrices" if noun == "matrix" else noun + "s"
+    return f"{digits} {noun if digits == '1' else plural}"

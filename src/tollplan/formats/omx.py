@@ -1,0 +1,152 @@
+"""OMX files: HDF5 with matrices under /data and zone ids under /lookup."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tollplan._arrays import Labels
+from tollplan.errors import InputError
+from tollplan.formats.cells import labels, to_label
+from tollplan.formats.draft import Trips
+from tollplan.formats.extras import damage_errors, import_extra
+from tollplan.formats.limits import check_limit
+from tollplan.formats.log import Log, counted, some
+
+_BLOCK_CELLS = 4_000_000
+
+
+def is_omx(data: bytes) -> bool:
+    """Whether the content is HDF5."""
+    return data.startswith(b"\x89HDF\r\n\x1a\n")
+
+
+class Matrices:
+    """The matrices of one file."""
+
+    def __init__(self, source: str, data: bytes) -> None:
+        self.source, self._data = source, data
+        self._h5py = import_extra("h5py", "omx", source)
+        with self._open() as file:
+            self.names = list(self._datasets(file, "data"))
+        if not self.names:
+            raise InputError(f"{source}: there is no matrix under /data.")
+
+    def trips(self, matrix: str | None, log: Log) -> Trips:
+        """One matrix, with its zones by label."""
+        name = self._choose(self.names, matrix, "matrix", "--matrix, or one for each class")
+        source = f"{self.source}, matrix {name}"
+        with self._open() as file:
+            dataset = self._datasets(file, "data")[name]
+            shape = dataset.shape
+            if (
+                len(shape) != 2
+                or shape[0] != shape[1]
+                or not shape[0]
+                or dataset.dtype.kind not in "iuf"
+            ):
+                raise InputError(
+                    f"{source}: expected a square matrix of numbers, not {shape} of {dataset.dtype}."
+                )
+            check_limit(source, "matrix cells", shape[0] * shape[1])
+            zones = self._zones(file, shape[0], log)
+            origin, destination, trips = _nonzero(source, dataset)
+            marker = np.ravel(dataset.attrs.get("NA", []))
+        if marker.dtype.kind in "iuf" and len(marker):
+            absent = (
+                np.isnan(trips) if np.isnan(marker[0]) else trips == marker.astype(trips.dtype)[0]
+            )
+            if absent.any():
+                log.note(
+                    "assumed", f"{source}: no trips in {counted(absent.sum(), 'cell')} marked NA."
+                )
+                trips[absent] = 0
+        return Trips(source, zones, origin, destination, trips.astype(float), origin + 1, name)
+
+    @contextmanager
+    def _open(self) -> Iterator[Any]:
+        with (
+            damage_errors(self.source, "OMX file"),
+            self._h5py.File(io.BytesIO(self._data), "r") as file,
+        ):
+            yield file
+
+    def _datasets(self, parent: Any, name: str) -> dict[str, Any]:
+        """The arrays of a group. HDF5 can point into other files: those are not followed."""
+        group = self._member(parent, name)
+        members = (
+            {key: self._member(group, key) for key in group}
+            if isinstance(group, self._h5py.Group)
+            else {}
+        )
+        return {
+            key: item
+            for key, item in members.items()
+            if isinstance(item, self._h5py.Dataset) and not item.external and not item.is_virtual
+        }
+
+    def _member(self, group: Any, name: str) -> Any:
+        return (
+            group[name] if isinstance(group.get(name, getlink=True), self._h5py.HardLink) else None
+        )
+
+    def _choose(self, names: list[str], wanted: str | None, what: str, flag: str) -> str:
+        if wanted is None and len(names) == 1:
+            return names[0]
+        fits = [name for name in names if name == wanted]
+        fits = fits or [name for name in names if wanted and name.casefold() == wanted.casefold()]
+        if len(fits) == 1:
+            return fits[0]
+        cause = f"there is no {what} {wanted!r}" if wanted else f"there is more than one {what}"
+        raise InputError(
+            f"{self.source}: {cause}. It has {some(names, most=20) or 'none'}. Name one with {flag}."
+        )
+
+    def _zones(self, file: Any, size: int, log: Log) -> Labels:
+        found = self._datasets(file, "lookup")
+        lookups = {
+            name: _labels(item)
+            for name, item in found.items()
+            if item.shape == (size,) and item.dtype.itemsize <= 1024
+        }
+        wanted = log.options.lookup
+        if not found and wanted is None:
+            log.note("assumed", f"{self.source} has no zone ids: its rows are zones 1 to {size}.")
+            return labels(range(1, size + 1))
+        # A lookup with repeats groups zones, as into districts.
+        usable = {name: ids for name, ids in lookups.items() if pd.Index(ids).is_unique}
+        if not usable and found:
+            raise InputError(
+                f"{self.source}: no lookup has {size} different zone ids ({some(list(found))})."
+            )
+        if wanted is None and len({tuple(ids) for ids in usable.values()}) == 1:
+            wanted = next(iter(usable))
+        name = self._choose(list(usable), wanted, "lookup of zone ids", "--lookup")
+        log.note("read", f"{self.source}: zone ids are from the lookup {name}.")
+        return usable[name]
+
+
+def _labels(dataset: Any) -> Labels:
+    values = dataset[()].tolist()
+    return labels(
+        to_label(item.decode(errors="replace") if isinstance(item, bytes) else item)
+        for item in values
+    )
+
+
+def _nonzero(source: str, dataset: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Read in blocks of rows, so that a sparse matrix never stands whole in memory."""
+    size, parts, pairs = dataset.shape[0], [], 0
+    step = max(1, _BLOCK_CELLS // size)
+    for first in range(0, size, step):
+        block = dataset[first : first + step]
+        down, across = np.nonzero(block)
+        check_limit(source, "OD pairs", pairs := pairs + len(down))
+        parts.append(
+            ((down + first).astype(np.int32), across.astype(np.int32), block[down, across])
+        )
+    origin, destination, trips = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return origin, destination, trips

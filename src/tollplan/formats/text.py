@@ -1,0 +1,73 @@
+"""Bytes to text, whichever way they were saved."""
+
+import codecs
+import re
+
+from tollplan.errors import InputError
+from tollplan.formats.log import Log
+
+# UTF-32 comes first, since its mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 4096
+
+
+def decode(name: str, data: bytes, log: Log) -> str:
+    """The text of a file, with `\\n` line ends and no byte-order mark."""
+    encoding = _wide_encoding(data)
+    if encoding is None and b"\0" in data:
+        raise InputError(f"{name}: this is not a text file, or it is damaged.")
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or data.startswith(codecs.BOM_UTF8):
+            raise InputError(
+                f"{name}: the text is damaged or cut off at byte {error.start:,}."
+            ) from error
+        text = _decode_legacy(name, data, log)
+    if "\r" in text:
+        text = re.sub(r"\r+\n", "\n", text) if "\r\r\n" in text[:_SAMPLE] else text
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z.
+    if not text or text.isspace():
+        raise InputError(f"{name}: the file is empty.")
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
+
+
+def _decode_legacy(name: str, data: bytes, log: Log) -> str:
+    encoding = log.options.encoding
+    if encoding is None:
+        encoding = _guess_code_page(data)
+        log.note("assumed", f"{name} is not Unicode: read as {encoding} (--encoding overrides).")
+    try:
+        return data.decode(encoding)
+    except (LookupError, UnicodeError) as error:
+        raise InputError(
+            f"{name}: cannot be read as {encoding}. Save it as UTF-8, or give --encoding."
+        ) from error
+
+
+def _guess_code_page(data: bytes) -> str:
+    """Western text has lone accents, on which detectors guess wildly; other scripts have runs."""
+    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[\x40-\xff]{2,}", data[: 64 * _SAMPLE]))
+        if (best := from_bytes(words).best()) is not None:
+            return best.encoding
+    return "cp1252"

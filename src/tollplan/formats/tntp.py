@@ -1,0 +1,197 @@
+"""TNTP networks, as the Transportation Networks for Research collection and tap-b write them."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tollplan.errors import InputError
+from tollplan.formats.cells import to_number
+from tollplan.formats.columns import LINKS, NODES
+from tollplan.formats.draft import Draft, NodeFacts
+from tollplan.formats.headers import match_headers
+from tollplan.formats.limits import check_limit
+from tollplan.formats.links import draft_from_table
+from tollplan.formats.log import Log, counted, place, shorten
+from tollplan.formats.table import Grid, Table
+from tollplan.formats.timing import StatedUnits
+from tollplan.formats.units import TIME
+from tollplan.network.magnitudes import LARGEST
+
+_STANDARD = (
+    "init_node term_node capacity length free_flow_time b power speed toll link_type".split()
+)
+_NEEDED = _STANDARD.index("power") + 1
+_TAG = re.compile(r"^[ \t]*<([^<>\n]{1,60})>(.*)", re.MULTILINE)
+_TOP = 100_000
+
+
+@dataclass(frozen=True)
+class Document:
+    """A TNTP file: its metadata, and the text after it."""
+
+    name: str
+    tags: dict[str, str]
+    body: str
+    first_row: int  # That of the body's first line.
+
+    @staticmethod
+    def parse(name: str, text: str) -> "Document":
+        tags, end = {}, 0
+        for match in _TAG.finditer(text, 0, _TOP):
+            tag = " ".join(match[1].upper().split())
+            tags[tag], end = match[2].strip(), match.end()
+            if tag == "END OF METADATA":
+                # What follows the tag on its line is a header, or a remark.
+                end = match.start(2) if tags[tag].startswith(("~", "Origin")) else end
+                break
+        return Document(name, tags, text[end:], text.count("\n", 0, end) + 1)
+
+    def number(self, tag: str, limit: str | None = None) -> float | None:
+        """The value of a tag, if the file has it."""
+        if not (words := self.tags.get(tag, "").split("~")[0].replace(";", " ").split()):
+            return None
+        value = to_number(words[0], ".")
+        if value is not None and limit:
+            check_limit(f"{self.name}, <{tag}>", limit, value)
+        if value is None or not 0 <= value <= LARGEST:
+            raise InputError(
+                f"{self.name}: <{tag}> must be a number, 0 or more, not {shorten(words[0])!r}."
+            )
+        return value
+
+
+def is_tntp(text: str) -> bool:
+    """Whether text begins with TNTP's metadata."""
+    return (
+        re.search(r"^\s*?<(NUMBER OF|END OF META|TOTAL OD)", text[:5000], re.I | re.M) is not None
+    )
+
+
+def read_network(name: str, document: Document, nodes: NodeFacts, log: Log) -> Draft:
+    """The links, and the zones and factors of the metadata."""
+    declared = document.number("NUMBER OF LINKS", "links")
+    document.number("NUMBER OF NODES", "nodes")
+    table = Table(_link_grid(document), LINKS, log)
+    if declared is not None and len(table) < declared:
+        log.refuse(
+            f"{document.name}: {counted(len(table), 'link')}, but <NUMBER OF LINKS> declares "
+            f"{declared:,.0f}. Is the file cut off?"
+        )
+    elif declared is not None and len(table) > declared:
+        log.note(
+            "warning",
+            f"{document.name}: {counted(len(table), 'link')}, more than the {declared:,.0f} declared. All are read.",
+        )
+    original = document.tags.get("ORIGINAL HEADER", "")
+    if "per lane" in original.lower() and log.options.capacity_per_lane is None:
+        log.note(
+            "warning",
+            f"{document.name}: its original header says that capacity is per lane. It is used as it "
+            "stands; --capacity-per-lane multiplies it by the lanes.",
+        )
+    unit = re.search(r"(?:time|fftt) ?\((\w+)\)", original, re.IGNORECASE)
+    draft = draft_from_table(
+        name, table, nodes, units=StatedUnits(time=TIME.find(unit[1]) if unit else None)
+    )
+    if (closed := np.isinf(draft.links["free_flow_time"].to_numpy())).any():
+        rows = draft.links["row"].to_numpy()[closed]
+        log.note(
+            "assumed", f"{place(document.name, rows)}: the time is infinite, so the link is closed."
+        )
+    return replace(
+        draft,
+        nodes=_with_zones(document, draft),
+        distance_factor=document.number("DISTANCE FACTOR"),
+        toll_factor=document.number("TOLL FACTOR"),
+    )
+
+
+def node_grid(name: str, text: str) -> Grid:
+    """A node file, with or without a header."""
+    rows = {
+        number: fields
+        for number, line in enumerate(text.split("\n"), 1)
+        if (fields := line.lstrip("~ \t").replace(";", " ").split())
+        and (not line.lstrip().startswith(("~", "<")) or len(match_headers(fields, NODES, {})) >= 3)
+    }
+    headers, first = ["node", "x", "y"], next(iter(rows), 0)
+    if len(match_headers(rows.get(first, []), NODES, {})) >= 3:
+        headers = rows.pop(first)
+    elif rows and to_number(rows[first][-1], ".") is None:
+        del rows[first]
+    if short := [number for number, fields in rows.items() if len(fields) < 3]:
+        raise InputError(f"{place(name, short)}: expected a node and two coordinates.")
+    return _grid(name, headers, rows)
+
+
+def _link_grid(document: Document) -> Grid:
+    headers, rows = _STANDARD, dict[int, list[str]]()
+    for number, line in enumerate(document.body.split("\n"), document.first_row):
+        content, _, comment = line.partition("~")
+        if not rows and (named := _header(content if content.strip() else comment)):
+            headers = named
+        elif content := content.strip().rstrip("; \t"):
+            rows[number] = _fields(content, len(headers))
+    least = min(_NEEDED, len(headers))
+    widths = np.array([len(fields) for fields in rows.values()], dtype=int)
+    usual = int(np.bincount(widths, minlength=1).argmax())
+    # A row that lacks a field in the middle would shift the rest into the wrong columns.
+    if (
+        wrong := (widths < least) | (widths != usual) & ((widths > len(headers)) | (widths < usual))
+    ).any():
+        raise InputError(
+            f"{place(document.name, np.array(list(rows))[wrong])}: {widths[wrong][0]} fields, where "
+            f"a link has {max(usual, least)}. Is the file cut off, or a value missing?"
+        )
+    return _grid(document.name, headers, rows)
+
+
+def _header(line: str) -> list[str] | None:
+    """The names in a line, if it is a header. Names may hold spaces even where no tabs part them."""
+    line = line.strip("; \t")
+    joined = re.sub(
+        r"(?i)\b(init|term|tail|head|from|to|link|free|flow|speed|critical) (?=(node|type|flow|time|limit|speed)\b)",
+        r"\1_",
+        line,
+    )
+    for names in (
+        re.split(r"\s*\t\s*|\s{2,}", line),
+        re.findall(r"[^\s(]+(?:\s*\([^()]*\))?", joined),
+    ):
+        found = match_headers(names[:100], LINKS, {})
+        if {"from_node", "to_node", "capacity", "free_flow_time"} <= set(found):
+            return names
+    return None
+
+
+def _fields(content: str, width: int) -> list[str]:
+    """Split at white space, unless only splitting at tabs shows an empty field that fills the row."""
+    fields = content.split()
+    if len(fields) < width:
+        by_tab = [field.strip() for field in content.split("\t")]
+        if len(by_tab) == width:
+            return by_tab
+    return fields
+
+
+def _grid(name: str, headers: list[str], rows: dict[int, list[str]]) -> Grid:
+    width = len(headers)
+    padded = [(fields + [""] * width)[:width] for fields in rows.values()]
+    cells = np.array(padded, dtype=object).reshape(-1, width)
+    return Grid(name, headers, list(cells.T), np.array(list(rows), dtype=np.int64))
+
+
+def _with_zones(document: Document, draft: Draft) -> NodeFacts:
+    """Zones are nodes 1 to n. Where ids do not run so, the demand says which nodes are zones."""
+    nodes = {*draft.links["from_node"], *draft.links["to_node"]}
+    count = int(document.number("NUMBER OF ZONES", "zones") or 0)
+    first = document.number("FIRST THRU NODE") or 0
+    numbered = 0 not in nodes and all(zone in nodes for zone in range(1, count + 1))
+    blocked = first > 1 or 0 in nodes
+    return replace(
+        draft.nodes,
+        members={},
+        centroids=list(range(1, count + 1)) if numbered else [],
+        through={node: isinstance(node, str) or not blocked or node >= first for node in nodes},
+    )

@@ -1,0 +1,128 @@
+"""Nodes, links and zones as positions in arrays."""
+
+import numpy as np
+import pandas as pd
+
+from tollplan._arrays import Ints, Labels, Mask
+from tollplan.formats.cells import Label, label_order, labels, map_cells
+from tollplan.formats.draft import Draft
+from tollplan.formats.limits import check_limit
+from tollplan.formats.link_checks import NO_LIMIT, checked_numbers
+from tollplan.formats.log import Log, counted, place, some
+from tollplan.formats.zones import ZonePlan, plan_zones
+from tollplan.network.delay import BPR
+from tollplan.network.model import Links, Nodes, Zones
+
+_VIRTUAL = {"free_flow_time": 0.0, "capacity": NO_LIMIT, "function": BPR, "alpha": 0.0, "beta": 0.0}
+_VIRTUAL |= {"length": 0.0, "toll": 0.0}
+
+
+def build_topology(draft: Draft, wanted: set[Label], log: Log) -> tuple[Nodes, Links, Zones]:
+    """Check the links and join the zones to them. `wanted` are the zones that have trips."""
+    numbers = checked_numbers(draft, log)
+    tails, heads = list(draft.links["from_node"]), list(draft.links["to_node"])
+    linked = {*tails, *heads}
+    plan = plan_zones(draft.nodes, linked, wanted, log)
+    check_limit(draft.source, "zones", len(plan.nodes))
+    ids = sorted(linked, key=label_order)
+    hubs = _hubs(plan, linked)
+    position = {node: index for index, node in enumerate([*ids, *hubs.values()])}
+    for zone, hub in hubs.items():
+        for node in plan.nodes[zone]:
+            tails += [hub, node]
+            heads += [node, hub]
+    tail, head = (
+        np.array([position[node] for node in ends], dtype=np.int64) for ends in (tails, heads)
+    )
+    zone_nodes = [position[hubs.get(zone, inside[0])] for zone, inside in plan.nodes.items()]
+    zones = Zones(labels(plan.nodes), np.array(zone_nodes, dtype=np.int64))
+    through = np.array([node in linked and node not in plan.blocked for node in position])
+    nodes = Nodes(
+        labels(position),
+        through,
+        *_coordinates(draft, ids, [plan.nodes[zone] for zone in hubs], log),
+    )
+
+    real, added = len(draft.links), len(tail) - len(draft.links)
+    texts = {
+        name: np.append(draft.links[name].to_numpy(), labels([""] * added))
+        for name in ("link_type", "name")
+    }
+    taken = set(draft.links["link_id"]) if added else set()
+    new_ids = labels(_unused(f"zone link {index + 1}", taken) for index in range(added))
+    links = Links(
+        ids=np.append(draft.links["link_id"].to_numpy(), new_ids),
+        tail=tail,
+        head=head,
+        connector=_connectors(tail, head, through, zones.node, texts["link_type"]),
+        virtual=np.arange(len(tail)) >= real,
+        **{
+            name: np.append(values, np.full(added, _VIRTUAL[name], dtype=values.dtype))
+            for name, values in numbers.items()
+        },
+        **texts,
+    )
+    _describe(draft, links, len(ids), log)
+    return nodes, links, zones
+
+
+def _hubs(plan: ZonePlan, taken: set[Label]) -> dict[Label, Label]:
+    """A new node for each zone that has several, from which its trips pick the best."""
+    return {
+        zone: _unused(f"zone {zone}", taken)
+        for zone, inside in plan.nodes.items()
+        if len(inside) > 1
+    }
+
+
+def _unused(name: str, taken: set[Label]) -> str:
+    while name in taken:
+        name += "'"
+    return name
+
+
+def _coordinates(draft: Draft, ids: list[Label], groups: list[list[Label]], log: Log) -> np.ndarray:
+    known, nowhere = draft.nodes.position, (np.nan, np.nan)
+    points = [known.get(node, nowhere) for node in ids]
+    for inside in groups:
+        placed = [known[node] for node in inside if node in known]
+        points.append(tuple(np.mean(placed, axis=0)) if placed else nowhere)
+    if known and (lacking := [node for node in ids if node not in known]):
+        log.note(
+            "warning",
+            f"{draft.nodes.source}: no coordinates for {counted(len(lacking), 'node')} of the links: {some(lacking)}.",
+        )
+    return np.array(points, dtype=float).T.copy()
+
+
+def _connectors(tail: Ints, head: Ints, through: Mask, zone_nodes: Ints, link_type: Labels) -> Mask:
+    """Links at a centroid, and those whose type says that they are connectors."""
+    centroid = ~through
+    is_zone = np.isin(np.arange(len(through)), zone_nodes)
+    pairs = np.unique(np.concatenate([tail * len(through) + head, head * len(through) + tail]))
+    neighbours = np.bincount(pairs // len(through), minlength=len(through))
+    # Zones that all hang from the roads by one link are centroids, though nothing blocks them.
+    if (neighbours[is_zone] == 1).all() and not (is_zone[tail] & is_zone[head]).any():
+        centroid = centroid | is_zone
+    named = map_cells(
+        link_type,
+        lambda kind: (
+            kind.casefold() in ("connector", "connectors") or "centroid" in kind.casefold()
+        ),
+    )
+    return np.asarray(centroid[tail] | centroid[head] | named.astype(bool))
+
+
+def _describe(draft: Draft, links: Links, node_count: int, log: Log) -> None:
+    real, rows = ~links.virtual, draft.links["row"].to_numpy()
+    parts = [counted(real.sum(), "link"), counted(node_count, "node")]
+    if connectors := (links.connector & real).sum():
+        parts.append(counted(connectors, "centroid connector"))
+    if parallel := pd.Index(links.tail * len(links) * 2 + links.head).duplicated().sum():
+        parts.append(counted(parallel, "parallel link"))
+    log.note("read", f"{draft.source}: {', '.join(parts)}.")
+    if (loops := (links.tail == links.head)[real]).any():
+        log.note(
+            "warning",
+            f"{place(draft.source, rows[loops])}: the link ends where it starts, so no trip uses it.",
+        )

@@ -1,0 +1,95 @@
+"""Checks on demand: what stays is positive, between two places, listed once and has a path."""
+
+import numpy as np
+
+from tollplan._arrays import Floats, Ints, Mask
+from tollplan.formats.draft import Trips
+from tollplan.formats.limits import check_limit
+from tollplan.formats.log import Log, counted, place, some
+from tollplan.network.magnitudes import LARGEST
+from tollplan.network.model import Network
+from tollplan.network.reach import has_path
+
+
+def checked_trips(
+    table: Trips, network: Network, user_class: int, scale: float, log: Log
+) -> tuple[Ints, Ints, Floats]:
+    """The origins, destinations and trips of one class, in order of origin and destination."""
+    check_limit(table.source, "OD pairs", len(table.trips))
+    position = {zone: index for index, zone in enumerate(network.zones.ids)}
+    zone = np.array([position.get(label, -1) for label in table.zones], dtype=np.int64)
+    origin, destination = zone[table.origin], zone[table.destination]
+    keep = _valid(table, log)
+    log.note("read", f"{table.source}: {_amount(table, keep)}.")
+
+    unknown = keep & ((origin < 0) | (destination < 0))
+    if unknown.any():
+        named = np.union1d(table.origin[unknown], table.destination[unknown])
+        strays = table.zones[named[zone[named] < 0]]
+        _drop(table, unknown, f"the network has no zone {some(strays)}", log)
+    keep &= ~unknown
+    node = np.append(network.zones.node, -1)
+    if (inside := keep & (node[origin] == node[destination])).any():
+        log.note("left out", f"{table.source}: intrazonal, {_amount(table, inside)}.")
+    keep &= ~inside
+
+    links, is_open = network.links, network.open_links()[user_class]
+    stranded = np.zeros(len(keep), dtype=bool)
+    stranded[keep] = ~has_path(
+        links.tail[is_open],
+        links.head[is_open],
+        network.nodes.through,
+        node[origin[keep]],
+        node[destination[keep]],
+    )
+    if stranded.any():
+        who = f" for class {network.classes[user_class].name}" if len(network.classes) > 1 else ""
+        shut = (
+            f" ({counted((~is_open).sum(), 'link')} closed or barred)" if not is_open.all() else ""
+        )
+        _drop(table, stranded, f"there is no path{who}{shut}", log)
+    keep &= ~stranded & (table.trips.clip(0, LARGEST) * scale > 0)
+    pair, trips = _merged(table, keep, origin[keep] * len(position) + destination[keep], log)
+    return *np.divmod(pair, max(len(position), 1)), trips * scale
+
+
+def _valid(table: Trips, log: Log) -> Mask:
+    for wrong, cause in (
+        (np.isnan(table.trips), "is blank or NaN (write 0 for none)"),
+        (table.trips < 0, "is negative"),
+        (table.trips > LARGEST, f"is over {LARGEST:g}, too large to use"),
+    ):
+        if wrong.any():
+            log.refuse(
+                f"{place(table.source, table.rows[wrong])}: the number of trips ({table.column}) {cause}."
+            )
+    return (table.trips > 0) & (table.trips <= LARGEST)
+
+
+def _amount(table: Trips, rows: Mask) -> str:
+    return f"{counted(table.trips[rows].sum(), 'trip')} in {counted(rows.sum(), 'OD pair')}"
+
+
+def _drop(table: Trips, rows: Mask, cause: str, log: Log) -> None:
+    pairs = [
+        f"{table.zones[table.origin[row]]} to {table.zones[table.destination[row]]} ({table.trips[row]:g})"
+        for row in np.flatnonzero(rows)[:5]
+    ]
+    text = f"{place(table.source, table.rows[rows])}: {cause}, for {_amount(table, rows)}: {some(pairs, int(rows.sum()))}."
+    if log.options.drop_unreachable:
+        log.note("left out", text)
+    else:
+        log.refuse(f"{text} --drop-unreachable leaves them out.")
+
+
+def _merged(table: Trips, keep: Mask, pair: Ints, log: Log) -> tuple[Ints, Floats]:
+    if (np.diff(pair) > 0).all():
+        return pair, table.trips[keep]
+    distinct, group, count = np.unique(pair, return_inverse=True, return_counts=True)
+    if len(distinct) < len(pair):
+        log.note(
+            "warning",
+            f"{place(table.source, table.rows[keep][count[group] > 1])}: {counted((count > 1).sum(), 'OD pair')} "
+            "listed more than once. Their trips are added up.",
+        )
+    return distinct, np.bincount(group, table.trips[keep]).astype(float)

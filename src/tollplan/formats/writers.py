@@ -1,0 +1,66 @@
+"""Whole files or none, and CSV that is safe to open in a spreadsheet."""
+
+import os
+import re
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from tollplan.errors import InputError
+
+# A spreadsheet runs a cell that starts so. Text that already looks escaped is escaped again.
+_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
+_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
+
+
+def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+    """Replace a file in one step: after a crash or on a full disk, the old one is still whole."""
+    target = Path(path)
+    temporary = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        with temporary.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        temporary.replace(target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """As `write_bytes`, in UTF-8 and with the same line ends on every system."""
+    write_bytes(path, text.encode("utf-8", errors="replace"))
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """A table as CSV, without its index. Numbers keep every digit, and text stays text."""
+    columns = [
+        [
+            _field(header),
+            *(
+                "" if blank else _field(cell)
+                for cell, blank in zip(column.tolist(), column.isna().tolist(), strict=True)
+            ),
+        ]
+        for header, column in frame.items()
+    ]
+    return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+def unescape(text: str) -> str:
+    """Undo the apostrophe that `csv_text` puts before what would be a formula."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _field(cell: object) -> str:
+    text = str(cell)
+    if isinstance(cell, int | float):
+        return text
+    if _FORMULA.match(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -1,0 +1,18 @@
+"""The same network under more or less demand."""
+
+from dataclasses import replace
+
+from tollplan.errors import InputError
+from tollplan.network.magnitudes import LARGEST, overflowing
+from tollplan.network.model import Network
+
+
+def scale_demand(network: Network, factor: float) -> Network:
+    """A copy of the network with all trips multiplied by `factor`."""
+    if not 0 < factor < LARGEST:
+        raise InputError(f"--demand-scale must be a positive number, not {factor!r}.")
+    demand = replace(network.demand, trips=network.demand.trips * factor)
+    flow = float(demand.trips @ network.pce[demand.user_class])
+    if demand.trips.min() <= 0 or flow > LARGEST or overflowing(network.links, flow).any():
+        raise InputError(f"--demand-scale {factor:g} takes trips or travel times out of range.")
+    return replace(network, demand=demand)
