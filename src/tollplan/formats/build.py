@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from tollplan.errors import InputError
 from tollplan.formats.classes import class_shares, user_class
 from tollplan.formats.draft import DemandSource, Draft, Trips
+from tollplan.formats.geojson import to_degrees
 from tollplan.formats.limits import check_limit
-from tollplan.formats.log import Log, counted, place
+from tollplan.formats.log import Log, counted, place, shorten
 from tollplan.formats.topology import build_topology
 from tollplan.formats.trips import checked_trips
 from tollplan.network.magnitudes import LARGEST, overflowing
@@ -43,6 +45,7 @@ def build(draft: Draft, tables: Sequence[Trips] | None, log: Log) -> Network:
     )
     classes = tuple(user_class(group, draft, network, log) for group in options.user_classes)
     network = replace(network, classes=classes)
+    network = _with_usable_crs(network, log)
     _check_costs(network, draft, log)
     if tables is not None:
         network = replace(network, demand=_demand(network, tables, log))
@@ -77,6 +80,22 @@ def _demand(network: Network, tables: Sequence[Trips], log: Log) -> Demand:
             )
     owner = np.repeat(np.arange(len(parts), dtype=np.int64), [len(part[0]) for part in parts])
     return Demand(origin, destination, trips, owner)
+
+
+def _with_usable_crs(network: Network, log: Log) -> Network:
+    """Try the coordinate system now, so that a wrong one does not spoil the end of a long run."""
+    if network.crs is None:
+        return network
+    try:
+        to_degrees(network.nodes.x, network.nodes.y, network.crs)
+    except InputError as error:
+        if log.options.crs:
+            log.refuse(str(error))
+        else:
+            log.note("warning", f"The files' coordinate system is not used. {error}")
+        return replace(network, crs=None)
+    log.note("read", f"Coordinates are in {shorten(network.crs)}.")
+    return network
 
 
 def _check_costs(network: Network, draft: Draft, log: Log) -> None:

@@ -5,6 +5,7 @@ about as congested.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,11 @@ from tollplan.errors import InputError
 
 _BLOCK_KM = 0.8
 _ARTERIAL_EVERY = 3
-_MOTORWAY_EVERY = 9
+_DISTRICT = 12  # Blocks between motorways.
 _LINKS_PER_ZONE = 30
-_LINKS_PER_JUNCTION = 3.95
+_LINKS_PER_JUNCTION = 4.25
 _DESTINATIONS = 60
-_TRIPS_PER_ZONE = 1500.0
+_TRIPS_PER_ZONE = 2800.0
 _TRIP_KM = 5.0
 # Open sea, so that nobody takes it for a real place.
 _LONGITUDE, _LATITUDE = -30.0, 40.0
@@ -29,7 +30,7 @@ _ROADS = {
     "motorway": (95.0, 3600.0),
     "arterial": (55.0, 1500.0),
     "bridge": (50.0, 2000.0),
-    "local": (35.0, 650.0),
+    "local": (40.0, 650.0),
     "connector": (30.0, 20000.0),
 }
 _TREES = "Alder Birch Cedar Elm Fir Hazel Holly Larch Lime Maple Oak Pine Rowan Willow Yew".split()
@@ -78,8 +79,7 @@ def city_tables(links: int, seed: int) -> tuple[pd.DataFrame, pd.DataFrame, pd.D
 
 def _is_river(row: int | Ints, side: int) -> bool | np.ndarray:
     """Whether a river runs just north of a row of junctions."""
-    period = 2 * _MOTORWAY_EVERY
-    return row % period == min(side // 2 - 1, _MOTORWAY_EVERY - 2)
+    return row % (2 * _DISTRICT) == min(side // 2 - 1, _DISTRICT // 2 - 1)
 
 
 def _junction_points(side: int, random: np.random.Generator) -> Floats:
@@ -129,12 +129,12 @@ def _streets(junction: Ints, random: np.random.Generator) -> list[_Road]:
 def _motorways(junction: Ints) -> list[_Road]:
     """A lattice, which in a small city is one ring, with an exit at each arterial."""
     exits = range(1, len(junction), _ARTERIAL_EVERY)
-    lines = list(exits[:: _MOTORWAY_EVERY // _ARTERIAL_EVERY + 1])
+    lines = list(exits[:: _DISTRICT // _ARTERIAL_EVERY])
     return [
         _Road(grid[line, start], grid[line, end], "motorway", f"M{2 * number + turn + 1}")
         for turn, grid in enumerate((junction, junction.T))
         for number, line in enumerate(lines)
-        for start, end in zip(exits[:-1], exits[1:], strict=True)
+        for start, end in pairwise(exits)
         if end <= lines[-1] or len(lines) == 1
     ]
 
@@ -170,8 +170,8 @@ def _demand(centres: Floats, random: np.random.Generator) -> pd.DataFrame:
     from scipy.spatial import KDTree
 
     count = len(centres)
-    distance, near = KDTree(centres).query(centres, min(_DESTINATIONS + 1, count))
-    distance, near = distance[:, 1:], near[:, 1:]
+    ranks = np.arange(2, min(_DESTINATIONS + 1, count) + 1)  # The nearest is the zone itself.
+    distance, near = map(np.asarray, KDTree(centres).query(centres, ranks))
     district = min(float(np.ptp(centres[:, 0])) + _BLOCK_KM, 16 * _BLOCK_KM)
     from_centre = np.hypot(*(centres % district - district / 2).T)
     jobs = (0.4 + 2.0 * np.exp(-((from_centre / (district / 4)) ** 2))) * random.uniform(

@@ -1,6 +1,7 @@
 """The built-in networks."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from tollplan.formats.frames import build_frames
 from tollplan.formats.log import Log
 from tollplan.formats.options import ReadOptions
 from tollplan.formats.table import Grid
+from tollplan.formats.writers import csv_text, write_text
 from tollplan.network.model import Network
 
 __all__ = ["braess", "city", "hearn"]
@@ -31,7 +33,7 @@ def hearn(**options: Any) -> Network:
 
 
 def braess(**options: Any) -> Network:
-    """Braess's paradox: 4,000 trips take 85 minutes each, and would take 70 without the shortcut."""
+    """Braess's paradox: 4,000 trips take 85 minutes each, or 70 without the shortcut."""
     return read_example("braess", Log(ReadOptions.parse(options)))
 
 
@@ -41,15 +43,36 @@ def city(links: int = 1000, seed: int = 0, **options: Any) -> Network:
 
 
 def read_example(name: str, log: Log) -> Network:
-    """The example that follows `example:`. The city may be given a size, as `city:5000`."""
+    """The example whose name follows `example:`."""
+    return _build(name.lower(), _tables(name), log)
+
+
+def write_example(name: str, folder: Path, *, overwrite: bool) -> Path:
+    """Write an example as the plain tables that a user would bring."""
+    files = ("links.csv", "demand.csv", "nodes.csv")
+    texts = {folder / file: csv_text(table) for file, table in zip(files, _tables(name), strict=True)}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        changed = [path for path in texts if path.exists() and path.read_bytes() != texts[path].encode()]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror or error}.") from error
+    if changed and not overwrite:
+        raise InputError(f"{changed[0]} exists and holds other data. Choose another folder.")
+    for path, text in texts.items():
+        write_text(path, text)
+    return folder
+
+
+def _tables(name: str) -> tuple[pd.DataFrame, ...]:
+    """An example's links, demand and nodes. The city may be given a size, as `city:5000`."""
     if sized := re.fullmatch(r"city(?::([0-9]{1,9}))?", name.lower()):
-        return _build("city", city_tables(int(sized[1] or 1000), 0), log)
+        return city_tables(int(sized[1] or 1000), 0)
     tables = {"hearn": _hearn_tables, "braess": _braess_tables}.get(name.lower())
     if tables is None:
         raise InputError(
             f"There is no example:{name}. Try example:hearn, example:braess or example:city."
         )
-    return _build(name.lower(), tables(), log)
+    return tables()
 
 
 def _build(name: str, tables: tuple[pd.DataFrame, ...], log: Log) -> Network:
