@@ -260,4 +260,4 @@ class Scenarios(Series):
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    return table.astype(object).where(table.notna(), None).to_dict("records")  # type: ignore[call-overload]
+    return table.astype(object).where(table.notna(), None).to_dict("records")

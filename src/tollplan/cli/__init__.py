@@ -1,0 +1,54 @@
+"""The `tollplan` command."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from tollplan.cli.status import Status
+from tollplan.errors import InputError
+
+
+def main() -> NoReturn:
+    """Run the command line of this process, and exit with its status."""
+    # A supervisor's SIGTERM gets what Ctrl-C gets: the best scheme so far, verified and saved.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    status = run(sys.argv[1:])
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)  # The work is done, and its status stands.
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again on its way out, and print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command. Anything raised from here is a bug, for which Python exits with 1."""
+    try:
+        from tollplan.cli.commands import app
+
+        app(list(arguments), prog_name="tollplan")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except KeyboardInterrupt:
+        return Status.INTERRUPTED
+    except InputError as error:
+        return _fail(*error.problems)
+    except MemoryError:
+        return _fail("the machine ran out of memory; fewer --threads need less")
+    return Status.DONE
+
+
+def _fail(*problems: str) -> int:
+    from tollplan.cli.terminal import tell
+
+    for problem in problems:
+        tell("error", problem)
+    return Status.BAD_INPUT

@@ -1,0 +1,12 @@
+"""The command's exit statuses."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    """Status 1 is left to Python, for bugs."""
+
+    DONE = 0
+    BAD_INPUT = 2
+    NOT_CONVERGED = 3
+    INTERRUPTED = 130

@@ -1,0 +1,148 @@
+"""Results in words and short tables."""
+
+import math
+from collections.abc import Iterator
+
+from tollplan.cli.terminal import say, say_facts, say_table, tell
+from tollplan.study.result import Assignment, Outcome, Result, Series, Setting
+
+_MOST_ROWS = 30
+_FIRST_HEADERS = {"max_tolls": "Budget", "method": "Method", "demand_scale": "Demand"}
+
+
+def summarise(outcome: Outcome) -> None:
+    """Print any kind of result."""
+    if isinstance(outcome, Assignment):
+        _assignment(outcome)
+    elif isinstance(outcome, Result):
+        _scheme(outcome)
+    elif isinstance(outcome, Series):
+        _series(outcome)
+
+
+def warn(outcome: Outcome) -> None:
+    """Print the result's warnings. One that all of a series share is printed once."""
+    if isinstance(outcome, Assignment) and not outcome.converged:
+        tell(
+            "warning", f"The assignment did not reach its gap: it is at {outcome.relative_gap:.1e}."
+        )
+    if isinstance(outcome, Result | Series):
+        for text in outcome.warnings:
+            tell("warning", text)
+    if isinstance(outcome, Series):
+        for text in dict.fromkeys(text for result in outcome for text in result.warnings):
+            labels = [str(getattr(one, outcome.varies)) for one in outcome if text in one.warnings]
+            where = f"{_FIRST_HEADERS[outcome.varies]} {', '.join(labels)}: "
+            tell("warning", text if len(labels) == len(outcome.results) else where + text)
+
+
+def _assignment(result: Assignment) -> None:
+    kind = "system optimum" if result.system_optimum else "user equilibrium"
+    say(f"{result.setting.name}: {kind}")
+    reached = "" if result.converged else " (not converged)"
+    say_facts(
+        [
+            ("Total travel time", f"{result.total_travel_time:,.2f} {_time_unit(result.setting)}"),
+            ("Beckmann objective", f"{result.beckmann:,.2f}"),
+            ("Relative gap", f"{result.relative_gap:.1e}{reached}"),
+            ("Iterations", f"{result.iterations} in {result.seconds:.2f} s"),
+        ]
+    )
+
+
+def _scheme(result: Result) -> None:
+    count, excess = result.toll_points, result.relative_excess_delay
+    share = f"saving {1 - excess:.1%} of what could be saved"
+    verdict = "no toll can help" if not result.can_help else share if excess <= 1 else "losing time"
+    say(f"{result.setting.name}: {count} toll point{'s' * (count != 1)}, {verdict}")
+    say_facts(_facts(result))
+    if count:
+        _points(result)
+    if len(result.classes) > 1:
+        names = ["trips", "time_saved", "tolls_paid", "net_cost_change"]
+        rows = result.classes[["class", *names]].itertuples(index=False)
+        headers = ["Class", "Trips", "Time saved", "Tolls paid", "Net change in cost"]
+        say_table(headers, ([name, *map(_amount, figures)] for name, *figures in rows))
+
+
+def _facts(result: Result) -> Iterator[tuple[str, str]]:
+    setting = result.setting
+    yield "Relative excess delay", _percent(result.relative_excess_delay)
+    yield "Total travel time", f"{result.total_travel_time:,.2f} {_time_unit(setting)}"
+    yield "  without tolls", f"{result.untolled_travel_time:,.2f}"
+    yield "  at the optimum", f"{result.optimal_travel_time:,.2f}"
+    yield "Time saved", f"{_amount(result.time_saved)} {_saving_unit(setting)}"
+    yield "Revenue", f"{_amount(result.revenue)} {_toll_unit(setting)}"
+    if result.existing_revenue or result.untolled_existing_revenue:
+        now, before = _amount(result.existing_revenue), _amount(result.untolled_existing_revenue)
+        yield "Existing tolls collect", f"{now} ({before} without the scheme)"
+    if "proven" in result.details:
+        yield "Fewest points", "proven" if result.details["proven"] else "not proven"
+    yield "Method", f"{result.method}, {result.seconds:.1f} s, stop reason: {result.stop_reason}"
+    yield "Relative gap", f"{result.relative_gap:.1e}"
+
+
+def _points(result: Result) -> None:
+    shown = result.points.sort_values("revenue", ascending=False, kind="stable").head(_MOST_ROWS)
+    links = result.links[result.links["point"] >= 0]
+    ends = dict(
+        zip(links["point"], zip(links["from_node"], links["to_node"], strict=True), strict=True)
+    )
+    rows = []
+    for number, point in shown.to_dict("index").items():
+        tail, head = ends[number]
+        where = f"{tail} -> {head}" if point["links"] == 1 else f"{point['links']} links"
+        flows = [_amount(point[name]) for name in ("untolled_flow", "flow", "revenue")]
+        lost = "~" * (point["benefit_basis"] == "estimated") + _amount(point["benefit_lost"])
+        rows.append([point["point"], where, f"{point['toll']:.5g}", *flows, lost])
+    say_table(["Point", "Where", "Toll", "Flow before", "Flow", "Revenue", "Loss if dropped"], rows)
+    if len(shown) < result.toll_points:
+        say(f"These {len(shown)} earn most. --out and --json give all {result.toll_points}.")
+    if (shown["benefit_basis"] == "estimated").any():
+        say("~ marks an estimate. --point-benefits all solves for each.")
+
+
+def _series(series: Series) -> None:
+    setting = series.setting
+    say(
+        f"{setting.name}: time saved in {_saving_unit(setting)}, revenue in {_toll_unit(setting)}, "
+        f"{series.seconds:.1f} s in all"
+    )
+    headers = [_FIRST_HEADERS[series.varies], "Points", "R.E.D.", "Time saved", "Revenue"]
+    headers += ["Seconds", "Stop reason"]
+    rows = []
+    for one in series:
+        row = [getattr(one, series.varies), one.toll_points, _percent(one.relative_excess_delay)]
+        row += [_amount(one.time_saved), _amount(one.revenue), f"{one.seconds:.1f}"]
+        rows.append([*row, one.stop_reason])
+    say_table(headers, rows)
+    if series.varies == "method":
+        say()
+        say_facts((one.method, _point_names(one)) for one in series)
+
+
+def _point_names(result: Result) -> str:
+    names = result.points["point"].tolist()
+    return (", ".join(names[:_MOST_ROWS]) or "none") + ", ..." * (len(names) > _MOST_ROWS)
+
+
+def _percent(fraction: float) -> str:
+    return f"{fraction:z.2%}"
+
+
+def _amount(value: float) -> str:
+    if math.isnan(value):
+        return "-"
+    return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.2f}"
+
+
+def _time_unit(setting: Setting) -> str:
+    return setting.time_unit or "time units"
+
+
+def _saving_unit(setting: Setting) -> str:
+    return "hours" if setting.in_money else _time_unit(setting)
+
+
+def _toll_unit(setting: Setting) -> str:
+    return "units of money" if setting.in_money else _time_unit(setting)

@@ -1,0 +1,113 @@
+"""The commands that solve nothing."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import tollplan
+from tollplan import formats
+from tollplan.cli.flags import READING
+from tollplan.cli.signatures import AsJson, with_flags
+from tollplan.cli.terminal import say, say_facts, say_json, tell
+from tollplan.errors import InputError
+from tollplan.network.model import Network
+from tollplan.study.exports import REPORT
+from tollplan.study.folder import hold
+from tollplan.study.loading import result_file
+from tollplan.study.result import Reported
+
+
+@with_flags(Reading=READING)
+def check(source: str, given: dict[str, Any], as_json: bool) -> None:
+    """Validate the input, and print what was read and what was assumed."""
+    found = formats.inspect(source, **given)
+    sizes = {} if found.network is None else _sizes(found.network)
+    if as_json:
+        notices = [asdict(notice) for notice in found.notices]
+        say_json(
+            {"valid": not found.problems, **sizes, "notices": notices, "problems": found.problems}
+        )
+    else:
+        if found.network is not None:
+            say(f"{found.network.name}: no problems found")
+            say_facts(
+                (name.replace("_", " ").capitalize(), _text(one)) for name, one in sizes.items()
+            )
+            say()
+        for notice in found.notices:
+            say(f"{notice.kind}: {notice.text}")
+    if found.problems:
+        raise InputError(*found.problems)
+
+
+def report(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
+    as_json: AsJson = False,
+) -> None:
+    """Draw the report again from a saved result."""
+    from tollplan.report import render
+
+    with hold(result_file(folder).parent) as held:
+        outcome = tollplan.load(held.path)
+        if not isinstance(outcome, Reported):
+            raise InputError(f"{folder}: this is a saved assignment, which has no report")
+        held.write({REPORT: render(outcome).encode(errors="replace")})
+    _say_path(held.path / REPORT, as_json)
+
+
+def fetch(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="NAME", help="A public network, or example:city. None lists them."),
+    ] = None,
+    out: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Put the files here, not in the cache.")
+    ] = None,
+    mirror: Annotated[
+        str | None, typer.Option(metavar="URL", help="Download from this copy of the collection.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Download a public network, or write an example as tables."""
+    if name is None:
+        if as_json:
+            say_json({"names": formats.network_names(), "terms": formats.TERMS})
+        else:
+            say("\n".join(formats.network_names()))
+        return
+    folder = formats.fetch(name, folder=out, mirror=mirror)
+    if not name.startswith("example:"):
+        tell("terms", formats.TERMS)
+    _say_path(folder, as_json)
+
+
+def _say_path(path: Path, as_json: bool) -> None:
+    if as_json:
+        say_json({"path": str(path)})
+    else:
+        say(str(path))
+
+
+def _sizes(network: Network) -> dict[str, Any]:
+    links = network.links
+    real = ~links.virtual
+    return {
+        "links": int(real.sum()),
+        "connectors": int((links.connector & real).sum()),
+        "nodes": len({*links.tail[real].tolist(), *links.head[real].tolist()}),
+        "zones": len(network.zones),
+        "pairs": len(network.demand),
+        "trips": float(network.demand.trips.sum()),
+        "classes": [group.name for group in network.classes],
+        "link_types": sorted(set(links.link_type[real]) - {""}),
+        "time_unit": network.time_unit,
+        "tolls_in": "money" if network.in_money else "time",
+    }
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, int | float):
+        return f"{value:,.2f}".removesuffix(".00")
+    return (", ".join(value) if isinstance(value, list) else value) or "not stated"

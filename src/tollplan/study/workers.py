@@ -1,0 +1,177 @@
+"""Runs independent work on this machine's threads, or on any executor."""
+
+import pickle
+import time
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from dataclasses import dataclass, field, replace
+from threading import Event, Lock
+from typing import Any, TypeVar
+from uuid import uuid4
+
+from tollplan.errors import InputError
+from tollplan.pricing.search import Watch
+from tollplan.study.process import one_blas_thread
+
+Answer = TypeVar("Answer")
+# A module-level function of what all items share, an item, and a watch.
+Work = Callable[[Any, Any, Watch], Answer]
+Answers = Generator[tuple[int, Answer], None, None]
+
+_POLL_SECONDS = 0.1
+# How long after the deadline a remote task may take to hand in its best.
+_GRACE_SECONDS = 2.0
+# How many problems a worker remembers, when nobody tells it that a run has ended.
+_REMEMBERED = 2
+
+
+class Workers:
+    """The default: threads of this process, which the kernels leave free to run together."""
+
+    def map(
+        self, work: Work[Answer], shared: Any, items: Sequence[Any], watch: Watch
+    ) -> Answers[Answer]:
+        """Give each item's position and answer as it ends. After a stop, some may be missing."""
+        count = min(watch.threads, len(items))
+        if count <= 1:
+            yield from enumerate(work(shared, item, watch) for item in items)
+            return
+        shares = replace(watch, threads=watch.threads // count)
+        with ThreadPoolExecutor(count, thread_name_prefix="tollplan-task") as pool:
+            futures = [pool.submit(work, shared, item, shares) for item in items]
+            yield from self._collect(futures, watch)
+
+    def _collect(self, futures: list[Future[Answer]], watch: Watch) -> Answers[Answer]:
+        pending = {future: position for position, future in enumerate(futures)}
+        try:
+            while pending and self._keep_waiting(watch):
+                # Windows delivers no Ctrl-C to a wait without a timeout.
+                done = wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done
+                for future in sorted(done, key=pending.__getitem__):
+                    yield pending.pop(future), future.result()
+        except BaseException:
+            watch.interrupt.set()  # Or the error would wait for the running tasks.
+            raise
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _keep_waiting(self, watch: Watch) -> bool:
+        return True
+
+
+class ExecutorWorkers(Workers):
+    """A caller's executor, which may live in other processes. Each task takes one thread."""
+
+    failures: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+        self._parcels: list[tuple[Any, Parcel]] = []
+        self._lock = Lock()
+
+    def map(
+        self, work: Work[Answer], shared: Any, items: Sequence[Any], watch: Watch
+    ) -> Answers[Answer]:
+        """Give each item's position and answer as it ends. After a stop, some may be missing."""
+        if watch.stopped() or not items:
+            return
+        submit = self._executor.submit
+        try:
+            if isinstance(self._executor, ThreadPoolExecutor):
+                futures = [submit(work, shared, item, replace(watch, threads=1)) for item in items]
+            else:
+                parcel, limit = self._parcel(shared), Limit.of(watch)
+                futures = [submit(_work_remotely, work, parcel, item, limit) for item in items]
+            yield from self._collect(futures, watch)
+        except self.failures as error:
+            raise InputError(f"the workers failed: {error or type(error).__name__}") from None
+
+    def _parcel(self, shared: Any) -> "Parcel":
+        with self._lock:
+            for sent, parcel in self._parcels:
+                if sent is shared:
+                    return parcel
+            parcel = self._send(Parcel(uuid4().hex, pickle.dumps(shared)))
+            self._parcels.append((shared, parcel))
+            return parcel
+
+    def _send(self, parcel: "Parcel") -> "Parcel":
+        """What each task must carry. A plain executor offers no way to reach a worker ahead."""
+        return parcel
+
+    def _keep_waiting(self, watch: Watch) -> bool:
+        if isinstance(self._executor, ThreadPoolExecutor):
+            return True
+        late = watch.deadline is not None and time.monotonic() > watch.deadline + _GRACE_SECONDS
+        return not late and not watch.interrupt.is_set()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """What the tasks of a run share. Without `content`, the worker has it already."""
+
+    key: str
+    content: bytes | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A deadline on its way to a machine whose clock may differ."""
+
+    deadline: float
+    seconds_left: float
+
+    @staticmethod
+    def of(watch: Watch) -> "Limit | None":
+        """The watch's deadline, if it has one."""
+        if watch.deadline is None:
+            return None
+        return Limit(watch.deadline, watch.deadline - time.monotonic())
+
+
+@dataclass
+class Opened:
+    """A parcel on a worker."""
+
+    shared: Any
+    ended: Event = field(default_factory=Event)
+    deadlines: dict[float, float] = field(default_factory=dict)  # The sender's to the worker's.
+
+
+delivered: dict[str, Opened] = {}  # Ahead of the tasks, and until the run ends.
+_carried: dict[str, Opened] = {}  # By the tasks.
+_opening = Lock()
+
+
+def _open(parcel: Parcel) -> Opened:
+    if parcel.content is None:
+        if parcel.key not in delivered:
+            raise InputError("a worker could not load the network; does it run this tollplan?")
+        return delivered[parcel.key]
+    with _opening:
+        if parcel.key not in _carried:
+            if len(_carried) >= _REMEMBERED:
+                del _carried[next(iter(_carried))]
+            _carried[parcel.key] = Opened(pickle.loads(parcel.content))
+        return _carried[parcel.key]
+
+
+def _work_remotely(work: Work[Answer], parcel: Parcel, item: Any, limit: Limit | None) -> Answer:
+    opened = _open(parcel)
+    deadline = None
+    if limit is not None:
+        # The first task sets the clock, so that time spent in the queue counts for the others.
+        deadline = opened.deadlines.setdefault(
+            limit.deadline, time.monotonic() + limit.seconds_left
+        )
+    with one_blas_thread():
+        return work(opened.shared, item, Watch(deadline=deadline, interrupt=opened.ended))
