@@ -33,8 +33,14 @@ _ROADS = {
     "local": (40.0, 650.0),
     "connector": (30.0, 20000.0),
 }
-_TREES = "Alder Birch Cedar Elm Fir Hazel Holly Larch Lime Maple Oak Pine Rowan Willow Yew".split()
-_TRADES = "Baker Brewer Cooper Draper Dyer Glover Mason Miller Potter Saddler Tanner Weaver".split()
+_TREES = [
+    "Alder", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Holly", "Larch", "Lime", "Maple", "Oak",
+    "Pine", "Rowan", "Willow", "Yew",
+]  # fmt: skip
+_TRADES = [
+    "Baker", "Brewer", "Cooper", "Draper", "Dyer", "Glover", "Mason", "Miller", "Potter",
+    "Saddler", "Tanner", "Weaver",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)

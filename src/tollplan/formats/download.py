@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tollplan.errors import InputError
 from tollplan.formats.examples import write_example
-from tollplan.formats.headers import key
+from tollplan.formats.tables.headers import key
 
 _COMMIT = "d1639b4ef218c17928ba573e806ddf8ba5e7ae6d"
 _ORIGIN = f"https://raw.githubusercontent.com/bstabler/TransportationNetworks/{_COMMIT}"

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats, Ints, Labels
-from tollplan.formats.cells import Label
 from tollplan.formats.log import Log
 from tollplan.formats.options import ClassOptions
+from tollplan.formats.tables.cells import Label
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,7 @@ class NodeFacts:
     centroids: list[Label] = field(default_factory=list)
     through: dict[Label, bool] = field(default_factory=dict)  # Where the source says so itself.
     crs: str | None = None
+    marking: str = "the nodes marked as centroids"
 
 
 @dataclass

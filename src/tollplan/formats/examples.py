@@ -11,7 +11,7 @@ from tollplan.formats.city import city_tables
 from tollplan.formats.frames import build_frames
 from tollplan.formats.log import Log
 from tollplan.formats.options import ReadOptions
-from tollplan.formats.table import Grid
+from tollplan.formats.tables.grid import Grid
 from tollplan.formats.writers import csv_text, write_text
 from tollplan.network.model import Network
 
@@ -50,10 +50,14 @@ def read_example(name: str, log: Log) -> Network:
 def write_example(name: str, folder: Path, *, overwrite: bool) -> Path:
     """Write an example as the plain tables that a user would bring."""
     files = ("links.csv", "demand.csv", "nodes.csv")
-    texts = {folder / file: csv_text(table) for file, table in zip(files, _tables(name), strict=True)}
+    texts = {
+        folder / file: csv_text(table) for file, table in zip(files, _tables(name), strict=True)
+    }
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        changed = [path for path in texts if path.exists() and path.read_bytes() != texts[path].encode()]
+        changed = [
+            path for path in texts if path.exists() and path.read_bytes() != texts[path].encode()
+        ]
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror or error}.") from error
     if changed and not overwrite:

@@ -57,8 +57,7 @@ class File:
         """The content, unpacked. Its hash goes in the log."""
         with reading_errors(self.path):
             if self.member is None:
-                check_limit(self.name, "unpacked bytes", self.path.stat().st_size)
-                data = self.path.read_bytes()
+                data = _read_file(self.name, self.path)
             else:
                 with zipfile.ZipFile(self.path) as archive:
                     data = _read_member(archive, self.member)
@@ -88,7 +87,9 @@ def reading_errors(path: Path) -> Iterator[None]:
 def existing_path(source: object) -> Path:
     """The file or folder that the user named."""
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not a {type(source).__name__}.")
+        raise InputError(
+            f"Expected a path (or, for a table, a DataFrame), not a {type(source).__name__}."
+        )
     path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path's own raises for `~$book.xlsx`.
     with reading_errors(path):
         if not path.exists():
@@ -121,6 +122,16 @@ def list_files(path: Path) -> list[File]:
             with zipfile.ZipFile(path) as archive:
                 files = [File(path, member) for member in _members(archive)]
     return [file for file in files if not file.name.startswith((".", "~$"))]
+
+
+def _read_file(name: str, path: Path) -> bytes:
+    if path.is_file():
+        check_limit(name, "unpacked bytes", path.stat().st_size)
+        return path.read_bytes()
+    with path.open("rb") as pipe, io.BytesIO() as content:
+        while content.write(pipe.read(_CHUNK)):
+            check_limit(name, "unpacked bytes", content.tell())
+        return content.getvalue()
 
 
 def _members(archive: zipfile.ZipFile) -> list[str]:

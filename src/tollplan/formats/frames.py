@@ -5,18 +5,18 @@ from typing import Any
 import pandas as pd
 
 from tollplan.errors import InputError
-from tollplan.formats import gmns
-from tollplan.formats.build import build, read_demand
-from tollplan.formats.cells import labels, to_number
-from tollplan.formats.columns import LINKS
-from tollplan.formats.demand import DemandReader
+from tollplan.formats.building.build import build, read_demand
 from tollplan.formats.draft import NodeFacts
 from tollplan.formats.files import named_file
-from tollplan.formats.headers import match_headers
 from tollplan.formats.log import Log
-from tollplan.formats.nodes import read_nodes
 from tollplan.formats.options import ReadOptions
-from tollplan.formats.table import Grid
+from tollplan.formats.readers import gmns
+from tollplan.formats.readers.demand import DemandReader
+from tollplan.formats.readers.nodes import read_nodes
+from tollplan.formats.tables.cells import labels, to_number
+from tollplan.formats.tables.columns import LINKS
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.headers import match_headers
 from tollplan.formats.units import SPEED
 from tollplan.network.model import Network
 

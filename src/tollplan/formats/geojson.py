@@ -10,14 +10,15 @@ import pandas as pd
 from tollplan._arrays import Floats
 from tollplan.errors import InputError
 from tollplan.formats.extras import import_extra
-from tollplan.formats.headers import key
+from tollplan.formats.tables.headers import key
 
 _WGS84 = ("epsg4326", "4326", "wgs84", "crs84", "ogccrs84")
+_WIDEST = 10.0
 _DIGITS = 7  # A centimetre.
 
 
 def geojson_text(links: pd.DataFrame, nodes: pd.DataFrame, crs: str | None = None) -> str | None:
-    """A line for each row of `links`, from `from_node` to `to_node`, with all columns as properties.
+    """A line from `from_node` to `to_node` for each row of `links`, with all its columns.
 
     `nodes` has `node_id`, `x` and `y`. Returns None if they cannot be placed on the Earth: there
     are no coordinates, or they are not degrees and there is no `crs`.
@@ -49,7 +50,10 @@ def to_degrees(x: Floats, y: Floats, crs: str | None) -> Floats | None:
         if crs is None:
             return None
         raise InputError(f"The node coordinates do not fit the coordinate system {crs} (--crs).")
-    return points if known.any() else None
+    # Small numbers spread over half a continent are those of a drawing, not degrees.
+    if not known.any() or (crs is None and np.ptp(points[known], axis=0).max() > _WIDEST):
+        return None
+    return points
 
 
 def _transformer(crs: str) -> Any:

@@ -7,7 +7,7 @@ LIMITS = {
     "nodes": 5_000_000,
     "zones": 100_000,
     "OD pairs": 100_000_000,
-    "matrix cells": 400_000_000,
+    "table cells": 400_000_000,
     "table columns": 20_001,
     "unpacked bytes": 2_000_000_000,
 }

@@ -8,13 +8,14 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints
 from tollplan.errors import InputError
-from tollplan.formats.cells import Label, to_label
-from tollplan.formats.columns import LINK_LISTS
 from tollplan.formats.files import named_file
 from tollplan.formats.log import Log, some
 from tollplan.formats.options import ReadOptions
-from tollplan.formats.sheets import read_grid
-from tollplan.formats.table import Grid, Table
+from tollplan.formats.tables.cells import Label, to_label
+from tollplan.formats.tables.columns import LINK_LISTS
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.sheets import read_grid
+from tollplan.formats.tables.table import Table
 from tollplan.network.magnitudes import LARGEST
 from tollplan.network.model import Network
 
@@ -82,7 +83,8 @@ def _locate(table: Table, network: Network) -> tuple[Ints, Ints]:
         by_ends[ends[link]].append(link)
     pairs: list[tuple[int, int]] = []
     faults: dict[str, dict[int, str]] = defaultdict(dict)
-    named = zip(table.ids("link_id"), table.ids("from_node"), table.ids("to_node"), strict=True)
+    tails, heads = (table.ids(name, known=set(nodes)) for name in ("from_node", "to_node"))
+    named = zip(table.ids("link_id", known=by_id), tails, heads, strict=True)
     for row, (name, tail, head) in enumerate(named):
         found = by_ends[tail, head] if name == "" else by_id[name]
         fitting = [

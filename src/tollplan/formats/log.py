@@ -55,6 +55,11 @@ def some(items: Sequence[Any] | np.ndarray, total: int | None = None, most: int 
     return f"{shown} and {total - most:,} more" if total > most else shown
 
 
+def quoted(values: np.ndarray) -> str:
+    """The first few distinct values, in quotation marks."""
+    return some([repr(str(value)) for value in dict.fromkeys(values[:1000])], most=3)
+
+
 def shorten(item: object) -> str:
     """A user's text, cut to a line and without the control codes that a terminal would obey."""
     text = str(item)
@@ -71,5 +76,4 @@ def place(source: str, rows: Sequence[int] | np.ndarray) -> str:
 def counted(number: float, noun: str) -> str:
     """A number with its noun, as `1 link` or `2,950 links`."""
     digits = f"{number:,.2f}".rstrip("0").rstrip(".") if not 0 < number < 0.01 else f"{number:.2g}"
-    plural = "matrices" if noun == "matrix" else noun + "s"
-    return f"{digits} {noun if digits == '1' else plural}"
+    return f"{digits} {noun}" + ("" if digits == "1" else "s")

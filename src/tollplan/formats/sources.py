@@ -9,20 +9,22 @@ from typing import Any
 import pandas as pd
 
 from tollplan.errors import InputError
-from tollplan.formats import aequilibrae, examples, gmns, tntp
-from tollplan.formats.build import build, read_demand
-from tollplan.formats.columns import LINKS
-from tollplan.formats.demand import DemandReader
+from tollplan.formats import examples
+from tollplan.formats.building.build import build, read_demand
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.files import File, existing_path, list_files, named_file
-from tollplan.formats.folders import Folder
-from tollplan.formats.headers import key
 from tollplan.formats.log import Log, some
-from tollplan.formats.nodes import read_nodes
 from tollplan.formats.options import ReadOptions
-from tollplan.formats.sheets import SHEET_NAMES, parse_grid, text_grid
-from tollplan.formats.text import decode
-from tollplan.formats.workbooks import is_workbook, workbook_sheets
+from tollplan.formats.readers import aequilibrae, gmns, tntp
+from tollplan.formats.readers.demand import DemandReader
+from tollplan.formats.readers.folders import Folder
+from tollplan.formats.readers.nodes import read_nodes
+from tollplan.formats.tables.columns import LINKS
+from tollplan.formats.tables.delimited import text_grid
+from tollplan.formats.tables.headers import key
+from tollplan.formats.tables.sheets import SHEET_NAMES, parse_grid
+from tollplan.formats.tables.text import decode
+from tollplan.formats.tables.workbooks import is_workbook, workbook_sheets
 from tollplan.network.model import Network, Notice
 
 

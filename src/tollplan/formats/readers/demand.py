@@ -10,21 +10,25 @@ import pandas as pd
 
 from tollplan._arrays import Labels
 from tollplan.errors import InputError
-from tollplan.formats import omx
-from tollplan.formats.cells import labels, map_cells, to_label
-from tollplan.formats.columns import DEMAND
 from tollplan.formats.draft import Trips
 from tollplan.formats.files import File, named_file
-from tollplan.formats.headers import key
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.options import ClassOptions
-from tollplan.formats.sheets import TOTALS, parse_grid, text_grid
-from tollplan.formats.table import Grid, Table
-from tollplan.formats.text import decode
-from tollplan.formats.tntp import Document, is_tntp
-from tollplan.formats.tntp_trips import read_trips
-from tollplan.formats.workbooks import is_workbook
+from tollplan.formats.readers import omx
+from tollplan.formats.readers.tntp import Document, is_tntp
+from tollplan.formats.readers.tntp_trips import read_trips
+from tollplan.formats.tables.cells import labels, map_cells, to_label
+from tollplan.formats.tables.columns import DEMAND
+from tollplan.formats.tables.delimited import text_grid
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.headers import key
+from tollplan.formats.tables.layout import TOTALS
+from tollplan.formats.tables.numbers import NumberReader
+from tollplan.formats.tables.sheets import parse_grid
+from tollplan.formats.tables.table import Table
+from tollplan.formats.tables.text import decode
+from tollplan.formats.tables.workbooks import is_workbook
 
 _Content = Trips | Grid | omx.Matrices
 
@@ -76,7 +80,9 @@ def _load(source: File | pd.DataFrame, log: Log) -> _Content:
 def _frame_grid(frame: pd.DataFrame) -> Grid:
     """A DataFrame's index is part of a matrix even when it has no name."""
     across = set(map(to_label, frame.columns))
-    if frame.index.names == [None] and across <= set(map(to_label, frame.index)):
+    if frame.index.names == [None] and (
+        across <= set(map(to_label, frame.index)) or all(isinstance(zone, int) for zone in across)
+    ):
         frame = frame.rename_axis("zone")
     return Grid.from_frame(frame, "demand")
 
@@ -134,7 +140,7 @@ def _is_matrix(grid: Grid) -> bool:
 
 def _from_matrix(table: Table) -> Trips:
     grid, log = table.grid, table.log
-    check_limit(grid.source, "matrix cells", len(grid.rows) * len(grid.columns))
+    check_limit(grid.source, "table cells", len(grid.rows) * len(grid.columns))
     origins, destinations = (
         map_cells(grid.columns[0], to_label),
         labels(map(to_label, grid.headers[1:])),
@@ -147,10 +153,10 @@ def _from_matrix(table: Table) -> Trips:
     if not (down.all() and across.all()):
         log.note("left out", f"{grid.source}: the matrix's totals.")
     values = np.zeros((len(origins), len(destinations)))
-    for at in np.flatnonzero(across):
-        values[down, at] = table.parse(
-            grid.columns[at + 1], f"column {grid.headers[at + 1]}", down
-        )[down]
+    numbers = NumberReader(grid, grid.columns[1:], log)
+    for at in np.flatnonzero(across).tolist():
+        values[:, at] = numbers.read(grid.columns[at + 1], f"column {grid.headers[at + 1]}")
+    values[~down] = 0.0
     if (blank := np.isnan(values)).any():
         log.note("assumed", f"{grid.source}: no trips in {counted(blank.sum(), 'blank cell')}.")
     log.note("read", f"{grid.source} is a matrix, with origins down and destinations across.")
@@ -173,11 +179,18 @@ def _check_axes(table: Table, origins: Labels, destinations: Labels) -> None:
     for axis, side in ((origins, "first column"), (destinations, "header")):
         if (repeated := pd.Index(axis).duplicated() | (axis == "")).any():
             raise InputError(
-                f"{table.source}: the matrix's {side} has blank or repeated zones: {some([repr(zone) for zone in axis[repeated]])}."
+                f"{table.source}: the matrix's {side} has blank or repeated zones: "
+                f"{some([repr(zone) for zone in axis[repeated]])}."
             )
+    if table.grid.header_row and down < across and set(destinations[: len(down)]) == down:
+        raise InputError(
+            f"{table.source}: the matrix has {counted(len(down), 'row')} for {len(across):,} "
+            "zones. "
+            "Is the file cut off? If the last zones send no trips, give them rows of zeros."
+        )
     if down != across:
         odd = sorted(map(str, down ^ across))
         table.log.note(
             "warning",
-            f"{table.source}: the matrix is not square: zone {some(odd)} is on one side only. Is the file cut off?",
+            f"{table.source}: the matrix is not square: zone {some(odd)} is on one side only.",
         )

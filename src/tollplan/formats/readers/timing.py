@@ -7,7 +7,7 @@ import pandas as pd
 
 from tollplan._arrays import Floats
 from tollplan.formats.draft import NodeFacts
-from tollplan.formats.table import Table
+from tollplan.formats.tables.table import Table
 from tollplan.formats.units import LENGTH, SPEED, TIME, Units
 
 _METRES_PER_DEGREE = 111_195.0

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from tollplan._arrays import Labels, Mask
-from tollplan.formats.cells import map_cells
 from tollplan.formats.log import Log, counted, some
-from tollplan.formats.table import Table
+from tollplan.formats.tables.cells import map_cells
+from tollplan.formats.tables.table import Table
 
 _CARS = frozenset(
     {"auto", "autos", "car", "cars", "sov", "drive", "passenger", "vehicle", "a", "c", "p"}
@@ -43,11 +43,16 @@ def open_to_anyone(uses: Labels, source: str, log: Log) -> Mask:
                 f"{source}: no link allows {mode or 'cars'}. The uses are {some(known, most=12)}: "
                 "choose one with --mode."
             )
+        elif mode and not (allowed & uses.astype(bool)).any():
+            log.note(
+                "warning", f"{source}: no link names {mode}, which has only those open to all."
+            )
         is_open |= allowed
     if not is_open.all():
         log.note(
             "left out",
-            f"{source}: {counted((~is_open).sum(), 'link')} for other modes only, which stay closed.",
+            f"{source}: {counted((~is_open).sum(), 'link')} for other modes only, which stay "
+            "closed.",
         )
     return is_open
 

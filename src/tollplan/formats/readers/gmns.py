@@ -2,16 +2,17 @@
 
 from dataclasses import replace
 
-from tollplan.formats.cells import to_text
-from tollplan.formats.columns import LINKS, Column
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.files import File
-from tollplan.formats.headers import key
-from tollplan.formats.links import draft_from_table
 from tollplan.formats.log import Log, place
-from tollplan.formats.sheets import read_grid
-from tollplan.formats.table import Grid, Table
-from tollplan.formats.timing import StatedUnits
+from tollplan.formats.readers.links import draft_from_table
+from tollplan.formats.readers.timing import StatedUnits
+from tollplan.formats.tables.cells import to_text
+from tollplan.formats.tables.columns import LINKS, Column
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.headers import key
+from tollplan.formats.tables.sheets import read_grid
+from tollplan.formats.tables.table import Table
 from tollplan.formats.units import LENGTH, SPEED
 
 _CONFIG = tuple(Column(name, "", "") for name in ("long_length", "speed", "crs"))
@@ -48,7 +49,8 @@ def _read_config(file: File, log: Log) -> tuple[StatedUnits, str | None]:
         if text and units.find(text) is None:
             log.note(
                 "warning",
-                f"{file.name}: the unit {text!r} is not one of {', '.join(units.size)}, and is not used.",
+                f"{file.name}: the unit {text!r} is not one of {', '.join(units.size)}, and is "
+                "not used.",
             )
     stated = StatedUnits(length=LENGTH.find(length), speed=SPEED.find(speed))
     return stated, f"EPSG:{crs}" if crs.isdigit() else crs or None

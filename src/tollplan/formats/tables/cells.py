@@ -4,7 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from numbers import Integral, Real
+from decimal import Decimal
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,12 @@ from tollplan._arrays import Labels
 Label = int | str
 
 # Leading zeros make an id text. `12.0` is what a table library makes of 12 beside a blank.
-_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,19})(?:[.,]0{1,2})?")
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,19})(?:[.,](?:0{1,2}|0{4,}))?")
+_EXPONENT = re.compile(r"([0-9](?:[.,]([0-9]{1,30}))?)[eE]\+([0-9]{2})")
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "(null)", "none", "-", "--", "–", "—"})
 _SPACING = re.compile(r"(?<=[0-9])[ \u00a0\u202f\u2009'’](?=[0-9]{3}(?![0-9]))")
 _CURRENCY = "$€£¥ \u00a0"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NUMBER = {
     mark: re.compile(
@@ -46,8 +49,31 @@ def to_label(cell: object) -> Label:
     if isinstance(cell, Integral) or (isinstance(cell, float) and cell.is_integer()):
         return int(cell)
     text = unicodedata.normalize("NFC", str(cell).strip())
-    whole = _WHOLE.fullmatch(text)
-    return int(whole[1]) if whole else text
+    if whole := _WHOLE.fullmatch(text.translate(_FULL_WIDTH)):
+        return int(whole[1])
+    if _EXPONENT.fullmatch(text) and not is_rounded(text):  # As NumPy saves whole numbers.
+        number = Decimal(text.replace(",", "."))
+        return int(number) if number == int(number) else text
+    return text
+
+
+def is_rounded(label: Label) -> bool:
+    """Whether an id is like `2.15E+09`, all that a spreadsheet keeps of a long number."""
+    parts = _EXPONENT.fullmatch(label) if isinstance(label, str) else None
+    return parts is not None and len(parts[2] or "") < int(parts[3])
+
+
+def ungrouped(ids: Iterable[Label], mark: str | None, *, spaces: bool) -> dict[Label, int]:
+    """The numbers for ids such as `1,001`, if the whole column has thousands separators."""
+    separators = {".": ",", ",": ".", None: ""}[mark] + "\u00a0\u202f’" + " " * spaces
+    grouped = re.compile(rf"[1-9][0-9]{{0,2}}(?:[{separators}][0-9]{{3}}){{1,5}}")
+    numbers: dict[Label, int] = {}
+    for label in ids:
+        if isinstance(label, str) and grouped.fullmatch(label):
+            numbers[label] = int(re.sub("[^0-9]", "", label))
+        elif isinstance(label, str) or label >= 1000:
+            return {}
+    return numbers
 
 
 def to_text(cell: object) -> str:
@@ -63,8 +89,8 @@ def label_order(label: Label) -> tuple[bool, Label]:
 
 def to_number(cell: object, mark: str) -> float | None:
     """The value under the decimal `mark`: NaN for a blank, None for what is not a number."""
-    if isinstance(cell, Real):
-        return float(cell) if abs(cell) < 1e308 or isinstance(cell, float) else None  # type: ignore[operator]
+    if isinstance(cell, float):
+        return cell
     text = _bare(str(cell))
     if text.casefold() in _BLANKS:
         return math.nan
@@ -95,4 +121,6 @@ def is_ambiguous(cell: object) -> bool:
 
 
 def _bare(text: str) -> str:
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
     return _SPACING.sub("", text.strip(_CURRENCY).removeprefix("'")).replace("−", "-")

@@ -61,7 +61,8 @@ def _valid(table: Trips, log: Log) -> Mask:
     ):
         if wrong.any():
             log.refuse(
-                f"{place(table.source, table.rows[wrong])}: the number of trips ({table.column}) {cause}."
+                f"{place(table.source, table.rows[wrong])}: the number of trips ({table.column}) "
+                f"{cause}."
             )
     return (table.trips > 0) & (table.trips <= LARGEST)
 
@@ -72,10 +73,12 @@ def _amount(table: Trips, rows: Mask) -> str:
 
 def _drop(table: Trips, rows: Mask, cause: str, log: Log) -> None:
     pairs = [
-        f"{table.zones[table.origin[row]]} to {table.zones[table.destination[row]]} ({table.trips[row]:g})"
+        f"{table.zones[table.origin[row]]} to {table.zones[table.destination[row]]} "
+        f"({table.trips[row]:g})"
         for row in np.flatnonzero(rows)[:5]
     ]
-    text = f"{place(table.source, table.rows[rows])}: {cause}, for {_amount(table, rows)}: {some(pairs, int(rows.sum()))}."
+    where, listed = place(table.source, table.rows[rows]), some(pairs, int(rows.sum()))
+    text = f"{where}: {cause}, for {_amount(table, rows)}: {listed}."
     if log.options.drop_unreachable:
         log.note("left out", text)
     else:
@@ -89,7 +92,8 @@ def _merged(table: Trips, keep: Mask, pair: Ints, log: Log) -> tuple[Ints, Float
     if len(distinct) < len(pair):
         log.note(
             "warning",
-            f"{place(table.source, table.rows[keep][count[group] > 1])}: {counted((count > 1).sum(), 'OD pair')} "
+            f"{place(table.source, table.rows[keep][count[group] > 1])}: "
+            f"{counted((count > 1).sum(), 'OD pair')} "
             "listed more than once. Their trips are added up.",
         )
     return distinct, np.bincount(group, table.trips[keep]).astype(float)

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from tollplan.errors import InputError
-from tollplan.formats.columns import NODES
 from tollplan.formats.draft import NodeFacts
 from tollplan.formats.files import File
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, some
-from tollplan.formats.sheets import parse_grid, text_grid
-from tollplan.formats.table import Grid, Table
-from tollplan.formats.text import decode
-from tollplan.formats.tntp import node_grid
-from tollplan.formats.workbooks import is_workbook
+from tollplan.formats.readers.tntp import node_grid
+from tollplan.formats.tables.columns import NODES
+from tollplan.formats.tables.delimited import text_grid
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.sheets import parse_grid
+from tollplan.formats.tables.table import Table
+from tollplan.formats.tables.text import decode
+from tollplan.formats.tables.workbooks import is_workbook
 from tollplan.network.magnitudes import LARGEST
 
 
@@ -40,7 +42,8 @@ def node_facts(grid: Grid, log: Log) -> NodeFacts:
     table = Table(grid, NODES, log)
     table.require()
     check_limit(table.source, "nodes", len(table))
-    ids, x, y = table.ids("node_id", needed=True), table.numbers("x"), table.numbers("y")
+    ids = table.ids("node_id", needed=True)
+    x, y = (table.numbers(name, allow_nan=True) for name in "xy")
     table.refuse((np.abs(x) > LARGEST) | (np.abs(y) > LARGEST), "a coordinate is out of range.")
     placed = (np.abs(x) <= LARGEST) & (np.abs(y) <= LARGEST)
     points = list(zip(x[placed].tolist(), y[placed].tolist(), strict=True))
@@ -65,7 +68,8 @@ def node_facts(grid: Grid, log: Log) -> NodeFacts:
     facts.through = dict(zip(ids[stated], (through[stated] == 1).tolist(), strict=True))
     log.note(
         "read",
-        f"{table.source}: {counted(len(set(ids)), 'node')}, {len(facts.position):,} with coordinates.",
+        f"{table.source}: {counted(len(set(ids)), 'node')}, {len(facts.position):,} with "
+        "coordinates.",
     )
     return facts
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Ints, Labels, Mask
-from tollplan.formats.cells import Label, label_order, labels, map_cells
+from tollplan.formats.building.link_checks import NO_LIMIT, checked_numbers
+from tollplan.formats.building.zones import ZonePlan, plan_zones
 from tollplan.formats.draft import Draft
 from tollplan.formats.limits import check_limit
-from tollplan.formats.link_checks import NO_LIMIT, checked_numbers
 from tollplan.formats.log import Log, counted, place, some
-from tollplan.formats.zones import ZonePlan, plan_zones
+from tollplan.formats.tables.cells import Label, label_order, labels, map_cells
 from tollplan.network.delay import BPR
 from tollplan.network.model import Links, Nodes, Zones
 
@@ -44,7 +44,7 @@ def build_topology(draft: Draft, wanted: set[Label], log: Log) -> tuple[Nodes, L
     )
 
     real, added = len(draft.links), len(tail) - len(draft.links)
-    texts = {
+    texts: dict[str, np.ndarray] = {
         name: np.append(draft.links[name].to_numpy(), labels([""] * added))
         for name in ("link_type", "name")
     }
@@ -90,7 +90,8 @@ def _coordinates(draft: Draft, ids: list[Label], groups: list[list[Label]], log:
     if known and (lacking := [node for node in ids if node not in known]):
         log.note(
             "warning",
-            f"{draft.nodes.source}: no coordinates for {counted(len(lacking), 'node')} of the links: {some(lacking)}.",
+            f"{draft.nodes.source}: no coordinates for {counted(len(lacking), 'node')} of the "
+            f"links: {some(lacking)}.",
         )
     return np.array(points, dtype=float).T.copy()
 
@@ -124,5 +125,6 @@ def _describe(draft: Draft, links: Links, node_count: int, log: Log) -> None:
     if (loops := (links.tail == links.head)[real]).any():
         log.note(
             "warning",
-            f"{place(draft.source, rows[loops])}: the link ends where it starts, so no trip uses it.",
+            f"{place(draft.source, rows[loops])}: the link ends where it starts, so no trip uses "
+            "it.",
         )

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from tollplan.errors import InputError
-from tollplan.formats.classes import class_shares, user_class
+from tollplan.formats.building.classes import class_shares, user_class
+from tollplan.formats.building.topology import build_topology
+from tollplan.formats.building.trips import checked_trips
 from tollplan.formats.draft import DemandSource, Draft, Trips
 from tollplan.formats.geojson import to_degrees
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, place, shorten
-from tollplan.formats.topology import build_topology
-from tollplan.formats.trips import checked_trips
 from tollplan.network.magnitudes import LARGEST, overflowing
 from tollplan.network.model import Demand, Network
 
@@ -76,7 +76,8 @@ def _demand(network: Network, tables: Sequence[Trips], log: Log) -> Demand:
         for group, (_, _, own) in zip(network.classes, parts, strict=True):
             log.note(
                 "read",
-                f"Class {group.name}: {counted(own.sum(), 'trip')}, {counted(len(group.barred), 'barred link')}.",
+                f"Class {group.name}: {counted(own.sum(), 'trip')}, "
+                f"{counted(len(group.barred), 'barred link')}.",
             )
     owner = np.repeat(np.arange(len(parts), dtype=np.int64), [len(part[0]) for part in parts])
     return Demand(origin, destination, trips, owner)
@@ -104,7 +105,8 @@ def _check_costs(network: Network, draft: Draft, log: Log) -> None:
         log.refuse("Give every class a value_of_time, or none. --value-of-time is the default.")
     if any(valued) and network.time_unit is None:
         log.refuse(
-            f"{draft.source} does not state its time unit, and a value of time needs it: give --time-unit."
+            f"{draft.source} does not state its time unit, and a value of time needs it: give "
+            "--time-unit."
         )
     if network.time_unit:
         log.note("read", f"Times are in {network.time_unit}.")

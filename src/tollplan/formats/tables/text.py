@@ -14,13 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 4096
+_STRAY = re.compile(r"[\udc80-\udcff]")
 
 
 def decode(name: str, data: bytes, log: Log) -> str:
     """The text of a file, with `\\n` line ends and no byte-order mark."""
     encoding = _wide_encoding(data)
     if encoding is None and b"\0" in data:
-        raise InputError(f"{name}: this is not a text file, or it is damaged.")
+        row = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError(f"{name}, row {row}: a NUL byte. This is not text, or it is damaged.")
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -51,6 +53,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _decode_legacy(name: str, data: bytes, log: Log) -> str:
     encoding = log.options.encoding
+    if encoding is None and (mended := _mended_utf8(data)) is not None:
+        log.note("assumed", f"{name} is UTF-8 with some stray bytes, which are read as cp1252.")
+        return mended
     if encoding is None:
         encoding = _guess_code_page(data)
         log.note("assumed", f"{name} is not Unicode: read as {encoding} (--encoding overrides).")
@@ -60,6 +65,14 @@ def _decode_legacy(name: str, data: bytes, log: Log) -> str:
         raise InputError(
             f"{name}: cannot be read as {encoding}. Save it as UTF-8, or give --encoding."
         ) from error
+
+
+def _mended_utf8(data: bytes) -> str | None:
+    """The text, if it is mostly UTF-8, as when a line from elsewhere was pasted in."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    if 2 * len(_STRAY.findall(text)) > len(re.findall(r"[^\0-\x7f]", text)):
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _guess_code_page(data: bytes) -> str:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from tollplan.errors import InputError
-from tollplan.formats.cells import Label, label_order
 from tollplan.formats.draft import NodeFacts
 from tollplan.formats.log import Log, counted, some
+from tollplan.formats.tables.cells import Label, label_order
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ def plan_zones(facts: NodeFacts, nodes: set[Label], wanted: set[Label], log: Log
     if log.options.through_zones is not None:
         blocked = set() if log.options.through_zones else single
     else:
-        blocked = set() if centroids >= nodes else centroids & single
+        # A zone's hub reaches the roads through its nodes, so those of a shared zone stay open.
+        shared = {node for inside in zones.values() if len(inside) > 1 for node in inside}
+        blocked = set() if centroids >= nodes else centroids - shared
         blocked = {node for node in nodes if not facts.through.get(node, node not in blocked)}
     log.note(
         "assumed",
@@ -72,15 +74,16 @@ def _apply_rule(
         named = {node: [node] for node in wanted & nodes}
         return named, marked | own, "the nodes that the demand names"
     if marked and rule != "zone-id":
-        return _centroid_zones(members, marked), marked, "the nodes marked as centroids"
+        return _centroid_zones(members, marked), marked, facts.marking
     shared = any(len(inside) > 1 for inside in members.values())
-    if rule == "auto" and shared and 2 * len(own) > len(members) and own < own | wanted <= nodes:
+    if rule == "auto" and shared and 2 * len(own) > len(members) and wanted <= nodes:
         strays = sorted(wanted - set(members), key=label_order)
         if strays:
             log.note(
                 "warning",
                 f"{counted(len(strays), 'zone')} of the demand with no match in the zone_id of "
-                f"{facts.source}: {some(strays)}. All the demand's ids are node ids, and are read so.",
+                f"{facts.source}: {some(strays)}. All the demand's ids are node ids, and are read "
+                "so.",
             )
             return (
                 {node: [node] for node in own | wanted},

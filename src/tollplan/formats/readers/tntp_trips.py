@@ -9,11 +9,11 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints
 from tollplan.errors import InputError
-from tollplan.formats.cells import labels, to_label
 from tollplan.formats.draft import Trips
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, shorten
-from tollplan.formats.tntp import Document
+from tollplan.formats.readers.tntp import Document
+from tollplan.formats.tables.cells import labels, to_label
 
 _ORIGIN = re.compile(r"Origin[ \t]*+([^\s:;]*+):?")
 _ENTRIES = re.compile(r"(?:[\s;]*+[^\s:;]++[ \t]*+:[ \t]*+[^\s:;_]++)*+[\s;]*+")
@@ -77,7 +77,8 @@ def _entries(document: Document, block: str, row: int) -> tuple[list[str], Float
     except ValueError:
         at = next(at for at, word in enumerate(words[1::2]) if not _is_number(word))
         raise InputError(
-            f"{document.name}, row {rows[at]}: the trips are not a number: {shorten(words[2 * at + 1])!r}."
+            f"{document.name}, row {rows[at]}: the trips are not a number: "
+            f"{shorten(words[2 * at + 1])!r}."
         ) from None
     return words[0::2], trips, rows.astype(np.int32)
 
@@ -94,7 +95,8 @@ def _malformed(document: Document, block: str, at: int, row: int, expected: str)
     found = block[at : at + 40].split("\n")[0].strip()
     row += block.count("\n", 0, at)
     return InputError(
-        f"{document.name}, row {row}: expected {expected}, found {found!r}. Is the file cut off or damaged?"
+        f"{document.name}, row {row}: expected {expected}, found {found!r}. Is the file cut off "
+        "or damaged?"
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tollplan.errors import InputError
-from tollplan.formats.columns import TABLES, Column
+from tollplan.formats.tables.columns import TABLES, Column
 
 SIDES = ("ab", "ba")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -78,9 +78,8 @@ def _fits(
     for name in names:
         for side in ("", *SIDES) if column.sided else ("",):
             for match in readings.get((key(name), side), []):
-                if match.unit is None or match.unit.startswith("("):
-                    fits.append((f"{column.name}_{side}".rstrip("_"), match))
-                elif column.units and column.units.find(match.unit):
+                bare = match.unit is None or match.unit.startswith("(")
+                if bare or (column.units and column.units.find(match.unit or "")):
                     fits.append((f"{column.name}_{side}".rstrip("_"), match))
     return fits
 

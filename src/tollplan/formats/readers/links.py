@@ -7,16 +7,16 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Labels, Mask
 from tollplan.errors import InputError
-from tollplan.formats.cells import labels
 from tollplan.formats.draft import Draft, NodeFacts
-from tollplan.formats.headers import key
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import counted, place, some
-from tollplan.formats.modes import open_to_anyone, parse_uses
-from tollplan.formats.table import Table
-from tollplan.formats.timing import StatedUnits, free_flow_times, stated_unit
+from tollplan.formats.readers.modes import open_to_anyone, parse_uses
+from tollplan.formats.readers.timing import StatedUnits, free_flow_times, stated_unit
+from tollplan.formats.tables.cells import labels
+from tollplan.formats.tables.table import Table
 from tollplan.formats.units import LENGTH, SPEED, TIME
 
+_PER_LANE = re.compile(r"per.?lane|/\s*(lane|ln)|lane.?cap|phpl", re.IGNORECASE)
 _NUMBERS = ("free_flow_time", "capacity", "length", "alpha", "beta", "toll")
 
 
@@ -148,7 +148,7 @@ def _capacities(rows: _OneWayRows, per_lane: bool) -> Floats:
         log.note(
             "read", f"{table.source}: {table.header('vdf_capacity')} is for all lanes together."
         )
-    per_lane = per_lane or "lane" in key(table.header(rows.present("capacity")))
+    per_lane = per_lane or bool(_PER_LANE.search(table.header(rows.present("capacity"))))
     if log.options.capacity_per_lane is not None:
         per_lane = log.options.capacity_per_lane
     plain, blank = np.isnan(total) & ~np.isnan(given), np.isnan(total) & np.isnan(given)
@@ -160,7 +160,8 @@ def _capacities(rows: _OneWayRows, per_lane: bool) -> Floats:
         given, by_lane = np.where(blank, log.options.lane_capacity, given), by_lane | blank
         log.note(
             "assumed",
-            f"{counted(blank.sum(), 'link')} with no capacity: {log.options.lane_capacity:g} a lane.",
+            f"{counted(blank.sum(), 'link')} with no capacity: {log.options.lane_capacity:g} a "
+            "lane.",
         )
     lanes = rows.numbers("lanes", by_lane)
     wrong = by_lane & ((lanes < 0) | np.isinf(lanes))
@@ -193,7 +194,8 @@ def _fill_times(rows: _OneWayRows, nodes: NodeFacts, stated: StatedUnits) -> str
         if unit is None and np.isfinite(time).any():
             rows.refuse(
                 blank,
-                "the time is blank. To work it out from length and speed, give the unit of the other links' times with --time-unit.",
+                "the time is blank. To work it out from length and speed, give the unit of the "
+                "other links' times with --time-unit.",
             )
         unit = unit or "minutes"
         wrong = blank & ~(speed > 0) & ~np.isnan(speed)
@@ -206,6 +208,11 @@ def _fill_times(rows: _OneWayRows, nodes: NodeFacts, stated: StatedUnits) -> str
             or stated_unit(table, rows.present("speed"), SPEED, strict=True),
         )
         worked = free_flow_times(links, np.where(wrong, 1.0, speed), nodes, headed, stated, table)
+        if np.isfinite(time).any():
+            where = place(table.source, links["row"].to_numpy()[blank])
+            table.log.note(
+                "assumed", f"{where}: the time is blank, and is worked out from the speed."
+            )
         time = np.where(blank, worked, time)
     links["free_flow_time"] = time
     return unit

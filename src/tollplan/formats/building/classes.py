@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Mask
-from tollplan.formats.cells import labels, map_cells, to_text
 from tollplan.formats.draft import Draft, Trips
 from tollplan.formats.link_lists import link_table
 from tollplan.formats.log import Log, some
-from tollplan.formats.modes import open_to
 from tollplan.formats.options import ClassOptions
+from tollplan.formats.readers.modes import open_to
+from tollplan.formats.tables.cells import labels, map_cells, to_text
 from tollplan.network.model import Network, UserClass
 
 

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from tollplan.errors import InputError
-from tollplan.formats.columns import LINKS
 from tollplan.formats.draft import Draft
 from tollplan.formats.extras import damage_errors
 from tollplan.formats.files import File
 from tollplan.formats.limits import check_limit
-from tollplan.formats.links import draft_from_table
 from tollplan.formats.log import Log
-from tollplan.formats.nodes import node_facts
-from tollplan.formats.table import Grid, Table
-from tollplan.formats.timing import StatedUnits
+from tollplan.formats.readers.links import draft_from_table
+from tollplan.formats.readers.nodes import node_facts
+from tollplan.formats.readers.timing import StatedUnits
+from tollplan.formats.tables.columns import LINKS
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.table import Table
 
 DATABASE = "project_database.sqlite"
 _WRITE_MODE = slice(18, 20)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Mask
-from tollplan.formats.cells import map_cells
 from tollplan.formats.draft import Draft
 from tollplan.formats.log import Log, counted, place, some
+from tollplan.formats.tables.cells import map_cells
 from tollplan.network.delay import BPR, FUNCTIONS
 from tollplan.network.magnitudes import LARGEST
 
@@ -55,7 +55,8 @@ def checked_numbers(draft: Draft, log: Log) -> dict[str, np.ndarray]:
     check.refuse(
         np.isnan(capacity) & congestible & ~closed & (time != 0),
         "capacity",
-        "is missing. Fill it in, name the column with --columns capacity=NAME, or give --lane-capacity.",
+        "is missing. Fill it in, name the column with --columns capacity=NAME, or give "
+        "--lane-capacity.",
     )
     time[np.isnan(time)] = 1.0
     time[closed] = np.inf
@@ -106,7 +107,8 @@ def _fill_parameters(
                 taken = some([f"{value:.4g}" for value in np.unique(values[blank])], most=3)
                 check.log.note(
                     "assumed",
-                    f"{counted(blank.sum(), 'link')} with no {name}: {kind.name} with {name} {taken}.",
+                    f"{counted(blank.sum(), 'link')} with no {name}: {kind.name} with {name} "
+                    f"{taken}.",
                 )
         wrong = mine & ~kind.accepts(alpha, beta)
         check.refuse(wrong & ~closed, kind.name, f"does not fit: {kind.requirement}.")

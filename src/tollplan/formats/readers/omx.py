@@ -10,11 +10,11 @@ import pandas as pd
 
 from tollplan._arrays import Labels
 from tollplan.errors import InputError
-from tollplan.formats.cells import labels, to_label
 from tollplan.formats.draft import Trips
 from tollplan.formats.extras import damage_errors, import_extra
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, some
+from tollplan.formats.tables.cells import labels, to_label
 
 _BLOCK_CELLS = 4_000_000
 
@@ -49,9 +49,10 @@ class Matrices:
                 or dataset.dtype.kind not in "iuf"
             ):
                 raise InputError(
-                    f"{source}: expected a square matrix of numbers, not {shape} of {dataset.dtype}."
+                    f"{source}: expected a square matrix of numbers, not {shape} of "
+                    f"{dataset.dtype}."
                 )
-            check_limit(source, "matrix cells", shape[0] * shape[1])
+            check_limit(source, "table cells", shape[0] * shape[1])
             zones = self._zones(file, shape[0], log)
             origin, destination, trips = _nonzero(source, dataset)
             marker = np.ravel(dataset.attrs.get("NA", []))
@@ -102,7 +103,8 @@ class Matrices:
             return fits[0]
         cause = f"there is no {what} {wanted!r}" if wanted else f"there is more than one {what}"
         raise InputError(
-            f"{self.source}: {cause}. It has {some(names, most=20) or 'none'}. Name one with {flag}."
+            f"{self.source}: {cause}. It has {some(names, most=20) or 'none'}. Name one with "
+            f"{flag}."
         )
 
     def _zones(self, file: Any, size: int, log: Log) -> Labels:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tollplan.errors import InputError
 from tollplan.formats.files import File
 from tollplan.formats.log import some
-from tollplan.formats.sheets import SHEET_NAMES
+from tollplan.formats.tables.sheets import SHEET_NAMES
 
 _TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".tntp")
 _ROLES = {
@@ -45,7 +45,7 @@ class Folder:
             for file in self.files
             if file.suffix in suffixes
             and file != links
-            and (_role_word(file) in words or file.suffix == ".omx")
+            and (_role_word(file) in words or (file.suffix == ".omx" and _role_word(file) is None))
         ]
         if links is not None:
             fits = [file for file in fits if _rest(file) == _rest(links)] or [
@@ -79,7 +79,8 @@ class Folder:
             return found[0]
         if found:
             raise InputError(
-                f"{self.name}: there are several demand files: {_names(found)}. Choose one with --demand."
+                f"{self.name}: there are several demand files: {_names(found)}. Choose one with "
+                "--demand."
             )
         raise InputError(
             f"{self.name}: found no demand beside the network, such as demand.csv, *_trips.tntp "

@@ -6,21 +6,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tollplan.errors import InputError
-from tollplan.formats.cells import to_number
-from tollplan.formats.columns import LINKS, NODES
 from tollplan.formats.draft import Draft, NodeFacts
-from tollplan.formats.headers import match_headers
 from tollplan.formats.limits import check_limit
-from tollplan.formats.links import draft_from_table
 from tollplan.formats.log import Log, counted, place, shorten
-from tollplan.formats.table import Grid, Table
-from tollplan.formats.timing import StatedUnits
+from tollplan.formats.readers.links import draft_from_table
+from tollplan.formats.readers.timing import StatedUnits
+from tollplan.formats.tables.cells import to_number
+from tollplan.formats.tables.columns import LINKS, NODES
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.headers import match_headers
+from tollplan.formats.tables.table import Table
 from tollplan.formats.units import TIME
 from tollplan.network.magnitudes import LARGEST
 
-_STANDARD = (
-    "init_node term_node capacity length free_flow_time b power speed toll link_type".split()
-)
+_STANDARD = [
+    "init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed",
+    "toll", "link_type",
+]  # fmt: skip
 _NEEDED = _STANDARD.index("power") + 1
 _TAG = re.compile(r"^[ \t]*<([^<>\n]{1,60})>(.*)", re.MULTILINE)
 _TOP = 100_000
@@ -81,13 +83,15 @@ def read_network(name: str, document: Document, nodes: NodeFacts, log: Log) -> D
     elif declared is not None and len(table) > declared:
         log.note(
             "warning",
-            f"{document.name}: {counted(len(table), 'link')}, more than the {declared:,.0f} declared. All are read.",
+            f"{document.name}: {counted(len(table), 'link')}, more than the {declared:,.0f} "
+            "declared. All are read.",
         )
     original = document.tags.get("ORIGINAL HEADER", "")
     if "per lane" in original.lower() and log.options.capacity_per_lane is None:
         log.note(
             "warning",
-            f"{document.name}: its original header says that capacity is per lane. It is used as it "
+            f"{document.name}: its original header says that capacity is per lane. It is used as "
+            "it "
             "stands; --capacity-per-lane multiplies it by the lanes.",
         )
     unit = re.search(r"(?:time|fftt) ?\((\w+)\)", original, re.IGNORECASE)
@@ -141,17 +145,22 @@ def _link_grid(document: Document) -> Grid:
         wrong := (widths < least) | (widths != usual) & ((widths > len(headers)) | (widths < usual))
     ).any():
         raise InputError(
-            f"{place(document.name, np.array(list(rows))[wrong])}: {widths[wrong][0]} fields, where "
+            f"{place(document.name, np.array(list(rows))[wrong])}: {widths[wrong][0]} fields, "
+            "where "
             f"a link has {max(usual, least)}. Is the file cut off, or a value missing?"
         )
+    # Speeds are in no stated unit and often unrelated to the times, so they never stand in for one.
+    speeds = {match.position for match in match_headers(headers, LINKS, {}).get("speed", [])}
+    headers = ["" if at in speeds else header for at, header in enumerate(headers)]
     return _grid(document.name, headers, rows)
 
 
 def _header(line: str) -> list[str] | None:
-    """The names in a line, if it is a header. Names may hold spaces even where no tabs part them."""
+    """The names in a line, if it is a header. Names may hold spaces, tabs or not."""
     line = line.strip("; \t")
     joined = re.sub(
-        r"(?i)\b(init|term|tail|head|from|to|link|free|flow|speed|critical) (?=(node|type|flow|time|limit|speed)\b)",
+        r"(?i)\b(init|term|tail|head|from|to|link|free|flow|speed|critical) "
+        r"(?=(node|type|flow|time|limit|speed)\b)",
         r"\1_",
         line,
     )
@@ -166,7 +175,7 @@ def _header(line: str) -> list[str] | None:
 
 
 def _fields(content: str, width: int) -> list[str]:
-    """Split at white space, unless only splitting at tabs shows an empty field that fills the row."""
+    """Split at white space, unless splitting at tabs shows an empty field that fills the row."""
     fields = content.split()
     if len(fields) < width:
         by_tab = [field.strip() for field in content.split("\t")]
@@ -188,10 +197,10 @@ def _with_zones(document: Document, draft: Draft) -> NodeFacts:
     count = int(document.number("NUMBER OF ZONES", "zones") or 0)
     first = document.number("FIRST THRU NODE") or 0
     numbered = 0 not in nodes and all(zone in nodes for zone in range(1, count + 1))
-    blocked = first > 1 or 0 in nodes
     return replace(
         draft.nodes,
         members={},
+        marking=f"nodes 1 to {count:,}",
         centroids=list(range(1, count + 1)) if numbered else [],
-        through={node: isinstance(node, str) or not blocked or node >= first for node in nodes},
+        through={node: isinstance(node, str) or not first or node >= first for node in nodes},
     )

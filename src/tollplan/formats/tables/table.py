@@ -1,60 +1,21 @@
 """A table whose columns have been recognised, from a file of any kind or from memory."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Ints, Labels, Mask
+from tollplan._arrays import Floats, Labels, Mask
 from tollplan.errors import InputError
-from tollplan.formats import cells
-from tollplan.formats.columns import REQUIRED, Column
-from tollplan.formats.headers import Match, key, match_headers, user_mapping
-from tollplan.formats.log import Log, place, shorten, some
+from tollplan.formats.log import Log, place, quoted, shorten, some
+from tollplan.formats.tables import cells
+from tollplan.formats.tables.columns import REQUIRED, Column
+from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.headers import Match, key, match_headers, user_mapping
+from tollplan.formats.tables.numbers import NumberReader
 
 _FLAGS = dict.fromkeys(["1", "true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui"], 1.0)
 _FLAGS |= dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "nein", "faux", "non"], 0.0)
-_EVIDENCE_ROWS = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Cells under a header, as they stand in the source."""
-
-    source: str
-    headers: Sequence[str]
-    columns: Sequence[np.ndarray]
-    rows: Ints  # The numbers by which the user would find them.
-    usual_mark: str | None = "."  # The decimal mark where no cell proves one; None if unknown.
-    header_row: int = 0
-
-    @staticmethod
-    def from_frame(frame: Any, source: str) -> "Grid":
-        """The cells of a DataFrame, including a named index. Rows count from 1."""
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"{source} must be a DataFrame, not a {type(frame).__name__}.")
-        named = [name for name in frame.index.names if name is not None and name not in frame]
-        series = [frame.index.get_level_values(name).to_series() for name in named]
-        series += [column for _, column in frame.items()]
-        headers = [str(column.name) for column in series]
-        return Grid(source, headers, list(map(_plain, series)), np.arange(1, len(frame) + 1))
-
-
-def _plain(column: "pd.Series[Any]") -> np.ndarray:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
-        return column.to_numpy()
-    values = column.astype(object).where(column.notna(), "")
-    return cells.labels(
-        ";".join(map(str, cell)) if isinstance(cell, list | set | np.ndarray) else _hashable(cell)
-        for cell in values
-    )
-
-
-def _hashable(cell: object) -> object:
-    return cell if isinstance(cell, str | int | float | np.generic) else str(cell)
 
 
 class Table:
@@ -73,6 +34,7 @@ class Table:
         self.mapping = {**user_mapping(log.options.columns), **(mapping or {})}
         fits = match_headers(grid.headers, columns, self.mapping)
         self._matches = {name: self._best(matches) for name, matches in fits.items()}
+        self._numbers = NumberReader(grid, [self.cells(name) for name in self._matches], log)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -104,7 +66,8 @@ class Table:
     def missing(self, name: str) -> str:
         """The message for a column that is needed and absent."""
         return (
-            f"{self.source}: there is no column {name} (or {', '.join(self._columns[name].names[1:4])}"
+            f"{self.source}: there is no column {name} (or "
+            f"{', '.join(self._columns[name].names[1:4])}"
             f"). Its columns are {some(self.grid.headers, most=20)}. "
             f"Name yours with --columns {name}=NAME."
         )
@@ -134,12 +97,22 @@ class Table:
             return np.full(len(self), "", dtype=object)
         return self.grid.columns[self._matches[name].position]
 
-    def ids(self, name: str, *, needed: bool = False) -> Labels:
-        """A column of ids, empty text where blank."""
+    def ids(self, name: str, *, needed: bool = False, known: Container[object] = ()) -> Labels:
+        """A column of ids, empty text where blank. Those that are `known` stay as they are."""
         ids = cells.map_cells(self.cells(name), cells.to_label)
         if needed:
             self.refuse(ids == "", f"{self.header(name)} is blank.")
-        return ids
+        distinct = [label for label in pd.unique(ids) if label != ""]
+        if rounded := [label for label in distinct if cells.is_rounded(label)]:
+            self.refuse(
+                pd.Index(ids).isin(rounded),
+                f"{self.header(name)} {some(rounded)} has lost digits in a spreadsheet. Format "
+                "the column as text, and save it again.",
+            )
+        # Lima's link ids, such as `1 100`, are two node ids and a space.
+        whole = cells.ungrouped(distinct, self._numbers.mark, spaces=name != "link_id")
+        whole = {label: number for label, number in whole.items() if label not in known}
+        return cells.map_cells(ids, lambda label: whole.get(label, label)) if whole else ids
 
     def texts(self, name: str) -> Labels:
         """A column of text."""
@@ -151,72 +124,18 @@ class Table:
         flags = cells.map_cells(words, lambda word: _FLAGS.get(word.lower(), np.nan)).astype(float)
         wrong = np.isnan(flags) & (words != "")
         self.refuse(
-            wrong, f"{self.header(name)} must be true or false, not {_quoted(words[wrong])}."
+            wrong, f"{self.header(name)} must be true or false, not {quoted(words[wrong])}."
         )
         return flags
 
-    def numbers(self, name: str, where: Mask | None = None) -> Floats:
+    def numbers(self, name: str, where: Mask | None = None, *, allow_nan: bool = False) -> Floats:
         """A column of numbers, NaN where blank. Only the rows of `where` are looked at."""
         if name not in self:
             return np.full(len(self), np.nan)
-        return self.parse(self.cells(name), self.header(name), where)
-
-    def parse(self, column: np.ndarray, header: str, where: Mask | None = None) -> Floats:
-        """The numbers in a column of this table's cells."""
-        if column.dtype != object:
-            return column.astype(float)
-        if where is not None:
+        column = self.cells(name)
+        if where is not None and column.dtype == object:
             column = np.where(where, column, "")
-        if (plain := self._plain_numbers(column)) is not None:
-            return plain
-        mark = self.log.options.decimal or self._decimal_mark(column, header)
-        values = cells.map_cells(column, lambda cell: cells.to_number(cell, mark))
-        wrong = pd.isna(values) & (values == values)  # None, but not NaN.
-        self.refuse(wrong, f"{header} is not a number: {_quoted(column[wrong])}.")
-        return np.where(wrong, 1.0, values).astype(float)  # A stand-in, so as to report it once.
-
-    def _plain_numbers(self, column: np.ndarray) -> Floats | None:
-        """The quick way, for the usual column that Python's own rules read rightly."""
-        if (self.log.options.decimal or self._table_mark) != ".":
-            return None
-        try:
-            plain = "_" not in "".join(column)  # Python alone takes 1_0 for ten.
-            return column.astype(float) if plain else None
-        except (TypeError, ValueError):
-            return None
-
-    def _decimal_mark(self, column: np.ndarray, header: str) -> str:
-        marks = cells.decimal_marks(pd.unique(column))
-        if len(proven := marks - {"?"}) == 1:
-            return proven.pop()
-        if "?" in marks and not proven:
-            doubtful = cells.map_cells(column, cells.is_ambiguous).astype(bool)
-            first = column[doubtful][0]
-            if self._table_mark is None:
-                self.refuse(
-                    doubtful,
-                    f"{header} {first!r} may hold a decimal mark or a thousands separator. "
-                    "Give --decimal . or --decimal ,",
-                )
-            elif self._table_mark not in first:
-                value = cells.to_number(first, self._table_mark)
-                self.log.note(
-                    "assumed",
-                    f"{self.source}: {header} {first} is {value:g} (--decimal overrides).",
-                )
-        return self._table_mark or "."
-
-    @cached_property
-    def _table_mark(self) -> str | None:
-        """The decimal mark that the table as a whole shows."""
-        marks: set[str] = set()
-        step = 1 + len(self.grid.columns) // 50  # A sample is enough of a wide matrix.
-        for column in self.grid.columns[::step]:
-            if column.dtype == object:
-                marks |= cells.decimal_marks(pd.unique(column[:_EVIDENCE_ROWS])) - {"?"}
-        if not marks:
-            return self.grid.usual_mark
-        return marks.pop() if len(marks) == 1 else None
+        return self._numbers.read(column, self.header(name), allow_nan=allow_nan)
 
     def _best(self, matches: list[Match]) -> Match:
         """The first header with anything under it: tools write columns that they leave blank."""
@@ -232,7 +151,3 @@ class Table:
 
 def _filled(column: np.ndarray) -> bool:
     return bool((column != "").any() if column.dtype == object else pd.notna(column).any())
-
-
-def _quoted(values: np.ndarray) -> str:
-    return some([repr(str(value)) for value in pd.unique(values[:1000])], most=3)

@@ -1,0 +1,1 @@
+"""From what a reader found to a checked `Network`, the same way for every format."""

@@ -1,0 +1,1 @@
+"""Tables: from bytes to cells, and from cells to ids and numbers."""
