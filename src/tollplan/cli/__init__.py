@@ -1,5 +1,6 @@
 """The `tollplan` command."""
 
+import gc
 import io
 import os
 import signal
@@ -10,6 +11,8 @@ from typing import NoReturn
 from tollplan.cli.status import Status
 from tollplan.errors import InputError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main() -> NoReturn:
     """Run the command line of this process, and exit with its status."""
@@ -19,7 +22,11 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Imports make many lasting objects. Walking them again and again slows start and exit.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Studies use one, so start no more.
     status = run(sys.argv[1:])
+    gc.freeze()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)  # The work is done, and its status stands.
     try:
@@ -32,9 +39,9 @@ def main() -> NoReturn:
 def run(arguments: Sequence[str]) -> int:
     """Run one command. Anything raised from here is a bug, for which Python exits with 1."""
     try:
-        from tollplan.cli.commands import app
+        from tollplan.cli.app import build_app
 
-        app(list(arguments), prog_name="tollplan")
+        build_app(arguments)(list(arguments), prog_name="tollplan")
     except SystemExit as end:
         return int(end.code or 0)
     except KeyboardInterrupt:

@@ -21,7 +21,6 @@ from tollplan.study.result import Reported
 
 @with_flags(Reading=READING)
 def check(source: str, given: dict[str, Any], as_json: bool) -> None:
-    """Validate the input, and print what was read and what was assumed."""
     found = formats.inspect(source, **given)
     sizes = {} if found.network is None else _sizes(found.network)
     if as_json:
@@ -46,7 +45,6 @@ def report(
     folder: Annotated[str, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
     as_json: AsJson = False,
 ) -> None:
-    """Draw the report again from a saved result."""
     from tollplan.report import render
 
     with hold(result_file(folder).parent) as held:
@@ -70,7 +68,6 @@ def fetch(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Download a public network, or write an example as tables."""
     if name is None:
         if as_json:
             say_json({"names": formats.network_names(), "terms": formats.TERMS})

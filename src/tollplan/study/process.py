@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
@@ -26,11 +27,12 @@ def available_cores() -> int:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Keep sums in one order, whatever the machine. Holds for the libraries loaded so far.
+    """Keep sums in one order, whatever the number of cores.
 
     The limit is the whole process's, so the last study to end lifts it.
     """
     global _holders
+    import_module("scipy.linalg")  # Its own BLAS escapes the limit if it is loaded later.
     with _lock:
         _limits.enter_context(threadpool_limits(1, "blas"))
         _holders += 1

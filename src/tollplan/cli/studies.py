@@ -2,69 +2,43 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
 import tollplan
-from tollplan.cli import flags, utilities
+from tollplan.cli import flags
 from tollplan.cli.flags import READING, RULES, RUNNING, SCORING, SEARCH
 from tollplan.cli.progress import showing_progress
 from tollplan.cli.signatures import with_flags
 from tollplan.cli.status import Status
 from tollplan.cli.summary import summarise, warn
-from tollplan.cli.terminal import say, say_json, tell
+from tollplan.cli.terminal import say_json, tell
 from tollplan.errors import InputError
 from tollplan.network.model import Network
 from tollplan.study.options import Progress, flag
 from tollplan.study.result import Outcome, Series
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 _SEARCHING = {"Rules": RULES, "Running": (*SEARCH, *SCORING, *RUNNING), "Reading": READING}
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        say(f"tollplan {tollplan.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _tollplan(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Where to toll a road network, and how much, so that total travel time is least.
-
-    Try: tollplan solve example:city --max-tolls 10 --out out
-    """
-
-
-@app.command()
 @with_flags(Aim=(*flags.AIMS, flags.METHOD), **_SEARCHING)
 def solve(source: str, given: dict[str, Any], as_json: bool) -> None:
-    """Choose toll points and their prices."""
     _study(tollplan.solve, source, given, as_json)
 
 
-@app.command()
 @with_flags(Aim=(flags.BUDGETS, flags.METHOD), **_SEARCHING)
 def sweep(source: str, given: dict[str, Any], as_json: bool) -> None:
-    """Trace the trade-off between the number of toll points and delay."""
     _require(given, "max_tolls")
     _study(tollplan.sweep, source, given, as_json)
 
 
-@app.command()
 @with_flags(Aim=(flags.MAX_TOLLS, flags.METHODS), **_SEARCHING)
 def compare(source: str, given: dict[str, Any], as_json: bool) -> None:
-    """Run the methods side by side."""
     _require(given, "max_tolls")
     _study(tollplan.compare, source, given, as_json)
 
 
-@app.command()
 @with_flags(
     Scheme=(flags.TOLLS, flags.DEMAND_LEVELS),
     Rules=RULES,
@@ -72,7 +46,6 @@ def compare(source: str, given: dict[str, Any], as_json: bool) -> None:
     Reading=READING,
 )
 def evaluate(source: str, given: dict[str, Any], as_json: bool) -> None:
-    """Score a given scheme."""
     _require(given, "tolls")
     levels = given.pop("demand_scale", [1.0])
 
@@ -83,19 +56,13 @@ def evaluate(source: str, given: dict[str, Any], as_json: bool) -> None:
     _study(at_levels, source, given, as_json)
 
 
-@app.command()
 @with_flags(Assignment=flags.ASSIGNMENT, Running=RUNNING, Reading=READING)
 def assign(source: str, given: dict[str, Any], as_json: bool) -> None:
-    """Solve one traffic assignment."""
 
     def quietly(network: Network, progress: Progress, **options: Any) -> Outcome:
         return tollplan.assign(network, **options)
 
     _study(quietly, source, given, as_json)
-
-
-for _command in (utilities.check, utilities.report, utilities.fetch):
-    app.command()(_command)
 
 
 def _require(given: dict[str, Any], name: str) -> None:
