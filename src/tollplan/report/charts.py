@@ -14,6 +14,7 @@ from tollplan.report.numerals import round_up, short
 from tollplan.study.result import Comparison, Result, Series, Sweep
 
 LEFT, RIGHT, TOP, BOTTOM = 60.0, 500.0, 28.0, 178.0  # The plot, within a picture of 520 × 222.
+_FEWEST_ZONES = 5  # For fewer, the table says it all.
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def zone_chart(result: Result) -> Chart | None:
     """Zones from the greatest gain per trip to the greatest loss, each as wide as its trips."""
     gains = gain_per_trip(result)
     order = np.argsort(-gains)[: np.isfinite(gains).sum()]
-    if len(order) < 2 or not result.toll_points:
+    if len(order) < _FEWEST_ZONES or not result.toll_points:
         return None
     gains, trips = gains[order], result.zones["trips"].to_numpy(float)[order]
     x = _round_axis("Trips, % (zones in order of gain)", [0, 100], LEFT, RIGHT)

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from tollplan.report import wording
-from tollplan.report.colours import gain_per_trip
-from tollplan.report.numerals import counted, decimals_for, number, percent
-from tollplan.study.result import Result
+from tollplan.report.numerals import decimals_for, number, percent
+from tollplan.study.result import Result, Setting
 
 Lines = list[tuple[str, str]]
 _LONGEST_LIST = 12
@@ -45,37 +44,59 @@ def run_facts(result: Result) -> Lines:
     ]
 
 
+def notices(setting: Setting) -> Lines:
+    """What was read and assumed, the weightiest first."""
+    return [
+        (kind.capitalize(), notice.text)
+        for kind in ("warning", "left out", "assumed", "read")
+        for notice in setting.notices
+        if notice.kind == kind
+    ]
+
+
 def listed(values: Mapping[str, Any]) -> Lines:
-    """Options or details, without those that were not set."""
-    lines = [(name.replace("_", " ").capitalize(), _text(value)) for name, value in values.items()]
-    return [(name, text) for name, text in lines if text]
+    """Options or details, a line each, without those that were not set."""
+    lines: Lines = []
+    for name, value in values.items():
+        label = name.replace("_", " ").capitalize()
+        if isinstance(value, Mapping) and all(key.isidentifier() for key in value):
+            lines += [(f"{label}: {part.lower()}", text) for part, text in listed(value)]
+        elif text := _text(value):
+            lines.append((label, text))
+    return lines
 
 
 def winners(result: Result) -> str:
     """Who gains, in a sentence."""
     if not result.toll_points:
         return "With no tolls, nobody gains and nobody pays."
-    gains = gain_per_trip(result)
-    starts = np.isfinite(gains)
-    trips = result.zones["trips"].to_numpy(float)
-    quicker = starts & (result.zones["time_saved"].to_numpy(float) > 0)
-    share = percent(trips[gains > 0].sum() / trips.sum(), 0)
+    starts = result.zones[result.zones["trips"] > 0]
+    # A change that is only the solver's rounding error makes nobody a winner.
+    noise = 1e-7 * starts[["time_saved", "net_cost_change"]].abs().max()
+    quicker = starts["time_saved"] > noise["time_saved"]
+    better = starts["net_cost_change"] < -noise["net_cost_change"]
+    share = percent(starts["trips"][better].sum() / starts["trips"].sum(), 0)
+    where = f", where {share} of trips start" if 0 < better.sum() < len(better) else ""
     return (
-        f"Trips are quicker on average from {quicker.sum():,} of "
-        f"{counted(int(starts.sum()), 'zone')}. Once tolls are paid, travellers are better off in "
-        f"{counted(int((gains > 0).sum()), 'zone')}, where {share} of trips start. "
-        "This counts none of the revenue as returned to them."
+        f"On average, trips are quicker from {_some_zones(quicker)}. With the tolls paid and no "
+        f"revenue handed back, travellers are better off in {_some_zones(better)}{where}."
     )
+
+
+def _some_zones(chosen: "pd.Series[bool]") -> str:
+    if chosen.all() or not chosen.any():
+        return "every zone" if chosen.any() else "no zone"
+    return f"{chosen.sum():,} of {len(chosen):,} zones"
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return ", ".join(f"{name.lower()} {text}" for name, text in listed(value))
+        return _text([f"{name} = {text}" for name, one in value.items() if (text := _text(one))])
     if isinstance(value, list | tuple):
         more = [f"and {len(value) - _LONGEST_LIST:,} more"] if len(value) > _LONGEST_LIST else []
         return "; ".join([_text(item) for item in value[:_LONGEST_LIST]] + more)
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return f"{value:.8g}"
     return "" if value is None else str(value)

@@ -10,6 +10,7 @@ from tollplan.study.result import Result
 
 # Beyond this, a layout made from the links alone is a tangle that misleads more than it shows.
 MAX_LAYOUT_NODES = 300
+_MAX_LATITUDES = 20  # Degrees from south to north: more than any traffic model covers.
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Geometry:
     tail: Ints
     head: Ints
     places: Floats  # (nodes, 2), NaN where unknown.
+    zone_places: Floats
     note: str  # What a reader must know about the placing, or nothing.
 
     @property
@@ -47,20 +49,24 @@ def locate(result: Result) -> Geometry | None:
     tail, head = np.split(positions, 2)
     node_ids = pd.Index(ids, dtype=object)
     known = nodes.set_index(pd.Index(nodes["node_id"], dtype=object))[["x", "y"]]
-    places = known.reindex(node_ids).to_numpy(float, copy=True)
+    # A zone that is spread over several nodes has a place of its own, so zones go along too.
+    places = np.vstack([known.reindex(node_ids), result.zones[["x", "y"]]]).astype(float)
     places[~np.isfinite(places).all(axis=1)] = np.nan
 
     lengths = np.linalg.norm(places[head] - places[tail], axis=1)
     if (lengths > 0).any():
-        if _is_geographic(result.setting.crs):
-            places = _flatten(places)
-        return Geometry(node_ids, tail, head, places, _missing_note(lengths))
-    if len(node_ids) > MAX_LAYOUT_NODES:
+        places = _flatten(places) if _are_degrees(places, result.setting.crs) else places
+        node_places, zone_places = np.split(places, [len(ids)])
+        return Geometry(node_ids, tail, head, node_places, zone_places, _missing_note(lengths))
+    if not 2 <= len(node_ids) <= MAX_LAYOUT_NODES:
         return None
     from tollplan.report.layout import automatic_layout
 
+    places = automatic_layout(tail, head, len(node_ids))
+    zone_nodes = node_ids.get_indexer(pd.Index(result.zones["node_id"], dtype=object))
+    zone_places = np.where(zone_nodes[:, None] >= 0, places[zone_nodes], np.nan)
     note = "Automatic layout: the network has no coordinates."
-    return Geometry(node_ids, tail, head, automatic_layout(tail, head, len(node_ids)), note)
+    return Geometry(node_ids, tail, head, places, zone_places, note)
 
 
 def _missing_note(lengths: Floats) -> str:
@@ -68,8 +74,11 @@ def _missing_note(lengths: Floats) -> str:
     return f"Links left off the map for want of coordinates: {missing:,}." if missing else ""
 
 
-def _is_geographic(crs: str | None) -> bool:
-    return crs is not None and crs.upper() == "EPSG:4326"
+def _are_degrees(places: Floats, crs: str | None) -> bool:
+    """No projection puts a real network within the range of degrees, but a sketch may lie there."""
+    if (np.abs(places) > (180, 90)).any():
+        return False
+    return crs is not None or np.nanmax(places[:, 1]) - np.nanmin(places[:, 1]) <= _MAX_LATITUDES
 
 
 def _flatten(degrees: Floats) -> Floats:

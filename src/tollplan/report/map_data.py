@@ -54,7 +54,7 @@ def map_data(results: Sequence[Result], geometry: Geometry, shown: int) -> dict[
         ],
         "words": {
             "flow": "Flow",
-            "time": f"Time, {units.time}",
+            "time": f"Time, {units.time}" if first.setting.time_unit else "Travel time",
             "toll": units.toll,
             "gain": f"Net gain per trip, {units.toll}",
         },
@@ -71,7 +71,7 @@ def _network(result: Result, geometry: Geometry) -> dict[str, Any]:
     corner = np.nanmin(geometry.places, axis=0)
     stretch = _GRID / np.nanmax(geometry.places - corner)
     places = (geometry.places - corner) * stretch
-    zone_nodes = geometry.node_ids.get_indexer(pd.Index(zones["node_id"], dtype=object))
+    zone_places = (geometry.zone_places - corner) * stretch
     capacity = links["capacity"].where(links["capacity"] > 0)
     return {
         "nodes": {
@@ -91,7 +91,8 @@ def _network(result: Result, geometry: Geometry) -> dict[str, Any]:
         },
         "zones": {
             "ids": [str(zone) for zone in zones["zone_id"]],
-            "node": [node if node >= 0 else None for node in zone_nodes.tolist()],
+            "x": _whole(zone_places[:, 0]),
+            "y": _whole(zone_places[:, 1]),
         },
         "typicalLength": geometry.typical_length * stretch,
         "zoneSpacing": _GRID / np.sqrt(4 * len(zones)),

@@ -135,13 +135,13 @@ def main_figures(result: Result) -> list[Figure]:
     """Toll points, time saved, the share of the possible saving, and revenue."""
     units = Units.of(result)
     decimals = saving_decimals(result)
-    possible = f"the best routing would save {number(result.possible_time_saved, decimals)}"
+    possible = f"of {number(result.possible_time_saved, decimals)} with ideal routing"
     return [
         Figure("toll_points", "Toll points", f"{result.toll_points:,}", _points_note(result)),
         Figure("time_saved", "Time saved", number(result.time_saved, decimals), units.saved),
         Figure(
             "share_of_saving",
-            "Share of the possible saving",
+            "Share of possible saving",
             percent(1 - result.relative_excess_delay, 1) if result.can_help else UNKNOWN,
             possible if result.can_help else "there is nothing to save",
         ),
@@ -152,10 +152,12 @@ def main_figures(result: Result) -> list[Figure]:
 def cautions(result: Result) -> list[str]:
     """What a reader must know before trusting the figures."""
     found = list(result.warnings)
-    if not result.converged:
-        found.append("An assignment did not reach its gap, so these figures are approximate.")
     if result.stop_reason in ("time_limit", "interrupted"):
         found.append(f"{stop_reason(result)}. This is the best scheme found until then.")
+    if doubts := sum(notice.kind == "warning" for notice in result.setting.notices):
+        found.append(
+            f"Reading the input gave {counted(doubts, 'warning')}: see the report's evidence."
+        )
     return found
 
 

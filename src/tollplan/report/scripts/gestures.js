@@ -67,7 +67,7 @@ function listenToKeys(canvas, map) {
     event.preventDefault();
     actions[event.key]();
   });
-  for (const button of canvas.parentElement.querySelectorAll("[data-key]")) {
+  for (const button of canvas.closest("section").querySelectorAll("[data-key]")) {
     button.addEventListener("click", actions[button.dataset.key]);
   }
 }

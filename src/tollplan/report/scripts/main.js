@@ -29,7 +29,7 @@ function showOnMap(row) {
   const isZone = target.zone !== undefined;
   if (isZone !== (map.layer === "zones")) showLayer(isZone ? "zones" : "change");
   choose(target);
-  map.frameTargets([target]);
+  map.bringIntoSight([target]);
   frame.scrollIntoView({ block: "nearest" });
 }
 

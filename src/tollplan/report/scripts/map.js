@@ -13,16 +13,10 @@ class SchemeMap {
     // The links are drawn here once and copied, so that hovering and dragging cost little.
     this.sheet = document.createElement("canvas");
     this.roads = new Roads(data);
-    this.view = new View(this.boundsOfNodes(data.nodes.ids.keys()));
+    this.view = new View(boundsOf(data.nodes, [...data.nodes.ids.keys()]));
     for (const listen of [listenToPointers, listenToWheel, listenToKeys]) listen(this.canvas, this);
     this.showScheme(data.shown);
     new ResizeObserver(() => this.isPrinting || this.fitScreen()).observe(frame);
-  }
-
-  boundsOfNodes(nodes) {
-    const { x, y } = this.data.nodes;
-    const placed = [...nodes].filter((node) => node !== null && x[node] !== null);
-    return placed.length ? boundsOf(placed.map((node) => [x[node], y[node]])) : null;
   }
 
   fitScreen() {
@@ -145,17 +139,18 @@ class SchemeMap {
     this.compose();
   }
 
-  frameTargets(targets) {
-    const { links, zones, typicalLength } = this.data;
-    const nodesOf = (target) =>
-      target.zone === undefined
-        ? this.linksOf(target).flatMap((link) => [links.tail[link], links.head[link]])
-        : [zones.node[target.zone]];
-    const box = this.boundsOfNodes(targets.flatMap(nodesOf));
+  // Brings the toll points, or one zone, into sight, no closer than is needed to tell links apart.
+  bringIntoSight(targets) {
+    const { nodes, links, zones, typicalLength } = this.data;
+    const ends = (link) => [links.tail[link], links.head[link]];
+    const box =
+      targets[0]?.zone === undefined
+        ? boundsOf(nodes, targets.flatMap((target) => this.linksOf(target)).flatMap(ends))
+        : boundsOf(zones, [targets[0].zone]);
     if (box) this.move((view) => view.frame(box, 44 / typicalLength));
   }
 
   frameTolls() {
-    this.frameTargets(this.figures.points.map((_, point) => ({ point })));
+    this.bringIntoSight(this.figures.points.map((_, point) => ({ point })));
   }
 }

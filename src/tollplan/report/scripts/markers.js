@@ -37,7 +37,7 @@ function drawNodes(pen, roads) {
   pen.font = `10px ${FONT}`;
   nodes.ids.forEach((id, node) => {
     if (nodes.x[node] === null) return;
-    const [x, y] = roads.node(node);
+    const [x, y] = roads.place(nodes, node);
     const text = id.length > 10 ? `${id.slice(0, 9)}…` : id;
     const halfWidth = Math.max(8.5, pen.measureText(text).width / 2 + 2.5);
     const box = { x, y, halfWidth, halfHeight: 8.5, corner: 8.5 };
@@ -49,12 +49,12 @@ function drawNodes(pen, roads) {
 }
 
 function drawZones(pen, roads, figures, chosen) {
-  const { zones, nodes, zoneScale, ink } = roads.map;
+  const { zones, zoneScale, ink } = roads.map;
   const radius = clamp((roads.map.zoneSpacing * roads.scale) / 2.4, 2.5, 14);
-  const drawn = zones.node.map((node, zone) => {
+  const drawn = zones.ids.map((_, zone) => {
     const band = zoneScale.bands[bandOf(figures.zoneGain[zone], zoneScale.breaks)];
-    if (node === null || nodes.x[node] === null || !band) return null;
-    const disc = drawDisc(pen, ...roads.node(node), radius, band.colour, "#5b6675", 0.6);
+    if (zones.x[zone] === null || !band) return null;
+    const disc = drawDisc(pen, ...roads.place(zones, zone), radius, band.colour, "#5b6675", 0.6);
     return { ...disc, target: { zone } };
   });
   const disc = drawn[chosen?.zone];
@@ -92,7 +92,7 @@ function drawTolls(pen, roads, figures, chosen, nodes) {
   const { ink, highlight } = roads.map;
   const marks = tollMarks(roads, figures, chosen);
   const area = roads.width * roads.height;
-  const radius = clamp(Math.sqrt(area / marks.length) / 12, 1.6, 4.2);
+  const radius = clamp(Math.sqrt(area / marks.length) / 9, 1.6, 4.2);
   const boxes = marks.map(({ x, y, point, link }) => ({
     ...drawDisc(pen, x, y, radius, ink, "#fff", radius / 3.5),
     target: { point, link },

@@ -18,12 +18,12 @@ class Roads {
   // Lines thicken as the typical link grows on screen.
   setView(view) {
     Object.assign(this, view.transform(), { width: view.width, height: view.height });
-    this.thickness = clamp((this.map.typicalLength * this.scale) / 12, 0.7, 3.2);
+    this.thickness = clamp((this.map.typicalLength * this.scale) / 13, 0.7, 3.2);
   }
 
-  node(node) {
-    const { x, y } = this.map.nodes;
-    return [this.left + this.scale * x[node], this.top - this.scale * y[node]];
+  // Where a node or a zone lies on screen.
+  place({ x, y }, index) {
+    return [this.left + this.scale * x[index], this.top - this.scale * y[index]];
   }
 
   // Where a link lies on screen, with its unit direction. Null if it is out of sight.
@@ -60,7 +60,7 @@ class Roads {
   }
 
   draw(pen) {
-    const isClose = this.thickness > 2.5;
+    const isClose = this.thickness > 2.2;
     pen.lineCap = "butt";
     for (const { links, colour, weight, dash } of this.strokes) {
       const width = this.thickness * weight;
