@@ -78,7 +78,8 @@ def _are_degrees(places: Floats, crs: str | None) -> bool:
     """No projection puts a real network within the range of degrees, but a sketch may lie there."""
     if (np.abs(places) > (180, 90)).any():
         return False
-    return crs is not None or np.nanmax(places[:, 1]) - np.nanmin(places[:, 1]) <= _MAX_LATITUDES
+    latitudes = float(np.nanmax(places[:, 1]) - np.nanmin(places[:, 1]))
+    return crs is not None or latitudes <= _MAX_LATITUDES
 
 
 def _flatten(degrees: Floats) -> Floats:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tollplan._arrays import Floats
+from tollplan._arrays import Floats, Ints
 from tollplan.errors import InputError
 from tollplan.report import colours, wording
 from tollplan.report.charts import curve_of
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELS = 20
+_LABEL_SIZE = (26, 12)  # In typographic points.
 
 
 def plot(result: Reported, ax: "Axes | None" = None) -> "Axes":
@@ -60,9 +61,10 @@ def _plot_series(series: Series, ax: "Axes") -> "Axes":
 def _plot_scheme(result: Result, geometry: Geometry, ax: "Axes") -> "Axes":
     extent = float(np.nanmax(geometry.places - np.nanmin(geometry.places, axis=0)))
     thickness = float(np.clip(30 * geometry.typical_length / extent, 0.35, 1.8))
-    segments = _side_by_side(geometry, 1.15 * thickness * extent / 400)
+    point_size = extent / 400  # About one typographic point, in the units of the map.
+    segments = _side_by_side(geometry, 1.3 * thickness * point_size)
     _draw_links(result, segments, thickness, ax)
-    _draw_tolls(result, segments, ax)
+    _draw_tolls(result, segments, point_size, ax)
     ax.set_aspect("equal")
     ax.autoscale_view()
     ax.set_axis_off()
@@ -104,7 +106,7 @@ def _draw_links(result: Result, segments: Floats, thickness: float, ax: "Axes") 
     bar.set_ticks(scale.breaks, labels=scale.ticks)
 
 
-def _draw_tolls(result: Result, segments: Floats, ax: "Axes") -> None:
+def _draw_tolls(result: Result, segments: Floats, point_size: float, ax: "Axes") -> None:
     point = result.links["point"].to_numpy()
     tolled = np.flatnonzero((point >= 0) & np.isfinite(segments).all(axis=(1, 2)))
     if not len(tolled):
@@ -120,12 +122,14 @@ def _draw_tolls(result: Result, segments: Floats, ax: "Axes") -> None:
     prices = result.links["toll"].to_numpy(float)[tolled]
     texts = price_texts(prices)
     first_links = np.unique(point[tolled], return_index=True)[1]
-    for mark in sorted(first_links, key=lambda mark: -prices[mark])[:_MOST_LABELS]:
-        angle = np.arctan2(along[mark, 1], along[mark, 0])
+    angle = np.arctan2(along[:, 1], along[:, 0])
+    offsets = np.column_stack([15 * np.sin(angle), -10 * np.cos(angle)])
+    dearest = first_links[np.argsort(-prices[first_links], kind="stable")]
+    for mark in _spread_out(spots / point_size + offsets, dearest):
         ax.annotate(
             texts[mark],
             (x[mark], y[mark]),
-            xytext=(15 * np.sin(angle), -10 * np.cos(angle)),
+            xytext=tuple(offsets[mark]),
             textcoords="offset points",
             ha="center",
             va="center",
@@ -133,3 +137,15 @@ def _draw_tolls(result: Result, segments: Floats, ax: "Axes") -> None:
             color="white",
             bbox={"boxstyle": "round,pad=0.2", "color": colours.INK},
         )
+
+
+def _spread_out(places: Floats, order: Ints) -> list[int]:
+    """The first few labels in an order that do not cover each other."""
+    kept: list[int] = []
+    for label in order:
+        if (
+            len(kept) < _MOST_LABELS
+            and (abs(places[kept] - places[label]) > _LABEL_SIZE).any(axis=1).all()
+        ):
+            kept.append(int(label))
+    return kept

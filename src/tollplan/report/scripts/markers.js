@@ -91,13 +91,13 @@ function tagsBeside(pen, { x, y, side, price, point, link }, radius) {
 function drawTolls(pen, roads, figures, chosen, nodes) {
   const { ink, highlight } = roads.map;
   const marks = tollMarks(roads, figures, chosen);
-  const area = roads.width * roads.height;
-  const radius = clamp(Math.sqrt(area / marks.length) / 9, 1.6, 4.2);
+  // Dots shrink where they are many and the links are short, or they would hide the roads.
+  const radius = clamp(Math.max(24 / Math.sqrt(marks.length), 1.8 * roads.thickness), 1.6, 4.2);
   const boxes = marks.map(({ x, y, point, link }) => ({
     ...drawDisc(pen, x, y, radius, ink, "#fff", radius / 3.5),
     target: { point, link },
   }));
-  // A crowded map keeps its tags few and far apart, or they would hide the roads.
+  // A crowded map keeps its tags few and far apart.
   const gap = clamp(marks.length / 5 - 4, 1, 44);
   const isClear = (tag, others, gap) => !others.some((other) => overlaps(tag, other, gap));
   const avoided = marks.length < 100 ? [...nodes, ...boxes] : [];

@@ -18,7 +18,7 @@ class Roads {
   // Lines thicken as the typical link grows on screen.
   setView(view) {
     Object.assign(this, view.transform(), { width: view.width, height: view.height });
-    this.thickness = clamp((this.map.typicalLength * this.scale) / 13, 0.7, 3.2);
+    this.thickness = clamp((this.map.typicalLength * this.scale) / 13, 0.7, 2.8);
   }
 
   // Where a node or a zone lies on screen.
