@@ -137,7 +137,7 @@ class Network:
         """The time that each class would give to save one unit of toll."""
         if self.time_unit is None or not self.in_money:
             return np.ones(len(self.classes))
-        values = np.array([group.value_of_time for group in self.classes], dtype=float)
+        values: Floats = np.array([group.value_of_time for group in self.classes], dtype=float)
         return UNITS_PER_HOUR[self.time_unit] / values
 
     @property

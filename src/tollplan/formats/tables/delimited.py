@@ -16,7 +16,7 @@ from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.layout import TOP_ROWS, Header, Row, find_header, gather
 from tollplan.formats.writers import unescape
 
-_MARKS = ",;\t|"
+_MARKS = "\t;|,"  # The comma comes last, since it may also be the decimal mark.
 _LONGEST_FIELD = 10_000_000  # A link's shape can be long.
 # What a table's rows are, by its first column.
 _ROWS = {"node_id": "nodes", "origin": "OD pairs"}
@@ -46,13 +46,15 @@ def _find_separator(text: str, columns: Sequence[Column], log: Log) -> tuple[str
         )
         for mark in _MARKS + " "
     }
-    best = max(_MARKS, key=lambda mark: (headers[mark].width > 1, *headers[mark][:2]))
+    best = max(_MARKS, key=lambda mark: (headers[mark].width > 1, headers[mark].known))
     # Spaces also stand in names and titles, so they separate only if nothing else does.
     body = [line for line in sample[headers[" "].position + 1 :] if line.strip()] or sample
     spaced = 2 * sum(len(line.split()) > 1 for line in body) > len(body)
     unmarked = headers[best].width <= 1 and not headers[best].known
     if spaced and (unmarked or headers[" "].known > headers[best].known + 1):
         best = " "
+    elif headers[best].width <= 1:
+        best = max(",;", key=lambda mark: headers[mark].known)
     return best, headers[best]
 
 

@@ -46,10 +46,11 @@ def find_header(rows: Sequence[Row], columns: Sequence[Column], log: Log) -> Hea
         best = known.index(most)
         if most > 1 or (widths[best] >= usual and not any(map(_is_axis, rows))):
             return Header(most, widths[best], best)
-    first = next((at for at, width in enumerate(widths) if width >= max(usual, 1)), 0)
+    least = max(usual, 1 + any(map(_is_axis, rows)))  # Most rows of a matrix may be blank.
+    first = next((at for at, width in enumerate(widths) if width >= least), 0)
     if first and _is_axis(rows[first - 1]) and widths[first - 1] >= usual - 1:
         first -= 1
-    return Header(0, usual, first)
+    return Header(0, least if usual else 0, first)
 
 
 def gather(source: str, rows: Iterator[Row], header: Header, log: Log) -> Grid:
@@ -126,7 +127,7 @@ def _are_data(
 
 def _with_units(grid: Grid) -> Grid:
     """Join a row of units to the header above it."""
-    cells = [str(column[0]) for column in grid.columns if len(column)]
+    cells = [str(column[0]) for column in grid.columns if len(column) > 1]
     known = [any(units.find(cell) for units in (TIME, LENGTH, SPEED)) for cell in cells]
     if not cells or not all(
         is_unit or _UNIT.fullmatch(cell.lower()) for cell, is_unit in zip(cells, known, strict=True)
@@ -140,10 +141,12 @@ def _with_units(grid: Grid) -> Grid:
 
 
 def _without_total(grid: Grid, log: Log) -> Grid:
-    """Drop a last row that starts with `Total`, unless that is an id which other rows use too."""
+    """Drop a last row that starts with `Total`, unless that may be an id like the others."""
     if len(grid.rows) < 2 or key(word := grid.columns[0][-1]) not in TOTALS:
         return grid
-    if any((column[:-1] == word).any() for column in grid.columns):
+    numbered = all(to_number(cell, ".") is not None for cell in grid.columns[0][-TOP_ROWS:-1])
+    gaps = any(column[-1] == "" and (column[:-1] != "").all() for column in grid.columns)
+    if not (numbered or gaps) or any((column[:-1] == word).any() for column in grid.columns):
         return grid
     log.note("left out", f"{place(grid.source, grid.rows[-1:])}: a row of totals.")
     return grid.select(slice(-1))

@@ -1,0 +1,79 @@
+import h5py
+import numpy as np
+import pytest
+
+from tests.formats.samples import (
+    LINKS,
+    SIOUX_FALLS_TOTAL,
+    read_tables,
+    refusal,
+    said,
+    solve,
+    trips,
+    write,
+)
+from tollplan.formats import read
+
+MATRIX = np.array([[0.0, 1, 2], [3, 0, 0], [0, 0, 0]])
+
+
+def read_omx(folder, arrays, attributes=None, **options):
+    with h5py.File(folder / "od.omx", "w") as file:
+        for name, values in arrays.items():
+            file[name] = values
+        for name, value in (attributes or {}).items():
+            file["data/cars"].attrs[name] = value
+    return read(write(folder, links_csv=LINKS), **options)
+
+
+def test_a_published_matrix_gives_the_published_total(data):
+    network = read(data / "tntp" / "SiouxFalls", demand=data / "omx" / "SiouxFalls.omx")
+    assert solve(network).total_travel_time == pytest.approx(SIOUX_FALLS_TOTAL, rel=1e-7)
+
+
+def test_one_of_several_matrices_must_be_named(data):
+    source, demand = data / "tntp" / "SiouxFalls", data / "omx" / "no_index.omx"
+    assert "m1, m2, m3" in refusal(read, source, demand=demand)
+    first, second = (read(source, demand=demand, matrix=name) for name in ("m1", "M2"))
+    assert second.demand.trips == pytest.approx(2 * first.demand.trips)
+    assert "rows are zones 1 to 10" in said(first, "assumed")
+
+
+@pytest.mark.parametrize("zones", [[1003, 1, 2], [1003.0, 1.0, 2.0], [b"1003", b"1", b"2"]])
+def test_zones_are_joined_by_label(tmp_path, zones):
+    network = read_omx(tmp_path, {"data/cars": MATRIX, "lookup/x": zones, "lookup/area": [1, 1, 2]})
+    assert trips(network) == {(1003, 1): 1, (1003, 2): 2, (1, 1003): 3}
+
+
+def test_lookups_that_disagree_need_a_choice(tmp_path):
+    arrays = {"data/cars": MATRIX, "lookup/old": [1, 2, 1003], "lookup/new": [2, 1, 1003]}
+    assert "--lookup" in refusal(read_omx, tmp_path, arrays)
+    assert trips(read_omx(tmp_path, arrays, lookup="new"))[1, 2] == 3
+
+
+@pytest.mark.parametrize("marker", [-1.0, np.nan])
+def test_only_marked_cells_may_be_missing(tmp_path, marker):
+    arrays = {"data/cars": np.where(MATRIX == 2, marker, MATRIX), "lookup/z": [1, 2, 1003]}
+    assert "row 1: the number of trips" in refusal(read_omx, tmp_path, arrays)
+    assert trips(read_omx(tmp_path, arrays, {"NA": marker})) == {(1, 2): 1, (2, 1): 3}
+
+
+@pytest.mark.parametrize(
+    ("arrays", "expected"),
+    [
+        ({"data/cars": MATRIX[:2]}, "square matrix"),
+        ({"data/cars": MATRIX, "lookup/z": [1, 2]}, "no lookup has 3"),
+        ({"cars": MATRIX}, "no matrix under /data"),
+        ({"data/cars": h5py.ExternalLink("other.h5", "/cars")}, "no matrix under /data"),
+    ],
+)
+def test_other_hdf5_is_refused(tmp_path, arrays, expected):
+    assert expected in refusal(read_omx, tmp_path, arrays)
+
+
+def test_an_absurd_shape_is_refused_before_it_is_read(tmp_path):
+    with h5py.File(tmp_path / "huge.h5", "w") as file:
+        file.create_dataset("data/cars", shape=(10**6, 10**6), dtype="f8", chunks=(10, 10))
+    assert "over the limit" in refusal(
+        read_tables, tmp_path, demand=(tmp_path / "huge.h5").read_bytes()
+    )

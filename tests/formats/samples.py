@@ -1,0 +1,102 @@
+"""Small inputs, and ways to compare what was read from them."""
+
+import io
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tollplan.assignment.equilibrium import Equilibrium
+from tollplan.errors import InputError
+from tollplan.formats import read, read_frames
+
+SIOUX_FALLS_TOTAL = 7_480_225.345
+
+LINKS = """\
+link_id,from_node,to_node,name,capacity,free_flow_time,link_type
+11,1,2,Müller Straße,1800,6.5,arterial
+12,2,1003,"Main St, north",25900.2,4.25,local
+13,1,1003,Café Road,900,12,motorway
+14,1003,1,O'Hare,12000,1.125,local
+"""
+DEMAND = "origin,destination,trips\n1,2,1200\n1,1003,350.5\n2,1,80\n"
+
+TNTP_NET = """\
+<NUMBER OF ZONES> 2
+<NUMBER OF NODES> 4
+<FIRST THRU NODE> 3
+<NUMBER OF LINKS> 4
+<END OF METADATA>
+~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\ttoll\tlink_type\t;
+\t1\t3\t100\t1\t2\t0.15\t4\t0\t0\t1\t;
+\t3\t2\t200\t2\t3\t0.25\t3\t0\t0\t1\t;
+\t2\t4\t300\t3\t4\t0.5\t2\t0\t0\t2\t;
+\t4\t1\t1000000\t4\t5\t1\t1\t0\t0\t2\t;
+"""
+TNTP_TRIPS = """\
+<NUMBER OF ZONES> 2
+<TOTAL OD FLOW> 30.5
+<END OF METADATA>
+
+Origin 1
+ 1 : 0.0; 2 : 10.5;
+Origin 2
+ 1 : 20;
+"""
+
+
+def frame(text):
+    return pd.read_csv(io.StringIO(text))
+
+
+def build(links=LINKS, demand=DEMAND, nodes=None, **options):
+    """A network from CSV text, by way of DataFrames."""
+    return read_frames(frame(links), frame(demand), nodes and frame(nodes), **options)
+
+
+def write(folder, **files):
+    """Write `links_csv="..."` as links.csv."""
+    for name, content in files.items():
+        data = content.encode() if isinstance(content, str) else content
+        (folder / ".".join(name.rsplit("_", 1))).write_bytes(data)
+    return folder
+
+
+def read_tables(folder, links=LINKS, demand=DEMAND, **options):
+    return read(write(folder, links_csv=links, demand_csv=demand), **options)
+
+
+def refusal(function, *arguments, **options):
+    """The message with which a call is refused."""
+    with pytest.raises(InputError) as caught:
+        function(*arguments, **options)
+    return str(caught.value)
+
+
+def said(network, kind=None):
+    return "\n".join(note.text for note in network.notices if kind in (None, note.kind))
+
+
+def ends(network):
+    ids, links = network.nodes.ids, network.links
+    return list(zip(ids[links.tail], ids[links.head], strict=True))
+
+
+def trips(network):
+    ids, demand = network.zones.ids, network.demand
+    pairs = zip(ids[demand.origin], ids[demand.destination], strict=True)
+    return dict(zip(pairs, demand.trips.tolist(), strict=True))
+
+
+def solve(network):
+    flows = Equilibrium(network).solve(gap=1e-10)
+    assert flows.converged
+    return flows
+
+
+def assert_same(actual, expected):
+    for part in ("links", "nodes", "zones", "demand"):
+        for column in fields(getattr(expected, part)):
+            pair = (getattr(getattr(side, part), column.name) for side in (actual, expected))
+            np.testing.assert_array_equal(*pair, err_msg=f"{part}.{column.name}")
