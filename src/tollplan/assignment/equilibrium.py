@@ -15,10 +15,9 @@ from tollplan.assignment.costs import (
     empty_arcs,
     freeze_costs,
     measure_links,
-    refresh_costs,
 )
 from tollplan.assignment.graph import Origins, lay_out
-from tollplan.assignment.newton import newton_step
+from tollplan.assignment.balance import balance
 from tollplan.assignment.routes import (
     Routes,
     Scratch,
@@ -27,13 +26,13 @@ from tollplan.assignment.routes import (
     new_scratch,
     with_more_room,
 )
-from tollplan.assignment.shift import shift_flows
 from tollplan.assignment.sweep import plant, sweep
 from tollplan.assignment.threads import share_range
 from tollplan.network.model import Network
 
-import os
-T = {k: float(os.environ.get(k, v)) for k, v in dict(BATCH=8, NEWT=1e-4, RED=0.03, ROUNDS=8, CG=60, IGN=0.1, GSR=0.1, GSN=4, CGR=0.3).items()}
+_LOADING_BATCHES = 16
+# From within this factor of the goal, one more iteration usually reaches it.
+_LAST_STRIDE = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,21 +90,16 @@ class Equilibrium:
         weight: float = 0.0,
         gap: float = 1e-10,
         max_iterations: int = 500,
+        certify: bool = True,
         stop: Callable[[], object] | None = None,
     ) -> Flows:
         """Minimise `weight` × the planner's cost + (1 − `weight`) × Beckmann's function.
 
         `tolls` are the new tolls by link, in the network's toll unit. The solve ends early once
-        `stop` returns something true.
+        `stop` returns something true. Without `certify` the last gap is an estimate, which spares
+        a sweep and serves a search well enough.
         """
-        charges = self._existing_tolls
-        if tolls is not None:
-            charges = charges + self._toll_weight * tolls
-        constant = self._distance_cost + (1.0 - weight) * charges + self._barred
-        np.take(constant, self.layout.arc_link, axis=1, out=self.arcs.constant)
-        if weight != self.arcs.weight[0] or not self._planted:
-            self.arcs.weight[0] = weight
-            self.arcs.state[:, EXACT_AT] = np.nan
+        charges = self._set_costs(tolls, weight)
         if self._planted:
             total = freeze_costs(self.arcs, self._frozen)
             self._balance(np.inf, gap * total, total)
@@ -115,11 +109,27 @@ class Equilibrium:
         gaps: list[float] = []
         while True:
             total = freeze_costs(self.arcs, self._frozen)
-            excess = self._sweep()
+            ending = len(gaps) >= max_iterations or bool(stop and stop())
+            exact = certify and (ending or min(gaps, default=np.inf) < _LAST_STRIDE * gap)
+            excess = self._sweep(exact)
+            if certify and not exact and excess <= gap * total:
+                excess = self._sweep(True)
             gaps.append(excess / total if total > 0 else 0.0)
-            if gaps[-1] <= gap or len(gaps) > max_iterations or (stop and stop()):
+            if gaps[-1] <= gap or ending:
                 return self._flows(charges, gaps, gap)
             self._balance(excess, gap * total, total)
+
+    def find_paths(self, tolls: Floats) -> None:
+        """Add the paths that are shortest under some tolls at the present flows, moving no flow."""
+        self._set_costs(tolls, 0.0)
+        freeze_costs(self.arcs, self._frozen)
+        self._sweep(exact=True)
+
+    def measure(self) -> Floats:
+        """Four rows by link: flow, time, the slope of time, and the integral of time."""
+        measured = np.empty((4, len(self.layout.link_arc)))
+        measure_links(self.arcs, self.layout.link_arc, measured)
+        return measured
 
     def zone_totals(self, link_values: Floats) -> Floats:
         """Sum a value for each link along all vehicles' routes, by class and origin zone."""
@@ -137,6 +147,18 @@ class Equilibrium:
         np.add.at(totals, (demand.user_class, demand.origin), demand.trips * forced)
         return totals
 
+    def _set_costs(self, tolls: Floats | None, weight: float) -> Floats:
+        """Returns what all tolls cost each class on each link, in time."""
+        charges = self._existing_tolls
+        if tolls is not None:
+            charges = charges + self._toll_weight * tolls
+        constant = self._distance_cost + (1.0 - weight) * charges + self._barred
+        constant.take(self.layout.arc_link, axis=1, out=self.arcs.constant, mode="clip")
+        if weight != self.arcs.weight[0] or not self._planted:
+            self.arcs.weight[0] = weight
+            self.arcs.state[:, EXACT_AT] = np.nan
+        return charges
+
     def _plant(self) -> None:
         """Load the origins in batches, each of which sees the congestion of those before it."""
         layout, arcs, demand = self.layout, self.arcs, self.network.demand
@@ -145,7 +167,7 @@ class Equilibrium:
             rows = np.flatnonzero(link >= 0)
             cells = demand.user_class[rows] * len(layout.link_arc) + layout.link_arc[link[rows]]
             arcs.class_flow.flat += np.bincount(cells, load[rows], arcs.class_flow.size)
-        batches = int(T["BATCH"])
+        batches = min(_LOADING_BATCHES, len(layout.origins.root))
         for batch in range(batches):
             arcs.state[:, FLOW] = arcs.class_flow.sum(axis=0)
             freeze_costs(arcs, self._frozen)
@@ -159,10 +181,10 @@ class Equilibrium:
         layout = self.layout
         plant(layout.graph, layout.origins, self.routes, self._frozen, scratch, chosen[begin:end])
 
-    def _sweep(self) -> float:
+    def _sweep(self, exact: bool) -> float:
         graph, origins = self.layout.graph, self.layout.origins
         excess = np.zeros(len(origins.root))
-        self._share(partial(sweep, graph, origins, self.routes, self._frozen, excess), len(excess))
+        self._share(partial(sweep, graph, origins, self.routes, self._frozen, exact, excess), len(excess))
         if self.routes.detour_count.max(initial=0) == self.routes.detour_arc.shape[1]:
             self.routes = with_more_room(self.routes)
         return float(excess.sum())
@@ -174,27 +196,11 @@ class Equilibrium:
 
     def _balance(self, excess: float, goal: float, total: float) -> None:
         state = (self.layout.graph, self.layout.origins, self.routes, self.arcs, self.scratches[0])
-        count = max(int(self.routes.detour_count.sum()), 1)
-        if excess == np.inf:
-            excess = shift_flows(*state, T["IGN"] * goal / count)
-            newton = True
-        else:
-            newton = excess < T["NEWT"] * total
-        enough = max(0.3 * goal, (T["RED"] if newton else T["GSR"]) * excess)
-        ignore = T["IGN"] * enough / count
-        for round_ in range(int(T["ROUNDS"] if newton else T["GSN"])):
-            refresh_costs(self.arcs)
-            met = shift_flows(*state, ignore)
-            if met <= enough:
-                break
-            if newton:
-                newton_step(*state, T["CGR"] * enough, int(T["CG"]))
+        balance(*state, excess, goal, total)
 
     def _flows(self, charges: Floats, gaps: list[float], goal: float) -> Flows:
         link_arc = self.layout.link_arc
-        measured = np.empty((4, len(link_arc)))
-        measure_links(self.arcs, link_arc, measured)
-        flow, time, slope, integral = measured
+        flow, time, slope, integral = self.measure()
         by_class = flow[None]
         if len(charges) > 1:
             by_class = np.maximum(self.arcs.class_flow[:, link_arc], 0.0)

@@ -11,7 +11,7 @@ from tollplan.assignment.costs import COST, FLOW, SLOPE, Arcs, cost_at, refresh_
 from tollplan.assignment.cycles import Cycles, Members, collect_cycles, spread
 from tollplan.assignment.graph import Graph, Origins
 from tollplan.assignment.quadratic import minimise
-from tollplan.assignment.routes import Routes, Scratch, trace
+from tollplan.assignment.routes import RESIDUE, Routes, Scratch, trace
 
 
 @allocating_kernel
@@ -84,14 +84,13 @@ def _move_members(
             if abs(move) >= room:
                 move = np.sign(move) * room
                 moves[member] = move * members.sign[member]
-                routes.stale[origin] = True
-        else:
-            routes.stale[origin] = True
         routes.detour_flow[origin, slot] = max(routes.detour_flow[origin, slot] + move, 0.0)
-        for node in leading:
-            flow[node] = max(flow[node] + move, 0.0)
-        for node in bypassed:
-            flow[node] = max(flow[node] - move, 0.0)
+        for node in leading if move < 0.0 else bypassed:
+            flow[node] = max(flow[node] - abs(move), 0.0)
+            if flow[node] <= RESIDUE * abs(move):
+                routes.stale[origin] = True
+        for node in bypassed if move < 0.0 else leading:
+            flow[node] += abs(move)
 
 
 @kernel

@@ -15,6 +15,8 @@ from tollplan.assignment.graph import Graph, Origins
 
 NO_ARC = np.uint32(2**32 - 1)
 _TRACE_FLOW = 1e-200
+# What is left on an arc after a larger move may be rounding, if it is this share of the move.
+RESIDUE = 1e-9
 
 
 class Routes(NamedTuple):
@@ -22,16 +24,17 @@ class Routes(NamedTuple):
     tree_flow: Floats  # (origins, nodes) The origin's flow on that arc.
     order: Ints  # (origins, nodes) The root, then each reached node after its parent.
     reached: Ints  # (origins,)
-    stale: Mask  # (origins,) The tree has changed or an arc has emptied: `rebuild` is due.
+    stale: Mask  # (origins,) A tree arc has emptied, or nearly: `reload` is due.
     detour_arc: Ints  # (origins, room)
     detour_flow: Floats
     detour_count: Ints  # (origins,)
 
 
 class Scratch(NamedTuple):
-    """Work space for one thread. Each array has an entry for each node, and one to spare."""
+    """Work space for one thread. Arrays have an entry for each node, and one to spare."""
 
     label: Floats
+    cost: Floats  # (arcs,)
     best_arc: Ints
     mark: Ints  # Equal to the current stamp where marked, so that no reset is needed.
     place: Ints
@@ -69,7 +72,7 @@ def new_scratch(graph: Graph) -> Scratch:
     size = len(graph.out_start)
     best_arc, place, first, second = np.zeros((4, size), dtype=np.uint32)
     mark, stamp = np.zeros(size, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    return Scratch(np.zeros(size), best_arc, mark, place, first, second, stamp)
+    return Scratch(np.zeros(size), np.zeros(len(graph.tail)), best_arc, mark, place, first, second, stamp)
 
 
 @inlined
@@ -80,51 +83,59 @@ def next_stamp(scratch: Scratch) -> int:
 
 
 @kernel
-def rebuild(graph: Graph, origins: Origins, routes: Routes, origin: int, scratch: Scratch) -> None:
-    """Put a tree's nodes back in order, and derive its flows from the demand and the detours.
+def label_tree(graph: Graph, routes: Routes, origin: int, cost: Floats, scratch: Scratch) -> None:
+    """Label each node with its cost along the tree, and mend the order where the tree changed."""
+    tail, label, late = graph.tail, scratch.label, scratch.first
+    tree_arc, order = routes.tree_arc[origin], routes.order[origin]
+    label[:] = np.inf
+    label[order[0]] = 0.0
+    placed, waiting = 1, 0
+    for position in range(1, routes.reached[origin]):
+        node = order[position]
+        reach = label[tail[tree_arc[node]]] + cost[tree_arc[node]]
+        if reach < np.inf:
+            label[node], order[np.uint32(placed)] = reach, node
+            placed += 1
+        else:
+            late[waiting] = node
+            waiting += 1
+    for node in late[:waiting]:
+        depth = 0
+        while label[node] == np.inf:
+            scratch.second[depth] = node
+            depth += 1
+            node = tail[tree_arc[node]]
+        reach = label[node]
+        for level in range(depth - 1, -1, -1):
+            node = scratch.second[level]
+            reach += cost[tree_arc[node]]
+            label[node], order[placed] = reach, node
+            placed += 1
 
-    Afterwards flow is conserved to rounding, and the parent of a node with flow has flow too.
+
+@kernel
+def reload(graph: Graph, origins: Origins, routes: Routes, origin: int, scratch: Scratch) -> None:
+    """Derive an ordered tree's flows from the demand and the detours.
+
+    Afterwards the parent of a node with flow has flow too, whatever rounding has done.
     """
-    _reorder(graph, routes, origin, scratch)
     tree_arc, flow, order = routes.tree_arc[origin], routes.tree_flow[origin], routes.order[origin]
-    arriving = scratch.label
+    joined = next_stamp(scratch)
     flow[:] = 0.0
-    arriving[:] = 0.0
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
         flow[origins.destination[row]] += origins.trips[row]
     for slot in range(routes.detour_count[origin]):
-        arc = routes.detour_arc[origin, slot]
-        flow[graph.tail[arc]] += routes.detour_flow[origin, slot]
-        arriving[graph.head[arc]] += routes.detour_flow[origin, slot]
+        arc, carried = routes.detour_arc[origin, slot], routes.detour_flow[origin, slot]
+        if carried > 0.0:
+            flow[graph.tail[arc]] += carried
+            flow[graph.head[arc]] -= carried
+            scratch.mark[graph.head[arc]] = joined
     for position in range(routes.reached[origin] - 1, 0, -1):
         node = order[np.uint32(position)]
-        if arriving[node] > 0.0:
-            flow[node] = max(flow[node] - arriving[node], _TRACE_FLOW)
+        if scratch.mark[node] == joined:
+            flow[node] = max(flow[node], _TRACE_FLOW)
         flow[graph.tail[tree_arc[node]]] += flow[node]
     routes.stale[origin] = False
-
-
-@inlined
-def _reorder(graph: Graph, routes: Routes, origin: int, scratch: Scratch) -> None:
-    """Keep the old order, but move any node that comes too late ahead of its children."""
-    tree_arc, order = routes.tree_arc[origin], routes.order[origin]
-    count = routes.reached[origin]
-    old, stack, mark, stamp = scratch.first, scratch.second, scratch.mark, next_stamp(scratch)
-    for position in range(count):
-        old[position] = order[position]
-    mark[order[0]] = stamp
-    placed = 1
-    for position in range(1, count):
-        node, depth = old[position], 0
-        while mark[node] != stamp:
-            mark[node] = stamp
-            stack[depth] = node
-            depth += 1
-            node = graph.tail[tree_arc[node]]
-        while depth:
-            depth -= 1
-            order[placed] = stack[depth]
-            placed += 1
 
 
 @inlined

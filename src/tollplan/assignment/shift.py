@@ -6,7 +6,7 @@ from tollplan._arrays import Floats, Ints
 from tollplan._jit import inlined, kernel
 from tollplan.assignment.costs import COST, SLOPE, Arcs, add_flow
 from tollplan.assignment.graph import Graph, Origins
-from tollplan.assignment.routes import Routes, Scratch, trace
+from tollplan.assignment.routes import RESIDUE, Routes, Scratch, trace
 
 
 @inlined
@@ -104,8 +104,9 @@ def _balance(
             else:
                 break
             step = (over + under) / 2
-        if abs(moved) >= abs(limit):
-            routes.stale[origin] = True
+        for node in bypassed[1:] if moved > 0.0 else leading:
+            if flow[node] <= RESIDUE * abs(moved):
+                routes.stale[origin] = True
     carried = max(carried + moved, 0.0)
 
     node = graph.head[arc]
@@ -113,6 +114,5 @@ def _balance(
     if carried > flow[node] and not is_loop:  # The busier arc belongs in the tree.
         routes.detour_arc[origin, slot], tree_arc[node] = tree_arc[node], arc
         routes.detour_flow[origin, slot], flow[node] = max(flow[node], 0.0), carried
-        routes.stale[origin] = True
         return excess, saving > 0.0
     return excess, saving <= 0.0

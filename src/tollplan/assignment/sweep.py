@@ -9,7 +9,7 @@ import numpy as np
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import inlined, kernel
 from tollplan.assignment.graph import Graph, Origins
-from tollplan.assignment.routes import NO_ARC, Routes, Scratch, next_stamp, rebuild
+from tollplan.assignment.routes import NO_ARC, Routes, Scratch, label_tree, next_stamp, reload
 
 # Equal paths differ by rounding, which must not make detours.
 _TIE = 1.0 + 2e-15
@@ -21,17 +21,34 @@ def sweep(
     origins: Origins,
     routes: Routes,
     frozen: Floats,
+    exact: bool,
     excess: Floats,
     scratch: Scratch,
     begin: int,
     end: int,
 ) -> None:
-    """For each origin in a range, write what its flows cost above its shortest paths."""
+    """For each origin in a range, write what its flows cost above its shortest paths.
+
+    Unless `exact`, the paths leave out the known detours. Those beat the tree by a hair half of the
+    time, and passing that on is most of the work. The excess is then an estimate.
+    """
+    group, hidden = -1, scratch.cost
     for origin in range(begin, end):
         cost = frozen[origins.user_class[origin]]
+        if origins.user_class[origin] != group:
+            group = origins.user_class[origin]
+            for arc in range(len(hidden)):
+                hidden[arc] = cost[arc]
+        label_tree(graph, routes, origin, cost, scratch)
         if routes.stale[origin]:
-            rebuild(graph, origins, routes, origin, scratch)
-        improved = _shortest_paths(graph, origins, routes, origin, cost, scratch)
+            reload(graph, origins, routes, origin, scratch)
+        known = routes.detour_arc[origin, : 0 if exact else routes.detour_count[origin]]
+        for slot, arc in enumerate(known):
+            if routes.detour_flow[origin, slot] > 0.0:
+                hidden[arc] = np.inf
+        improved = _shortest_paths(graph, origins, routes, origin, hidden, scratch)
+        for arc in known:
+            hidden[arc] = cost[arc]
         excess[origin] = _adopt(graph, routes, origin, cost, scratch, improved)
 
 
@@ -47,28 +64,24 @@ def plant(
     """Load the demand of the chosen origins, which have no routes yet, on shortest paths."""
     for origin in chosen:
         cost = frozen[origins.user_class[origin]]
+        label_tree(graph, routes, origin, cost, scratch)
         reached = _shortest_paths(graph, origins, routes, origin, cost, scratch)
         for position in range(reached):
             node = scratch.first[position]
             routes.order[origin, position + 1] = node
             routes.tree_arc[origin, node] = scratch.best_arc[node]
         routes.reached[origin] = reached + 1
-        rebuild(graph, origins, routes, origin, scratch)
+        label_tree(graph, routes, origin, cost, scratch)
+        reload(graph, origins, routes, origin, scratch)
 
 
 @kernel
 def _shortest_paths(
     graph: Graph, origins: Origins, routes: Routes, origin: int, cost: Floats, scratch: Scratch
 ) -> int:
-    """Label every node. `scratch.first` gets those that beat the tree; returns how many."""
+    """Correct the tree's labels. `scratch.first` gets the nodes that gain; returns how many."""
     tail, head, label = graph.tail, graph.head, scratch.label
-    tree_arc, order = routes.tree_arc[origin], routes.order[origin]
-    label[:] = np.inf
-    label[order[0]] = 0.0
-    for position in range(1, routes.reached[origin]):
-        node = order[position]
-        label[node] = label[tail[tree_arc[node]]] + cost[tree_arc[node]]
-
+    order = routes.order[origin]
     # A node is marked `waiting` while its arcs need a scan, and `waiting + 1` afterwards.
     waiting = next_stamp(scratch)
     next_stamp(scratch)
@@ -145,7 +158,8 @@ def _adopt(
         node = graph.head[arc]
         if flow[node] == 0.0:
             continue
-        excess += detour_flow[slot] * max(label[graph.tail[arc]] + cost[arc] - label[node], 0.0)
+        dearer = label[graph.tail[arc]] + cost[arc] - label[node]
+        excess += max(detour_flow[slot] * dearer, -flow[node] * dearer)
         detours[count], detour_flow[count] = arc, detour_flow[slot]
         count += 1
         if scratch.best_arc[node] == arc:
@@ -158,7 +172,6 @@ def _adopt(
             continue
         if flow[node] == 0.0:
             tree_arc[node] = best
-            routes.stale[origin] = True
             continue
         excess += flow[node] * max(label[graph.tail[arc]] + cost[arc] - label[node], 0.0)
         if best != NO_ARC and count < len(detours):

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 # Slack for prices such as 0.3, which is not quite 3 × 0.1 in binary.
 _ROUNDING = 1e-9
@@ -55,6 +59,11 @@ class TollPoints:
             top = np.minimum(top, np.round(np.floor(top / self.step + _ROUNDING) * self.step, 12))
         return np.where(top >= self.floor, top, 0.0)
 
+    @cached_property
+    def lowest(self) -> Floats:
+        """The least price of each point, which is the scheme with no toll that can be avoided."""
+        return np.where(self.required, self.floor, 0.0)
+
     def link_tolls(self, prices: Floats) -> Floats:
         """The toll on each link."""
         return np.append(prices, 0.0)[self.link_point]
@@ -64,15 +73,32 @@ class TollPoints:
         sums = np.bincount(self.link_point + 1, link_values, len(self) + 1)
         return np.asarray(sums[1:], dtype=float)
 
+    def link_matrix(self) -> "sparse.csr_array":
+        """Which links each point has, of shape (links, points)."""
+        from scipy import sparse
+
+        links = np.flatnonzero(self.link_point >= 0)
+        entries = (np.ones(len(links)), (links, self.link_point[links]))
+        return sparse.csr_array(entries, (len(self.link_point), len(self)))
+
     def snap(self, prices: Floats) -> Floats:
         """The nearest price that each point may take."""
         nearest = np.round(np.round(prices / self.step) * self.step, 12) if self.step else prices
         charged = self.required | (prices > self.floor / 2)
         return np.where(charged, np.minimum(np.maximum(nearest, self.floor), self.ceiling), 0.0)
 
+    def largest(self, merit: Floats, max_tolls: int) -> Ints:
+        """The required points and those of greatest merit, `max_tolls` in all, in order."""
+        ranked = np.argsort(-np.where(self.required, np.inf, merit), kind="stable")
+        return np.sort(ranked[:max_tolls])
+
+    def support(self, prices: Floats) -> Ints:
+        """The points that use the budget."""
+        return np.flatnonzero((prices > 0) | self.required)
+
     def count(self, prices: Floats) -> int:
         """How much of the budget the prices use."""
-        return int(((prices > 0) | self.required).sum())
+        return len(self.support(prices))
 
     def allows(self, prices: Floats, max_tolls: int) -> bool:
         """Whether the prices obey every rule and the budget."""

@@ -2,9 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from threading import Lock
 from typing import Any
 
+import numpy as np
+
+from tollplan._arrays import Floats
+from tollplan.assignment.costs import SLOPE
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.network.model import Network
 from tollplan.pricing.points import TollPoints
@@ -12,6 +17,7 @@ from tollplan.pricing.points import TollPoints
 VERIFY_GAP = 1e-10
 # A smaller share of the total than this is within the error of two solves to `VERIFY_GAP`.
 _NOISE = 1e-8
+_OVERHEAD = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,61 @@ class TollProblem:
     def can_help(self) -> bool:
         """Whether the optimum is better than the untolled equilibrium by more than noise."""
         return self.possible_saving > _NOISE * self.untolled.total_travel_time
+
+    @cached_property
+    def externality(self) -> Floats:
+        """The delay that one more car on each link causes to others at the optimum."""
+        return self.optimal.link_flow * self.optimal.time_slope
+
+    @cached_property
+    def typical_delay(self) -> float:
+        """A mean of the externalities, weighted by what each would raise: the scale of time."""
+        raised = self.optimal.link_flow * self.externality
+        if not raised.any():
+            return self.possible_saving / float(self.untolled.link_flow.sum())
+        return float(raised @ self.externality / raised.sum())
+
+    @cached_property
+    def bend(self) -> float:
+        """How many times as much the planner's cost curves as Beckmann's function: 5 for BPR."""
+        solver = self.equilibrium(optimal=True)
+        weight = self.optimal.link_flow**2
+        selfish = float(weight @ self.optimal.time_slope)
+        planned = float(weight @ solver.arcs.state[solver.layout.link_arc, SLOPE])
+        return planned / selfish if selfish else 2.0
+
+    @cached_property
+    def price_per_time(self) -> float:
+        """The price that costs an average paying traveller one unit of time."""
+        demand = self.network.demand
+        weight = self.network.toll_weight[demand.user_class]
+        paying = demand.trips * (weight > 0)
+        return float(paying.sum() / (paying @ weight)) if paying.any() else 1.0
+
+    @property
+    def typical_price(self) -> float:
+        return self.typical_delay * self.price_per_time
+
+    @cached_property
+    def marginal_prices(self) -> Floats:
+        """Each point's mean externality, as a price. These are first-best if every link is one."""
+        points = self.points
+        links = np.maximum(points.sum_links(np.ones(len(self.externality))), 1)
+        mean = points.sum_links(self.externality) / links * self.price_per_time
+        return np.minimum(mean, points.ceiling)
+
+    @cached_property
+    def highest_prices(self) -> Floats:
+        """The caps, or else a price far above any use, which keeps a search from running away."""
+        most = max(self.externality.max() * self.price_per_time, self.typical_price)
+        return np.minimum(self.points.ceiling, 100 * most + self.points.floor)
+
+    @cached_property
+    def sweep_work(self) -> int:
+        """The work of one iteration of an assignment: arcs visited, and a fixed overhead."""
+        demand = self.network.demand
+        origins = np.unique(demand.user_class * len(self.network.zones) + demand.origin)
+        return len(origins) * len(self.network.links) + _OVERHEAD
 
     def excess_delay(self, total: float) -> float:
         """The relative excess delay (R.E.D.) of a total travel time."""

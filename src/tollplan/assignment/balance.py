@@ -1,0 +1,43 @@
+"""Balances flow among the paths that are known, between two sweeps."""
+
+import numpy as np
+
+from tollplan._jit import allocating_kernel
+from tollplan.assignment.costs import Arcs, refresh_costs
+from tollplan.assignment.graph import Graph, Origins
+from tollplan.assignment.newton import newton_step
+from tollplan.assignment.routes import Routes, Scratch
+from tollplan.assignment.shift import shift_flows
+
+# Above this relative gap, the paths in use change too fast for a joint Newton step to pay.
+_NEWTON_GAP = 1e-3
+_CONJUGATE_STEPS = 60
+
+
+@allocating_kernel
+def balance(
+    graph: Graph,
+    origins: Origins,
+    routes: Routes,
+    arcs: Arcs,
+    scratch: Scratch,
+    excess: float,
+    goal: float,
+    total: float,
+) -> None:
+    """Cut the excess cost until the paths not yet found are likely to outweigh what is left.
+
+    `excess` is infinite if no sweep has measured it. `goal` is the excess at which the solve will
+    end, and `total` the cost of all flow.
+    """
+    detours = max(routes.detour_count.sum(), 1)
+    jointly = excess == np.inf or excess < _NEWTON_GAP * total
+    if excess == np.inf:
+        excess = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * goal / detours)
+    enough = max(0.3 * goal, (0.01 if jointly else 0.1) * excess)
+    for round_ in range(8 if jointly else 4):
+        if jointly and round_:
+            newton_step(graph, origins, routes, arcs, scratch, 0.3 * enough, _CONJUGATE_STEPS)
+        refresh_costs(arcs)
+        if shift_flows(graph, origins, routes, arcs, scratch, 0.5 * enough / detours) <= enough:
+            break

@@ -1,0 +1,142 @@
+"""The prices under which the system optimum is an equilibrium (Hearn and Ramana, 1998).
+
+They form a polyhedron: at the optimal flows, no way round may be cheaper than a path in use. Its
+faces are too many to list, so a shortest-path sweep finds those that a solution violates.
+"""
+
+from collections.abc import Iterator
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from tollplan._arrays import Floats
+from tollplan.assignment.sensitivity import cycle_matrix
+from tollplan.pricing.problem import TollProblem
+from tollplan.pricing.search import Watch
+from tollplan.pricing.trials import OutOfTime
+
+# Both in typical prices, the unit of the linear program.
+_VIOLATION = 1e-6
+_ZERO = 1e-7
+
+
+def has_polyhedron(problem: TollProblem) -> bool:
+    """Classes that weigh tolls differently may split the optimal flows in ways not covered here."""
+    network = problem.network
+    return not (np.ptp(network.toll_weight) or np.ptp(network.existing_toll_weight))
+
+
+class Polyhedron:
+    """A linear program over the prices, which gains faces as they are found."""
+
+    def __init__(self, problem: TollProblem, watch: Watch) -> None:
+        self.problem, self.watch = problem, watch
+        self.unit = problem.typical_price
+        self.work = 0.0  # In the unit of `TollProblem.sweep_work`.
+        self.program = highspy.Highs()
+        self.program.setOptionValue("output_flag", False)
+        self.program.setOptionValue("threads", 1)
+        self.program.setOptionValue("simplex_iteration_limit", 2000)
+        self.empty = False  # Whether it is known that no prices give the optimum.
+        points = problem.points
+        self.program.addVars(len(points), points.lowest / self.unit, points.ceiling / self.unit)
+        self._optimum = problem.equilibrium(watch.threads, optimal=True)
+        self._links = points.link_matrix()
+        self._faces: set[bytes] = set()
+        self.add_faces(points.lowest, every=True)
+
+    def cheapest(self, weights: Floats, max_work: float) -> Floats | None:
+        """The prices of least weighted sum. None if there are none, or the work runs out."""
+        columns = np.arange(len(weights), dtype=np.int32)
+        self.program.changeColsCost(len(weights), columns, weights)
+        while True:
+            prices = self.run(max_work)
+            if prices is None or not self.add_faces(prices):
+                return prices
+
+    def run(self, max_work: float) -> Floats | None:
+        """Solve with the faces known so far, in short spells so that the watch is heard."""
+        status = highspy.HighsModelStatus.kIterationLimit
+        while status == highspy.HighsModelStatus.kIterationLimit and self.work < max_work:
+            if self.watch.stopped():
+                raise OutOfTime
+            self.program.run()
+            steps = max(self.program.getInfo().simplex_iteration_count, 0)
+            self.work += (steps + 10) * (self.program.getNumNz() + 2500)
+            status = self.program.getModelStatus()
+        self.empty = status == highspy.HighsModelStatus.kInfeasible
+        return self.prices() if status == highspy.HighsModelStatus.kOptimal else None
+
+    def prices(self) -> Floats:
+        """The program's present solution."""
+        points = self.problem.points
+        scaled = np.array(self.program.getSolution().col_value[: len(points)])
+        return np.clip(np.where(scaled > _ZERO, scaled * self.unit, 0), 0, points.ceiling)
+
+    def add_faces(self, prices: Floats, every: bool = False) -> int:
+        """Add the faces that the prices violate, or `every` one in sight. Returns how many."""
+        problem, network = self.problem, self.problem.network
+        solver = self._optimum.copy()
+        tolls = problem.points.link_tolls(prices)
+        solver.find_paths(tolls)
+        self.work += 3 * problem.sweep_work
+        cycles, matrix = cycle_matrix(solver)
+        weight = network.toll_weight[0]
+        charges = weight * tolls + network.existing_toll_weight[0] * network.links.toll
+        # The optimum is not exact. Faces give way by its error, so marginal tolls meet them all.
+        error = cycles.cost + matrix @ (problem.externality - charges)
+        least = np.where(cycles.highest > 0, np.minimum(error, 0), -np.inf)
+        most = np.where(cycles.lowest < 0, np.maximum(error, 0), np.inf)
+        miss = np.maximum(least - cycles.cost, cycles.cost - most) / problem.typical_delay
+        rows = np.flatnonzero((miss > _VIOLATION) | every)
+        faces: sparse.csr_array = matrix[rows] @ self._links
+        untolled = (cycles.cost[rows] - weight * (faces @ prices)) / problem.typical_delay
+        bounds = np.column_stack([least[rows], most[rows]]) / problem.typical_delay
+        bounds -= untolled[:, None]
+        faces.sort_indices()
+        new = [row for row in range(len(rows)) if self._is_new(faces, row, bounds[row])]
+        faces = faces[new] * (weight * self.unit / problem.typical_delay)
+        lower, upper = bounds[new].T.copy()
+        self.program.addRows(
+            len(new), lower, upper, faces.nnz, faces.indptr, faces.indices, faces.data
+        )
+        return len(new)
+
+    def _is_new(self, faces: sparse.csr_array, row: int, bounds: Floats) -> bool:
+        span = slice(faces.indptr[row], faces.indptr[row + 1])
+        key = faces.indices[span].tobytes() + faces.data[span].tobytes() + bounds.round(7).tobytes()
+        known = key in self._faces
+        self._faces.add(key)
+        return not known
+
+
+def sparse_prices(
+    polyhedron: Polyhedron, random: np.random.Generator, max_work: float
+) -> Iterator[Floats]:
+    """First-best prices on ever fewer points, by reweighted L1 from perturbed weights."""
+    points, current, fewest, stale = polyhedron.problem.points, None, np.inf, 0
+    while True:
+        weights = random.lognormal(0.0, random.uniform(0.3, 1.5), len(points))
+        if current is not None:
+            weights /= current / polyhedron.unit + 10 ** random.uniform(-1.0, 0.5)
+        elif fewest == np.inf:
+            weights = np.ones(len(points))
+        count = np.inf
+        for softness in (0.3, 0.1, 0.03, 0.01, 0.01, 0.01):
+            prices = polyhedron.cheapest(np.where(points.required, 0.0, weights), max_work)
+            if prices is None:
+                return
+            if softness < 0.1 and points.count(prices) >= count:
+                break
+            count = min(count, points.count(prices))
+            if current is None or points.count(prices) <= points.count(current):
+                stale *= current is not None and points.count(prices) == points.count(current)
+                current = prices
+            if count < fewest:
+                fewest = count
+                yield prices
+            weights = 1.0 / (prices / polyhedron.unit + softness)
+        stale += 1
+        if stale > 2 * len(points):
+            current = None
