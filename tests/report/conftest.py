@@ -25,7 +25,7 @@ def scheme():
 
 @pytest.fixture(scope="session")
 def sweep():
-    return tollplan.sweep(tollplan.read("example:hearn"), max_tolls=[0, 1, 3])
+    return tollplan.sweep(tollplan.read("example:hearn"), max_tolls=[0, 1, 3], method="h3")
 
 
 @pytest.fixture(scope="session")

@@ -80,7 +80,9 @@ def test_picking_a_budget_on_the_curve_shows_its_scheme_on_the_map(show, sweep):
     prices = [text for text in page.evaluate("[...written]") if "." in text]
     assert prices == [rows(page, "tolls")[0][1]]
 
+    place = page.locator("#picker").bounding_box()
     page.click("table.series [data-pick='0']")
+    assert page.locator("#picker").bounding_box() == place
     assert "no tolls" in page.locator("h1:visible").inner_text()
     assert len(pixels(page, colours.BLUE)[0]) == 0
     page.locator("#picker input:checked").press("ArrowRight")

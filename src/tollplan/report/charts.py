@@ -100,34 +100,25 @@ def zone_chart(result: Result) -> Chart | None:
     return Chart(x, y, {"gain": steps(gains.clip(min=0)), "loss": steps(gains.clip(max=0))})
 
 
-def gap_chart(result: Result) -> Chart | None:
-    """The relative gap by iteration, on a log scale."""
-    gaps = np.array([gap for gap in result.gaps if math.isfinite(gap)])
-    if len(gaps) < 2:
+def convergence_charts(result: Result) -> list[Chart]:
+    """The assignment's gap and, for PBCD, how far each round was from an equilibrium."""
+    violation = result.history.get("gap_violation", ())
+    drawn = (
+        _log_chart("Relative gap of the assignment with the scheme", "Iteration", result.gaps),
+        _log_chart("PBCD's violation of equilibrium", "Round", violation),
+    )
+    return [chart for chart in drawn if chart]
+
+
+def _log_chart(title: str, step_name: str, values: ArrayLike) -> Chart | None:
+    sizes = np.asarray(values, dtype=float)
+    known = np.flatnonzero(np.isfinite(sizes))
+    if len(known) < 2:
         return None
-    powers = np.log10(np.maximum(gaps, 1e-16))
-    y = _round_axis("Relative gap", powers, BOTTOM, TOP, 1, lambda power: f"1e{short(power)}")
-    return _progress("Iteration", y, powers)
-
-
-def search_chart(result: Result) -> Chart | None:
-    """The method's own measure of progress, step by step."""
-    history = result.history
-    if "total" not in history or not result.can_help:
-        return None
-    totals = history["total"].dropna().cummin().to_numpy(float)
-    if len(totals) < 2:
-        return None
-    possible = result.untolled_travel_time - result.optimal_travel_time
-    delay = 100 * (totals - result.optimal_travel_time) / possible
-    y = _round_axis("Best relative excess delay so far, %", [0, *delay], BOTTOM, TOP)
-    return _progress("Step of the search", y, delay)
-
-
-def _progress(title: str, y: Axis, values: Floats) -> Chart:
-    steps = np.arange(1, len(values) + 1)
-    x = _round_axis(title, [0, len(values)], LEFT, RIGHT, least_step=1)
-    return Chart(x, y, {"line": _line(x.place(steps), y.place(values))})
+    powers = np.log10(np.maximum(sizes[known], 1e-16))
+    y = _round_axis(title, powers, BOTTOM, TOP, 1, lambda power: f"1e{short(power)}")
+    x = _round_axis(step_name, [0, len(sizes)], LEFT, RIGHT, least_step=1)
+    return Chart(x, y, {"line": _line(x.place(known + 1), y.place(powers))})
 
 
 def _line(x: Floats, y: Floats) -> str:
