@@ -125,10 +125,8 @@ class Searching:
         schemes = []
         if found is not None:
             reason, schemes = found.stop_reason, [found.prices]
-            # Only after a cut: which offers come first may depend on the threads' timing.
-            leader = self.tracker.best.get(goal.name)
-            if reason in UNFINISHED and goal.least_total and leader and leader.total < found.total:
-                schemes.append(leader.prices)
+            if reason in UNFINISHED and goal.least_total:
+                schemes += self._fallbacks(goal, found)
         scheme = self.scorer.best_of(schemes, self.budget(goal))
         origin = Origin(goal.method, reason, goal.max_tolls, found, seconds)
         if previous is not None and previous.total_travel_time <= scheme.flows.total_travel_time:
@@ -146,6 +144,14 @@ class Searching:
         if self.run.interrupt.is_set():
             result = replace(result, stop_reason="interrupted")
         return replace(result, warnings=result.warnings + self._unused(result))
+
+    def _fallbacks(self, goal: Goal, found: Found) -> Iterator[Floats]:
+        """What a search that was cut short may have had no time to return."""
+        leader = self.tracker.best.get(goal.name)
+        if leader is not None and leader.total < found.total:
+            yield leader.prices
+        if self.start is not None and self.problem.points.allows(self.start, self.budget(goal)):
+            yield self.start
 
     def _excess(self, found: Found) -> float:
         return self.problem.excess_delay(found.total)
