@@ -122,7 +122,7 @@ def test_benefit_lost_is_the_scheme_without_the_point(hearn):
 
 def test_a_shortcut_in_the_table_of_points_is_stated(hearn, monkeypatch):
     tolls = {3: 4.0, 6: 11.2, 9: 7.2, 11: 4.0, 17: 3.2}
-    monkeypatch.setattr(benefits, "_WORK", 2 * benefits._LEAST_WORK_PER_SOLVE)
+    monkeypatch.setattr(benefits, "_WORK", 3 * benefits._LEAST_WORK_PER_SOLVE)
     cut = tollplan.evaluate(hearn, tolls)
     assert cut.points["benefit_basis"].value_counts().to_dict() == {"estimated": 3, "solved": 2}
     assert any("3 of 5" in text and "estimated" in text for text in cut.notes)

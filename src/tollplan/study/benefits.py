@@ -14,7 +14,6 @@ from tollplan._arrays import Floats, Ints, Labels
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Watch
-from tollplan.study.estimates import estimate_losses
 from tollplan.study.options import Options
 from tollplan.study.workers import Workers
 
@@ -23,6 +22,8 @@ _GAP = 1e-8
 # In origins × links, summed over assignments: a few seconds of one core.
 _WORK = 2.5e8
 _LEAST_WORK_PER_SOLVE = 1e5
+# Smaller batches estimate hardly better, so the work is better spent on single points.
+_BATCH = 20
 # A time limit may be overrun by this share, or by a second, for the sake of the table.
 _OVERRUN = 0.1
 
@@ -65,53 +66,64 @@ class Benefits:
 
 def benefits_lost(problem: TollProblem, scheme: Verified, effort: Effort) -> Benefits:
     """Solve for as many points as the effort allows, the most important first."""
-    charged = np.flatnonzero(scheme.prices)
     lost = np.where(scheme.prices > 0, np.nan, 0.0)
     basis = np.where(scheme.prices > 0, "skipped", "solved").astype(object)
     watch = effort.watch
     if effort.seconds is not None:
         watch = replace(watch, deadline=time.monotonic() + effort.seconds)
+    batches = _batches(problem, scheme, effort)
+    answers = dict(Workers().map(_drop, (problem, scheme), batches, watch))
+    for position, batch in enumerate(batches):
+        if answers[position] is not None:
+            lost[batch] = answers[position]
+            basis[batch] = "solved" if len(batch) == 1 else "estimated"
+    return Benefits(lost, basis, _notes(basis, np.count_nonzero(scheme.prices)))
 
+
+def _batches(problem: TollProblem, scheme: Verified, effort: Effort) -> list[Ints]:
+    """The sets of points to drop: batches that cover all, if need be, then single points."""
     network = problem.network
+    charged = np.flatnonzero(scheme.prices)
+    flow = problem.points.sum_links(np.maximum(scheme.flows.link_flow, problem.untolled.link_flow))
+    ranked = charged[np.argsort(-(scheme.prices * flow)[charged], kind="stable")]
     size = len(network.zones) * len(network.classes) * len(network.links)
-    affordable = int(min(effort.work / max(size, _LEAST_WORK_PER_SOLVE), len(charged)))
-    may_fall_short = affordable < len(charged) or effort.seconds is not None
-    if len(charged) and effort.work and may_fall_short and not watch.stopped():
-        lost[charged] = estimate_losses(problem, scheme.equilibrium, scheme.flows, scheme.prices)[
-            charged
-        ]
-        basis[charged] = "estimated"
-        charged = charged[np.argsort(-np.abs(lost[charged]), kind="stable")]
-    chosen = charged[:affordable].tolist()
-    for position, loss in Workers().map(_solve_without, (problem, scheme), chosen, watch):
-        if loss is not None:
-            lost[chosen[position]], basis[chosen[position]] = loss, "solved"
-    return Benefits(lost, basis, _notes(basis, charged))
+    solves = np.ceil(effort.work / max(size, _LEAST_WORK_PER_SOLVE))
+    batches = []
+    if solves and len(ranked) > 1 and (solves < len(ranked) or effort.seconds is not None):
+        batches = np.array_split(ranked, int(min(solves, np.ceil(len(ranked) / _BATCH))))
+    return batches + list(ranked[: int(min(solves - len(batches), len(ranked))), None])
 
 
-def _solve_without(shared: tuple[TollProblem, Verified], point: int, watch: Watch) -> float | None:
+def _drop(shared: tuple[TollProblem, Verified], batch: Ints, watch: Watch) -> Floats | None:
+    """The loss from dropping a batch of points, shared out among them."""
     problem, scheme = shared
     if watch.stopped():
         return None
     prices = scheme.prices.copy()
-    prices[point] = 0.0
+    prices[batch] = 0.0
     flows = problem.untolled
     if prices.any():
         equilibrium = scheme.equilibrium.copy()
         equilibrium.threads = watch.threads
         gap = max(_GAP, problem.verify_gap)
         flows = equilibrium.solve(problem.points.link_tolls(prices), gap=gap, stop=watch.stopped)
-    return flows.total_travel_time - scheme.flows.total_travel_time if flows.converged else None
+    if not flows.converged:
+        return None
+    # Near its best price, a point's loss is in proportion to the price times the flow it diverts.
+    diverted = problem.points.sum_links(flows.link_flow - scheme.flows.link_flow)
+    weight = np.abs(scheme.prices * diverted)[batch]
+    shares = weight / weight.sum() if weight.any() else np.full(len(batch), 1 / len(batch))
+    return np.asarray(shares * (flows.total_travel_time - scheme.flows.total_travel_time))
 
 
-def _notes(basis: Labels, charged: Ints) -> tuple[str, ...]:
+def _notes(basis: Labels, charged: int) -> tuple[str, ...]:
     causes = {
-        "estimated": "is estimated from the scheme's equilibrium, which is good to its order of "
-        "magnitude only",
+        "estimated": "is estimated: they were dropped in batches, and each batch's loss was shared "
+        "out by price times diverted flow. That is rough, and holds only for well-chosen prices",
         "skipped": "was not computed",
     }
     return tuple(
-        f"For {count:,} of {len(charged):,} toll points the benefit lost if dropped {cause}. "
+        f"For {count:,} of {charged:,} toll points the benefit lost if dropped {cause}. "
         "--point-benefits all solves for each."
         for name, cause in causes.items()
         if (count := int((basis == name).sum()))
