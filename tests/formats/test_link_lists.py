@@ -33,6 +33,11 @@ def test_plain_lists(tmp_path, text, links):
     assert listed(tmp_path, text)["link"].tolist() == links
 
 
+def test_the_networks_reading_options_apply(tmp_path):
+    network = build(columns={"toll": "Preis"}, decimal=",")
+    assert listed(tmp_path, "link_id;Preis\n11;1,250\n", network)["toll"].tolist() == [1.25]
+
+
 def test_the_id_of_a_two_way_road_names_both_directions():
     network = build("id,from,to,capacity,time,oneway\nA,1,2,5,1,no\n", "o,d,trips\n1,2,1\n")
     assert read_link_table(network, frame("link_id\nA\n"))["link"].tolist() == [0, 1]

@@ -20,15 +20,15 @@ from tollplan.network.magnitudes import LARGEST
 from tollplan.network.model import Network
 
 
-def read_link_table(network: Network, table: Any, **options: Any) -> pd.DataFrame:
+def read_link_table(network: Network, table: Any) -> pd.DataFrame:
     """Find the links that a file or a DataFrame names.
 
-    The options are `columns`, `decimal` and `encoding`, as for `read`. The result has a row a link:
+    The network's own `columns`, `decimal` and `encoding` apply. The result has a row a link:
     `link` (its position in `network.links`), `row` (in the table), `toll` and `cap` (NaN if
     absent), `required` and `group` (empty if none). The id of a two-way road, without its end
     nodes, names both directions.
     """
-    log = Log(ReadOptions.parse(options))
+    log = Log(ReadOptions.parse(network.table_options))
     with log.step():
         found = link_table(network, table, log, "the link table")
     log.raise_problems()

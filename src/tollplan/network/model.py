@@ -106,6 +106,7 @@ class Network:
     crs: str | None = None
     notices: tuple[Notice, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)  # SHA-256 by file name.
+    table_options: Mapping[str, Any] = field(default_factory=dict)  # For lists of its links.
     options: Mapping[str, Any] = field(default_factory=dict)  # How it was read, for the record.
 
     @staticmethod

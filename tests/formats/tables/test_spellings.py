@@ -104,6 +104,11 @@ def test_matrices(tmp_path, matrix):
     assert trips(read_tables(tmp_path, demand=matrix)) == trips(build())
 
 
+def test_zones_may_be_named_like_columns(tmp_path):
+    network = read_tables(tmp_path, "from,to,capacity,time\nI,J,9,1\n", ",I,J\nI,0,5\nJ,0,0\n")
+    assert trips(network) == {("I", "J"): 5}
+
+
 def test_one_workbook_or_zip_may_hold_everything(tmp_path):
     write(tmp_path, model_xlsx=workbook(Demand=DEMAND, Links=LINKS))
     assert_same(read(tmp_path / "model.xlsx"), build())
@@ -156,11 +161,12 @@ def test_a_guessed_encoding_is_stated_and_can_be_given(tmp_path):
         (LINKS, "1,2,100\n2,1,50\n", "there is no header"),
         (LINKS, ",1,2,1003\n1,0,5,5\n2,5,0,5\n", "2 rows for 3 zones"),
         (LINKS, ",1,1\n1,0,5\n1,5,0\n", "repeated zones"),
+        ("from,to,capacity,time,a,b\n1,2,9,1,0.15,4\n", DEMAND, "alpha=a,beta=b"),
         (LINKS, "", "demand.csv: the file is empty"),
         (LINKS, b"\xd0\xcf\x11\xe0\0\0", "Save it as xlsx"),
         (LINKS, workbook(am=DEMAND, pm=DEMAND), "sheet 'am' or 'pm'"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_could_be_misread_is_refused(tmp_path, links, demand, expected):
     assert expected in refusal(read_tables, tmp_path, links, demand)

@@ -51,7 +51,14 @@ def build(draft: Draft, tables: Sequence[Trips] | None, log: Log) -> Network:
         network = replace(network, demand=_demand(network, tables, log))
         _check_magnitudes(network, draft, log)
     log.raise_problems()
-    return replace(network, notices=tuple(log.notices), inputs=dict(log.inputs))
+    columns = dict(options.columns or {})
+    spelling = {"columns": columns, "decimal": options.decimal, "encoding": options.encoding}
+    return replace(
+        network,
+        notices=tuple(log.notices),
+        inputs=dict(log.inputs),
+        table_options={name: value for name, value in spelling.items() if value},
+    )
 
 
 def _first(given: float | None, stated: float | None) -> float | None:

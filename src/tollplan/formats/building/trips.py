@@ -26,7 +26,9 @@ def checked_trips(
     if unknown.any():
         named = np.union1d(table.origin[unknown], table.destination[unknown])
         strays = table.zones[named[zone[named] < 0]]
-        _drop(table, unknown, f"the network has no zone {some(strays)}", log)
+        are_nodes = set(strays) <= set(network.nodes.ids)
+        hint = " (if the demand names nodes, give --zones node-id)" if are_nodes else ""
+        _drop(table, unknown, f"the network has no zone {some(strays)}{hint}", log)
     keep &= ~unknown
     node = np.append(network.zones.node, -1)
     if (inside := keep & (node[origin] == node[destination])).any():

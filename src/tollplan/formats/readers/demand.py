@@ -100,7 +100,7 @@ def _select(content: _Content, matrix: str | None, log: Log) -> Trips:
         return content.trips(matrix, log)
     if isinstance(content, Grid):
         table = Table(content, DEMAND, log, {"trips": matrix} if matrix else None)
-        if ("origin" in table and "destination" in table) or not _is_matrix(content):
+        if all(column.name in table for column in DEMAND) or not _is_matrix(content):
             return _from_rows(table)
         content = _from_matrix(table)
     if matrix:

@@ -42,6 +42,9 @@ def draft_from_table(
         links["free_flow_time"] = 1.0  # Stands in, so that the other problems still show.
     links["capacity"] = _capacities(rows, per_lane)
     time_unit = _fill_times(rows, nodes, units or StatedUnits())
+    if (closed := np.isposinf(links["free_flow_time"].to_numpy())).any():
+        where = place(table.source, links["row"].to_numpy()[closed])
+        table.log.note("assumed", f"{where}: the time is infinite, so the link is closed.")
     links.loc[~rows.in_use, "free_flow_time"] = np.inf
     headers = {column: table.header(rows.present(column)) for column in _NUMBERS}
     return Draft(name, table.source, links, nodes, time_unit, headers=headers)

@@ -41,6 +41,7 @@ def node_facts(grid: Grid, log: Log) -> NodeFacts:
     """What a table says of its nodes. A node may be listed again to serve another zone."""
     table = Table(grid, NODES, log)
     table.require()
+    table.describe()
     check_limit(table.source, "nodes", len(table))
     ids = table.ids("node_id", needed=True)
     x, y = (table.numbers(name, allow_nan=True) for name in "xy")

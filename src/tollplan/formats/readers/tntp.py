@@ -98,11 +98,6 @@ def read_network(name: str, document: Document, nodes: NodeFacts, log: Log) -> D
     draft = draft_from_table(
         name, table, nodes, units=StatedUnits(time=TIME.find(unit[1]) if unit else None)
     )
-    if (closed := np.isinf(draft.links["free_flow_time"].to_numpy())).any():
-        rows = draft.links["row"].to_numpy()[closed]
-        log.note(
-            "assumed", f"{place(document.name, rows)}: the time is infinite, so the link is closed."
-        )
     return replace(
         draft,
         nodes=_with_zones(document, draft),

@@ -27,14 +27,14 @@ REQUIRED = "required"
 _FROM = Column(
     "from_node",
     "from_node_id init_node a_node tail_node start_node source_node node_a node_from from_id "
-    "i_node from tail source start u a i",
+    "i_node from tail source start origin u a i",
     "Where the link starts",
     REQUIRED,
 )
 _TO = Column(
     "to_node",
     "to_node_id term_node b_node head_node end_node target_node node_b node_to to_id "
-    "j_node to head target end v b j",
+    "j_node to head target end destination v b j",
     "Where it ends",
     REQUIRED,
 )
@@ -56,7 +56,7 @@ LINKS = (
     Column("vdf_capacity", "vdf_cap vdf_cap1", "Capacity of all lanes; wins over the next"),
     Column(
         "capacity",
-        "cap link_capacity total_capacity capacity_per_lane lane_capacity",
+        "cap link_capacity total_capacity capacity_vph capacity_per_lane lane_capacity",
         "Car equivalents in the demand's period; 0 closes the link",
         "`--lane-capacity`",
         sided=True,
@@ -80,7 +80,7 @@ LINKS = (
     ),
     Column(
         "beta",
-        "vdf_beta vdf_beta1 bpr_beta bpr_power power",
+        "vdf_beta vdf_beta1 bpr_beta bpr_b bpr_power power",
         "The function's β",
         "4; conical (2α−1)/(2α−2)",
         sided=True,
@@ -138,7 +138,12 @@ LINK_LISTS = (
     Column(_FROM.name, _FROM.aliases, "Or by the node where it starts"),
     Column(_TO.name, _TO.aliases, "And the node where it ends"),
     Column("toll", "new_toll toll_level price charge level", "The new toll"),
-    Column("cap", "max_toll toll_cap maximum max", "The highest toll allowed", "none"),
+    Column(
+        "cap",
+        "max_toll max_price toll_cap price_cap maximum max",
+        "The highest toll allowed",
+        "none",
+    ),
     Column("required", "must mandatory", "True if the scheme must toll it", "false"),
     Column("group", "toll_group cordon", "Links of one group share a price", "none"),
 )

@@ -1,10 +1,11 @@
 """Delimited text, whatever separates its fields."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -59,7 +60,9 @@ def _find_separator(text: str, columns: Sequence[Column], log: Log) -> tuple[str
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in re.finditer(r"[^\n]+\n?|\n", text))
+    """The lines with their ends, a page at a time: StringIO would hold four bytes a character."""
+    pages = re.finditer(r"(?s:.{1,65536})[^\n]*\n?", text)
+    return chain.from_iterable(io.StringIO(page[0], newline="\n") for page in pages)
 
 
 def _split(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[list[str]]:

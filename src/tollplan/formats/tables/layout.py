@@ -24,7 +24,7 @@ TOP_ROWS = 60  # The header stands among these.
 TOTALS = frozenset({"total", "totals", "sum", "grandtotal", "rowtotal", "columntotal", "subtotal"})
 _REMARKS = ("# ", "```")
 _UNIT = re.compile(r"[-–—]*|[(\[]\D*[)\]]|[a-z]+(/[a-z]+)+|veh\w*|pc[eu]\w*|vph\w*|trips|deg\w*")
-_CHUNK_CELLS = 30_000
+_CHUNK_CELLS = 2000  # Few enough rows that they die before the garbage collector must visit them.
 
 
 class Header(NamedTuple):

@@ -50,16 +50,20 @@ class Table:
         """What a column's header says of its unit."""
         return self._matches[name].unit if name in self else None
 
-    def require(self, *names: str) -> None:
-        """Refuse a table that lacks these columns, a required one, or one that the user mapped."""
+    def require(self) -> None:
+        """Refuse a table that lacks a required column, or one that the user mapped."""
         wanted = [name for name, column in self._columns.items() if column.default == REQUIRED]
-        problems = [self.missing(name) for name in (*wanted, *names) if name not in self]
+        problems = [self.missing(name) for name in wanted if name not in self]
         for name, theirs in self.mapping.items():
             used = [
                 key(self.header(name + side)) for side in ("", "_ab", "_ba") if name + side in self
             ]
             if name in self._columns and not any(key(theirs) in header for header in used):
-                problems.append(f"{self.source}: there is no column {theirs!r} to use as {name}.")
+                text = f"{self.source}: there is no column {theirs!r} to use as {name}."
+                if name == "toll":  # It may be meant for a toll file.
+                    self.log.note("warning", text)
+                else:
+                    problems.append(text)
         if problems:
             raise InputError(*problems)
 
