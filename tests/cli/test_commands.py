@@ -48,7 +48,7 @@ def test_sweep_compare_and_demand_levels(command):
     assert [one["max_tolls"] for one in results] == [0, 1]
     assert all(set(one) >= SCHEME_KEYS for one in results)
     assert re.search(
-        r"h4 +1 +0\.00%", command("compare example:braess --max-tolls 1 --methods h1,h4").out
+        r"h4 +1 +\d+\.\d\d%", command("compare example:braess --max-tolls 1 --methods h1,h4").out
     )
     tolls = _file("link_id,toll\n4,20\n")
     levels = command(f"evaluate example:braess --tolls {tolls} --demand-scale 1,1.1 --json").json

@@ -26,7 +26,7 @@ def test_paths_are_relative_to_the_file(command, study):
 
 
 def test_flags_override_the_file(command, study):
-    assert command(f"solve {study} --max-toll 5 --no-two-way").json["tolls"][0]["toll"] == 5
+    assert command(f"solve {study} --max-toll 8 --no-two-way").json["tolls"][0]["toll"] == 8
     assert '"two_way": false' in Path("study/out/result.json").read_text()
     assert command(f"solve {study} --links study/candidates.csv").json["method"] == "levels"
     assert command(f"solve {study} --max-tolls 0").json["tolls"] == []

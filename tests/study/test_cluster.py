@@ -12,9 +12,16 @@ import tollplan
 from tollplan import InputError
 
 distributed = pytest.importorskip("distributed")
-from tollplan.study import cluster  # noqa: E402
+from tollplan.study import cluster, workers  # noqa: E402
 
 PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+WORKER = ["--nthreads", "1", "--no-nanny"]
+
+
+def start(folder, *arguments):
+    """Packages' metadata in `folder` comes first on the process's path."""
+    command = [sys.executable, "-m", "dask", *arguments, *PRIVATE]
+    return subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +30,12 @@ def dask(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dask")
     file = folder / "scheduler.json"
 
-    def start(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, *PRIVATE, "--scheduler-file", file]
-        return subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-
-    processes = {"scheduler": start("scheduler", "--port", "0")}
+    processes = {"scheduler": start(folder, "scheduler", "--port", "0", "--scheduler-file", file)}
     try:
         for name in ("first", "second"):
-            processes[name] = start("worker", "--name", name, "--nthreads", "1", "--no-nanny")
+            processes[name] = start(
+                folder, "worker", "--name", name, "--scheduler-file", file, *WORKER
+            )
         for _ in range(600):
             if file.exists() and file.read_text().endswith("}"):
                 break
@@ -52,16 +57,21 @@ def on_workers(client, expression):
     )
 
 
-def test_a_version_mismatch_is_refused(dask, hearn):
+def test_a_version_mismatch_is_refused(dask, hearn, tmp_path):
     client, _ = dask
-    on_workers(client, "setattr(tollplan, '__version__', '0.0.1')")
+    (tmp_path / "tollplan-0.0.1.dist-info").mkdir()
+    metadata = "Metadata-Version: 2.1\nName: tollplan\nVersion: 0.0.1\n"
+    (tmp_path / "tollplan-0.0.1.dist-info" / "METADATA").write_text(metadata)
+    old = start(tmp_path, "worker", client.scheduler.address, *WORKER)
     try:
-        with pytest.raises(
-            InputError, match=r"version mismatch: the worker .* has tollplan 0\.0\.1"
-        ):
+        client.wait_for_workers(3, timeout=60)
+        with pytest.raises(InputError, match=r"mismatch: the worker .* has tollplan 0\.0\.1"):
             tollplan.solve(hearn, max_tolls=1, scheduler=client.scheduler.address)
     finally:
-        on_workers(client, "delattr(tollplan, '__version__')")
+        old.kill()
+        old.wait()
+        while len(client.nthreads()) > 2:
+            time.sleep(0.05)
 
 
 def test_the_network_goes_once_to_each_worker_and_leaves_with_the_run(
@@ -84,6 +94,23 @@ def test_the_network_goes_once_to_each_worker_and_leaves_with_the_run(
     assert set(on_workers(client, "len(tollplan.study.workers.delivered)").values()) == {0}
 
 
+def test_an_interrupt_makes_the_running_tasks_hand_in_their_best(dask, monkeypatch):
+    client, _ = dask
+    collect, reasons = cluster.ClusterWorkers._collect, []
+
+    def interrupting(pool, futures, watch):
+        watch.interrupt.set()
+        for position, found in collect(pool, futures, watch):
+            reasons.append(found.stop_reason)
+            yield position, found
+
+    monkeypatch.setattr(cluster.ClusterWorkers, "_collect", interrupting)
+    monkeypatch.setattr(workers, "_GRACE_SECONDS", 60.0)
+    city, address = tollplan.read("example:city"), client.scheduler.address
+    result = tollplan.solve(city, max_tolls=30, method="h3", scheduler=address)
+    assert {result.stop_reason} == set(reasons) == {"interrupted"}
+
+
 def test_the_result_survives_a_worker_killed_in_mid_task(dask, hearn, same, monkeypatch):
     client, processes = dask
     keep_waiting, killed = cluster.ClusterWorkers._keep_waiting, []
@@ -96,9 +123,11 @@ def test_the_result_survives_a_worker_killed_in_mid_task(dask, hearn, same, monk
         return keep_waiting(workers, watch)
 
     monkeypatch.setattr(cluster.ClusterWorkers, "_keep_waiting", killing)
-    remote = tollplan.solve(hearn, max_tolls=3, seed=1, scheduler=client.scheduler.address)
+    remote = tollplan.solve(
+        hearn, max_tolls=3, method="h3", seed=1, scheduler=client.scheduler.address
+    )
     assert killed
-    same(remote, tollplan.solve(hearn, max_tolls=3, seed=1))
+    same(remote, tollplan.solve(hearn, max_tolls=3, method="h3", seed=1))
 
 
 def test_a_cluster_without_workers_is_a_clear_error(dask, hearn, monkeypatch):

@@ -1,6 +1,5 @@
 """By hand: in Braess, a toll of τ on link 4 leaves 4,500 − 100τ on each narrow road."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx  # noqa: PT013
@@ -128,10 +127,24 @@ def test_a_shortcut_in_the_table_of_points_is_stated(hearn, monkeypatch):
     assert any("3 of 5" in text and "estimated" in text for text in cut.notes)
     whole = tollplan.evaluate(hearn, tolls, point_benefits="all")
     assert set(whole.points["benefit_basis"]) == {"solved"}
-    assert np.all(np.abs(np.log10(cut.points["benefit_lost"] / whole.points["benefit_lost"])) < 1)
+    solved = cut.points["benefit_basis"] == "solved"
+    assert cut.points[solved].equals(whole.points[solved])
     assert (
         tollplan.evaluate(hearn, tolls, point_benefits="none").points["benefit_lost"].isna().all()
     )
+
+
+def test_the_estimate_is_exact_for_independent_linear_roads(monkeypatch):
+    """With times 1 + v and 1 + 2u, the best toll is u, and it saves u² (by hand)."""
+    links = pd.DataFrame(
+        {"from_node": [1, 1, 3, 3], "to_node": [2, 2, 4, 4], "free_flow_time": [1, 11, 1, 21]}
+        | {"capacity": 1, "alpha": [1, 0, 1, 0], "beta": 1}
+    )
+    demand = pd.DataFrame({"origin": [1, 3], "destination": [2, 4], "trips": 30})
+    monkeypatch.setattr(benefits, "_WORK", 1)
+    points = tollplan.evaluate(tollplan.Network.from_frames(links, demand), {1: 5, 3: 10}).points
+    assert points["benefit_basis"].tolist() == ["estimated"] * 2
+    assert points["benefit_lost"].tolist() == approx([25, 100])
 
 
 @pytest.mark.parametrize(

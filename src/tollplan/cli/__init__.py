@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -25,6 +26,7 @@ def main() -> NoReturn:
     # Imports make many lasting objects. Walking them again and again slows start and exit.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Studies use one, so start no more.
+    logging.disable(logging.ERROR)  # Dask logs tracebacks for failures that we report in words.
     status = run(sys.argv[1:])
     gc.freeze()
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -77,8 +77,9 @@ def _study(
     with showing_progress() as progress:
         progress("Reading", None, None)
         network = replace(tollplan.read(source, **reading), options={"source": source, **reading})
+        quiet = ("read", "assumed") if source.startswith("example:") else ("read",)
         for notice in network.notices:
-            if notice.kind != "read":
+            if notice.kind not in quiet:
                 tell(notice.kind, notice.text)
         progress("Assigning", None, None)
         outcome: Any = study(network, progress=progress, **given)

@@ -77,7 +77,7 @@ def benefits_lost(problem: TollProblem, scheme: Verified, effort: Effort) -> Ben
         if answers[position] is not None:
             lost[batch] = answers[position]
             basis[batch] = "solved" if len(batch) == 1 else "estimated"
-    return Benefits(lost, basis, _notes(basis, np.count_nonzero(scheme.prices)))
+    return Benefits(lost, basis, _notes(basis, int((scheme.prices > 0).sum())))
 
 
 def _batches(problem: TollProblem, scheme: Verified, effort: Effort) -> list[Ints]:

@@ -96,6 +96,10 @@ class ClusterWorkers(ExecutorWorkers):
                 raise InputError(self._workerless())
         return super()._keep_waiting(watch)
 
+    def _recall_tasks(self) -> bool:
+        self._client.run(_end, [parcel.key for _, parcel in self._parcels], on_error="ignore")
+        return True
+
     def _workerless(self) -> str:
         return (
             f"the Dask scheduler at {self._address} has had no worker for "
@@ -116,6 +120,11 @@ class _Delivery(WorkerPlugin):  # type: ignore[misc]
     def teardown(self, worker: Any) -> None:
         if opened := delivered.pop(self.parcel.key, None):
             opened.ended.set()
+
+
+def _end(keys: list[str]) -> None:
+    for key in delivered.keys() & keys:
+        delivered[key].ended.set()
 
 
 def _mismatches(

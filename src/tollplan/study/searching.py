@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -28,6 +27,7 @@ from tollplan.study.rules import Rules, check_prices, prices_of
 from tollplan.study.run import Run, open_run
 from tollplan.study.scoring import Origin, Scorer
 from tollplan.study.tracking import UNFINISHED, TrackedSearch, Tracker
+from tollplan.study.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -107,12 +107,13 @@ class Searching:
         if options.executor is None and options.scheduler is None:
             turns = len(goals)
             return [self.pursue(one, self.search([one], n, turns)) for n, one in enumerate(goals)]
-        with ThreadPoolExecutor(len(goals), thread_name_prefix="tollplan-budget") as pool:
-            try:
-                return list(pool.map(lambda one: self.pursue(one, self.search([one])), goals))
-            except BaseException:
-                self.run.interrupt.set()
-                raise
+
+        def drive(_: None, goal: Goal, watch: Watch) -> tuple[Found | None, float]:
+            return self.pursue(goal, self.search([goal]))
+
+        drivers = Watch(len(goals), interrupt=self.run.interrupt)
+        outcomes = dict(Workers().map(drive, None, goals, drivers))
+        return [outcomes[position] for position in range(len(goals))]
 
     def settle(
         self, goal: Goal, found: Found | None, seconds: float, previous: Result | None = None

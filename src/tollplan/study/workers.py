@@ -1,5 +1,6 @@
 """Runs independent work on this machine's threads, or on any executor."""
 
+import math
 import pickle
 import time
 from collections.abc import Callable, Generator, Sequence
@@ -27,7 +28,7 @@ Work = Callable[[Any, Any, Watch], Answer]
 Answers = Generator[tuple[int, Answer], None, None]
 
 _POLL_SECONDS = 0.1
-# How long after the deadline a remote task may take to hand in its best.
+# How long after a stop a remote task may take to hand in its best.
 _GRACE_SECONDS = 2.0
 # How many problems a worker remembers, when nobody tells it that a run has ended.
 _REMEMBERED = 2
@@ -77,6 +78,7 @@ class ExecutorWorkers(Workers):
         self._executor = executor
         self._parcels: list[tuple[Any, Parcel]] = []
         self._lock = Lock()
+        self._recalled_at = math.inf
 
     def map(
         self, work: Work[Answer], shared: Any, items: Sequence[Any], watch: Watch
@@ -93,7 +95,8 @@ class ExecutorWorkers(Workers):
                 futures = [submit(_work_remotely, work, parcel, item, limit) for item in items]
             yield from self._collect(futures, watch)
         except self.failures as error:
-            raise InputError(f"the workers failed: {error or type(error).__name__}") from None
+            cause = str(error) or "the connection was lost, or the tasks were cancelled"
+            raise InputError(f"the workers failed: {cause}") from None
 
     def _parcel(self, shared: Any) -> "Parcel":
         with self._lock:
@@ -111,8 +114,14 @@ class ExecutorWorkers(Workers):
     def _keep_waiting(self, watch: Watch) -> bool:
         if isinstance(self._executor, ThreadPoolExecutor):
             return True
-        late = watch.deadline is not None and time.monotonic() > watch.deadline + _GRACE_SECONDS
-        return not late and not watch.interrupt.is_set()
+        if watch.interrupt.is_set() and self._recalled_at == math.inf:
+            self._recalled_at = time.monotonic() if self._recall_tasks() else -math.inf
+        end = min(self._recalled_at, math.inf if watch.deadline is None else watch.deadline)
+        return time.monotonic() < end + _GRACE_SECONDS
+
+    def _recall_tasks(self) -> bool:
+        """Tell the running tasks to hand in their best, if there is a way to."""
+        return False
 
 
 @dataclass(frozen=True)
