@@ -73,6 +73,9 @@ def test_a_point_has_the_lowest_cap_of_its_links(town):
         ({"resume": True}, "needs --out"),
         ({"start": {1: 1, 2: 1, 3: 1}}, "has 3 toll points"),
         ({"start": {1: 1}, "candidates": [2]}, "allow no toll"),
+        ({"parameters": tollplan.PbcdParameters()}, "method auto takes no parameters"),
+        ({"parameters": {"rho1": 1}, "method": "pbcd"}, "must be PbcdParameters"),
+        ({"max_tolls": None, "minimum_tolls": True, "start": {1: 1}}, "cannot use a --start"),
         ({"twoway": True}, "did you mean 'two_way'"),
     ],
 )

@@ -13,6 +13,7 @@ from tollplan._arrays import Floats, Mask
 from tollplan.errors import InputError
 from tollplan.network.model import Network
 from tollplan.pricing.methods import METHODS
+from tollplan.pricing.pbcd import PbcdParameters
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Found, Search, Watch
 from tollplan.study.benefits import Effort
@@ -28,6 +29,8 @@ from tollplan.study.run import Run, open_run
 from tollplan.study.scoring import Origin, Scorer
 from tollplan.study.tracking import UNFINISHED, TrackedSearch, Tracker
 from tollplan.study.workers import Workers
+
+_TAKE_PARAMETERS = ("pbcd", "pbcd-prime")
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class Searching:
         return TrackedSearch(
             seed=int(run.options.seed),
             start=self.start,
-            parameters=run.options.parameters,
+            parameters=run.options.parameters if goals[0].method in _TAKE_PARAMETERS else None,
             watch=Watch(run.options.thread_count, deadline, run.interrupt, offer),
             progress=lambda fraction: self.tracker.advance((turn + fraction) / turns),
             workers=run.workers,
@@ -176,6 +179,7 @@ def open_search(
     network: Network, options: Options, rules: Rules, goal: Mapping[str, Any], schemes: int = 1
 ) -> Iterator[Searching]:
     """Check all that can be checked, then solve the untolled and optimal assignments."""
+    _check_parameters(options.parameters, goal.get("methods") or [goal["method"]])
     start, inputs = None, dict(rules.inputs)
     if options.start is not None:
         listing = Listing.read(network, options.start, "start")
@@ -203,6 +207,13 @@ def check_method(name: Any) -> None:
     """Refuse a method that does not exist."""
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"there is no method {name!r}; the methods are {', '.join(METHODS)}")
+
+
+def _check_parameters(parameters: Any, methods: Sequence[str]) -> None:
+    if parameters is not None and not isinstance(parameters, PbcdParameters):
+        raise InputError(f"parameters must be PbcdParameters, not a {type(parameters).__name__}")
+    if parameters is not None and not any(name in _TAKE_PARAMETERS for name in methods):
+        raise InputError(f"method {methods[0]} takes no parameters; they are for method='pbcd'")
 
 
 def _starting_prices(network: Network, rules: Rules, start: Listing, budgets: Any) -> Floats:

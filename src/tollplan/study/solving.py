@@ -82,6 +82,8 @@ def solve(
     aims["minimum_tolls"] = minimum_tolls or None
     aims = {name: value for name, value in aims.items() if value is not None}
     goal = _goal(aims, method)
+    if minimum_tolls and settings.start is not None:
+        raise InputError("--minimum-tolls cannot use a --start")
     given = None if links is None else Listing.read(network, links, "links")
     rules = build_rules(network, settings, given, None if given is None else given.links)
     if goal.max_tolls is not None:
