@@ -17,6 +17,9 @@ _METHODS = {
 }
 _STOP_REASONS = {
     "converged": "The search ran to its end",
+    "work_limit": "The search did all the work allotted to it",
+    "optimum_reached": "The scheme reaches the system optimum",
+    "target_reached": "The scheme reaches the target",
     "time_limit": "The time limit ended the search",
     "interrupted": "The search was interrupted",
     "no_toll_can_help": "No toll can help",
