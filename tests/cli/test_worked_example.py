@@ -37,9 +37,9 @@ def test_from_raw_tables_to_a_priced_scheme_for_two_classes(command):
     tolled = result.links[result.links["toll"] > 0]
     assert result.setting.in_money
     assert result.relative_excess_delay < 1
-    assert 0 < result.toll_points <= 4
+    assert 0 < result.toll_points <= 2
     assert len(tolled) == 2 * result.toll_points
-    assert set(tolled["link_type"]) <= {"bridge", "motorway"}
+    assert set(tolled["link_type"]) == {"bridge"}
     assert tolled["toll"].between(0.25, 3).all()
     assert np.array_equal(tolled["toll"] % 0.25, np.zeros(len(tolled)))
     assert result.classes["class"].tolist() == ["car", "truck"]

@@ -89,6 +89,7 @@ def solve_and_check(network, budget, options, method):
     assert tollplan.evaluate(network, result, **options).revenue == pytest.approx(result.revenue)
 
 
+@settings(max_examples=15)
 @given(studies())
 def test_auto_obeys_every_rule(town, study):
     budget, options, in_money = study

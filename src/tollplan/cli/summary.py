@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import pandas as pd
+
 from tollplan.cli.terminal import say, say_facts, say_table, tell
 from tollplan.study.result import Assignment, Outcome, Result, Series, Setting
 
@@ -84,14 +86,9 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
 
 def _points(result: Result) -> None:
     shown = result.points.sort_values("revenue", ascending=False, kind="stable").head(_MOST_ROWS)
-    links = result.links[result.links["point"] >= 0]
-    ends = dict(
-        zip(links["point"], zip(links["from_node"], links["to_node"], strict=True), strict=True)
-    )
     rows = []
     for number, point in shown.to_dict("index").items():
-        tail, head = ends[number]
-        where = f"{tail} -> {head}" if point["links"] == 1 else f"{point['links']} links"
+        where = _where(result.links[result.links["point"] == number])
         flows = [_amount(point[name]) for name in ("untolled_flow", "flow", "revenue")]
         lost = "~" * (point["benefit_basis"] == "estimated") + _amount(point["benefit_lost"])
         rows.append([point["point"], where, f"{point['toll']:.5g}", *flows, lost])
@@ -100,6 +97,13 @@ def _points(result: Result) -> None:
         say(f"These {len(shown)} earn most. --out and --json give all {result.toll_points}.")
     if (shown["benefit_basis"] == "estimated").any():
         say("~ marks an estimate. --point-benefits all solves for each.")
+
+
+def _where(links: pd.DataFrame) -> str:
+    (tail, head), *others = zip(links["from_node"], links["to_node"], strict=True)
+    if others == [(head, tail)]:
+        return f"{tail} <-> {head}"
+    return f"{len(links)} links" if others else f"{tail} -> {head}"
 
 
 def _series(series: Series) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from tollplan.errors import InputError
 from tollplan.network.model import Network
-from tollplan.pricing import auto
+from tollplan.pricing import tradeoff
 from tollplan.pricing.methods import METHODS
 from tollplan.pricing.search import Found
 from tollplan.study.folder import FolderError
@@ -90,7 +90,7 @@ def _share_work(study: Searching, goals: list[Goal]) -> list[tuple[Found | None,
     """Let `auto` do all budgets together. Each is put down for an equal part of the time."""
     began = time.monotonic()
     budgets = sorted({study.budget(goal) for goal in goals if not study.is_trivial(goal)})
-    schemes = auto.sweep(study.problem, budgets, study.search(goals)) if budgets else []
+    schemes = tradeoff.sweep(study.problem, budgets, study.search(goals)) if budgets else []
     found = dict(zip(budgets, schemes, strict=True))
     seconds = (time.monotonic() - began) / len(goals)
     return [(found.get(study.budget(goal)), seconds) for goal in goals]
