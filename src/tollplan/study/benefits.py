@@ -22,8 +22,10 @@ _GAP = 1e-8
 # In origins × links, summed over assignments: a few seconds of one core.
 _WORK = 2.5e8
 _LEAST_WORK_PER_SOLVE = 1e5
-# Smaller batches estimate hardly better, so the work is better spent on single points.
-_BATCH = 20
+# Smaller batches estimate hardly better.
+_BATCH = 25
+# Of a scheme that is too large to solve for every point, people read only the head of the table.
+_LEADERS = 30
 # A time limit may be overrun by this share, or by a second, for the sake of the table.
 _OVERRUN = 0.1
 
@@ -91,7 +93,8 @@ def _batches(problem: TollProblem, scheme: Verified, effort: Effort) -> list[Int
     batches = []
     if solves and len(ranked) > 1 and (solves < len(ranked) or effort.seconds is not None):
         batches = np.array_split(ranked, int(min(solves, np.ceil(len(ranked) / _BATCH))))
-    return batches + list(ranked[: int(min(solves - len(batches), len(ranked))), None])
+    singles = len(ranked) if solves >= len(ranked) else min(solves - len(batches), _LEADERS)
+    return batches + list(ranked[: int(singles), None])
 
 
 def _drop(shared: tuple[TollProblem, Verified], batch: Ints, watch: Watch) -> Floats | None:

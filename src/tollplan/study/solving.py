@@ -6,10 +6,10 @@ from typing import Any
 
 from tollplan.errors import InputError
 from tollplan.network.model import Network
-from tollplan.pricing.tradeoff import smallest_budget
 from tollplan.pricing.levels import set_levels
 from tollplan.pricing.minimum import minimum_tolls as fewest_tolls
 from tollplan.pricing.search import Found
+from tollplan.pricing.tradeoff import smallest_budget
 from tollplan.study.listing import Listing, some
 from tollplan.study.options import (
     Options,
