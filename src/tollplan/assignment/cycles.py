@@ -118,7 +118,9 @@ def _fill(
                 cycles.user_class[count] = group
                 for side in range(2):
                     is_detour = (side == 0) == (key > 0)
-                    nodes = scratch.first[:lead_count] if is_detour else scratch.second[:bypass_count]
+                    nodes = (
+                        scratch.first[:lead_count] if is_detour else scratch.second[:bypass_count]
+                    )
                     _add_side(cycles, 2 * count + side, tree_arc, nodes, arc if is_detour else -1)
                 _price(cycles, count, arcs)
                 count += 1

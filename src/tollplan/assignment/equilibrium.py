@@ -9,6 +9,7 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import kernel
+from tollplan.assignment.balance import balance
 from tollplan.assignment.costs import (
     EXACT_AT,
     FLOW,
@@ -16,8 +17,8 @@ from tollplan.assignment.costs import (
     freeze_costs,
     measure_links,
 )
+from tollplan.assignment.cycles import Cycles, collect_cycles
 from tollplan.assignment.graph import Origins, lay_out
-from tollplan.assignment.balance import balance
 from tollplan.assignment.routes import (
     Routes,
     Scratch,
@@ -77,8 +78,8 @@ class Equilibrium:
     def copy(self) -> "Equilibrium":
         """An independent solver in the same state."""
         twin = copy.copy(self)
-        twin.arcs = self.arcs._make(array.copy() for array in self.arcs)
-        twin.routes = self.routes._make(array.copy() for array in self.routes)
+        twin.arcs = copy.deepcopy(self.arcs)
+        twin.routes = copy.deepcopy(self.routes)
         twin.scratches = [new_scratch(self.layout.graph)]
         twin._frozen = self._frozen.copy()
         return twin
@@ -125,6 +126,13 @@ class Equilibrium:
         freeze_costs(self.arcs, self._frozen)
         self._sweep(exact=True)
 
+    def cycles(self) -> Cycles:
+        """The distinct detours of all origins."""
+        layout = self.layout
+        return collect_cycles(
+            layout.graph, layout.origins, self.routes, self.arcs, self.scratches[0]
+        )[0]
+
     def measure(self) -> Floats:
         """Four rows by link: flow, time, the slope of time, and the integral of time."""
         measured = np.empty((4, len(self.layout.link_arc)))
@@ -166,7 +174,7 @@ class Equilibrium:
         for link in layout.forced_links:
             rows = np.flatnonzero(link >= 0)
             cells = demand.user_class[rows] * len(layout.link_arc) + layout.link_arc[link[rows]]
-            arcs.class_flow.flat += np.bincount(cells, load[rows], arcs.class_flow.size)
+            arcs.class_flow.ravel()[:] += np.bincount(cells, load[rows], arcs.class_flow.size)
         batches = min(_LOADING_BATCHES, len(layout.origins.root))
         for batch in range(batches):
             arcs.state[:, FLOW] = arcs.class_flow.sum(axis=0)
@@ -184,7 +192,9 @@ class Equilibrium:
     def _sweep(self, exact: bool) -> float:
         graph, origins = self.layout.graph, self.layout.origins
         excess = np.zeros(len(origins.root))
-        self._share(partial(sweep, graph, origins, self.routes, self._frozen, exact, excess), len(excess))
+        self._share(
+            partial(sweep, graph, origins, self.routes, self._frozen, exact, excess), len(excess)
+        )
         if self.routes.detour_count.max(initial=0) == self.routes.detour_arc.shape[1]:
             self.routes = with_more_room(self.routes)
         return float(excess.sum())

@@ -66,7 +66,7 @@ def lay_out(network: Network) -> Layout:
         tail=_index(np.where(from_centroid[routed], source, tail)),
         head=_index(number[links.head[routed]]),
         out_start=_index(np.searchsorted(tail[:core], np.arange(source + 2))),
-        key=np.random.default_rng(0).integers(0, 2**40, len(routed)),
+        key=np.random.default_rng(0).integers(0, 2**48, len(routed)),
     )
 
     start, end = network.zones.node[demand.origin], network.zones.node[demand.destination]

@@ -72,7 +72,9 @@ def new_scratch(graph: Graph) -> Scratch:
     size = len(graph.out_start)
     best_arc, place, first, second = np.zeros((4, size), dtype=np.uint32)
     mark, stamp = np.zeros(size, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    return Scratch(np.zeros(size), np.zeros(len(graph.tail)), best_arc, mark, place, first, second, stamp)
+    return Scratch(
+        np.zeros(size), np.zeros(len(graph.tail)), best_arc, mark, place, first, second, stamp
+    )
 
 
 @inlined

@@ -20,7 +20,7 @@ _PIECES_PER_THREAD = 4
 def share_range(
     work: Callable[[Space, int, int], None], spaces: Sequence[Space], count: int, item_size: int
 ) -> None:
-    """Call `work(space, begin, end)` over pieces of `range(count)`, with a thread for each space."""
+    """Call `work(space, begin, end)` over pieces of `range(count)`, a thread for each space."""
     pieces = min(count * item_size // _LEAST_PIECE, _PIECES_PER_THREAD * len(spaces), count)
     if len(spaces) == 1 or pieces < 2:
         work(spaces[0], 0, count)

@@ -1,21 +1,168 @@
-"""The default method."""
+"""The default method: rounds of chains on an ever less smoothed delay, then a polish.
 
-from tollplan.pricing.pbcd import pbcd
+The first round builds schemes from both ends, by greedy growth and by thinning out. Later rounds
+merge the best schemes and swap their points. The length of the search is a count of sweeps.
+"""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tollplan._arrays import Floats
+from tollplan.pricing.chains import chain, finish, score
+from tollplan.pricing.exchange import MODEL_LIMIT
+from tollplan.pricing.levels import LARGE_WORK, SMALL_WORK
+from tollplan.pricing.model import overall_curvature
+from tollplan.pricing.polyhedron import has_polyhedron
 from tollplan.pricing.problem import TollProblem
-from tollplan.pricing.search import Found, Search
+from tollplan.pricing.search import Found, Search, Task
+from tollplan.pricing.trials import SAME_DELAY, best_of, no_tolls
+
+# The share of a time limit that is kept for the polish.
+_RESERVE = 0.15
+# Below this excess delay the optimum may be within the budget's reach.
+_NEAR_OPTIMUM = 0.03
+_ELITE = 6
+_FRESH = ("thinned", "grown", "scattered")
 
 
 def auto(problem: TollProblem, max_tolls: int, search: Search) -> Found:
-    return pbcd(problem, max_tolls, search)
+    """Choose at most `max_tolls` points and their prices."""
+    if not problem.can_help:
+        return no_tolls(problem)
+    return Rounds(problem, max_tolls, search, overall_curvature(problem)).run(search.start)
 
 
-def sweep(problem: TollProblem, budgets: list[int], search: Search) -> list[Found]:
-    return [auto(problem, budget, search) for budget in budgets]
+class Rounds:
+    """The search for one budget. `effort` scales its work."""
 
+    def __init__(
+        self,
+        problem: TollProblem,
+        max_tolls: int,
+        search: Search,
+        curvature: Floats,
+        effort: float = 1.0,
+    ) -> None:
+        self.problem, self.search = problem, search
+        self.max_tolls = min(max_tolls, len(problem.points))
+        self.shared: dict[str, Any] = {"max_tolls": self.max_tolls, "curvature": curvature}
+        self.random = np.random.default_rng([search.seed, max_tolls])
+        self.effort = effort
+        work = problem.sweep_work
+        self.small = work < SMALL_WORK
+        self.rounds = max(round((5 if self.small else 3) * effort), 1)
+        # A small network gets many short chains. A larger one gets fewer sweeps, but more time.
+        sweeps = min(2.4e6 / work**0.5, max(8e9 / work, 300))
+        if self.small:
+            sweeps = min(6000, 70 * len(problem.points))
+        self.sweeps = effort * sweeps / self.rounds  # For each chain.
+        self.elite: list[Found] = []
+        self.history: list[dict[str, float]] = []
 
-def smallest_budget(problem: TollProblem, target: float, search: Search) -> Found:
-    for budget in range(int(problem.points.required.sum()), len(problem.points) + 1):
-        found = auto(problem, budget, search)
-        if problem.excess_delay(found.total) <= target or search.watch.stopped():
-            break
-    return found
+    def run(self, start: Floats | None, anytime: bool = True) -> Found:
+        """Search and polish. With `anytime`, go on until the deadline if there is one."""
+        problem, search = self.problem, self.search
+        if start is not None and problem.points.allows(start, self.max_tolls):
+            self._admit(search.run(problem, score, [self.shared | {"prices": start}]))
+        rounds, reason = self._explore(start, anytime)
+        finals = {"rho": 10.0 if self.small else 3 * self._rho(rounds - 1), "effort": self.effort}
+        tasks = [self.shared | finals | {"prices": one.prices} for one in self._finalists()]
+        best = best_of(problem, search.run(problem, finish, tasks) + self.elite[:1], search.watch)
+        self._admit([best])
+        if problem.excess_delay(best.total) < SAME_DELAY:
+            reason = "optimum_reached"
+        return Found(best.prices, best.total, search.watch.stopped() or reason, tuple(self.history))
+
+    def _explore(self, start: Floats | None, anytime: bool) -> tuple[int, str]:
+        """Run the rounds. Returns how many ran, and why they ended."""
+        search, began = self.search, time.monotonic()
+        deadline, span = search.watch.deadline, np.inf
+        if deadline is not None:
+            span = max(deadline - began, 1e-9)
+            search = replace(
+                search, watch=replace(search.watch, deadline=deadline - _RESERVE * span)
+            )
+        rounds = 0
+        while rounds < self.rounds or (anytime and deadline is not None):
+            self._admit(search.run(self.problem, chain, self._plan(rounds, start)))
+            rounds += 1
+            by_work = rounds / (self.rounds + 1)
+            search.progress(by_work if deadline is None else (time.monotonic() - began) / span)
+            if search.watch.stopped() or self._delay() < SAME_DELAY:
+                break
+        return rounds, search.watch.stopped() or "work_limit"
+
+    def _admit(self, results: list[Found]) -> None:
+        self.elite = sorted(self.elite + results, key=lambda found: found.total)[:_ELITE]
+        tolls = self.problem.points.count(self.elite[0].prices)
+        row = {"round": len(self.history) + 1, "toll_points": tolls}
+        self.history.append(row | {"relative_excess_delay": self._delay()})
+
+    def _plan(self, round_: int, start: Floats | None) -> list[Task]:
+        random, lowest = self.random, self.problem.points.lowest
+        tasks: list[Task] = []
+        for place, builder in enumerate(self._builders(round_)):
+            prices, other = lowest, None
+            if builder in {"inherited", "first_best"}:
+                prices = self.elite[0].prices
+                if len(self.elite) > 1 and (place == 1 if self.small else round_ == 1):
+                    other = self.elite[random.integers(1, len(self.elite))].prices
+            elif start is not None and not round_ and not place:
+                prices = start
+            varied = self.small and place
+            task = {
+                "builder": builder,
+                "prices": prices,
+                "other": other,
+                "rho": 10 ** random.uniform(-0.2, 0.9) if varied else self._rho(round_),
+                "noise": 1.0 if varied else 0.3 * place,
+                "sweeps": self.sweeps,
+                "seed": int(random.integers(2**32)),
+            }
+            tasks.append(self.shared | task)
+        return tasks
+
+    def _builders(self, round_: int) -> list[str]:
+        """How each chain of a round gets its first scheme."""
+        if round_:
+            builders = ["inherited"]
+            if self.small:
+                builders += ["inherited", "grown", str(self.random.choice(_FRESH))]
+            if self._first_best_is_worth_a_try():
+                builders[2:3] = ["first_best"]
+            return builders
+        if self.small:
+            return ["grown", *_FRESH]
+        if self.max_tolls > MODEL_LIMIT / 2:
+            return ["thinned"]
+        if self.problem.sweep_work >= LARGE_WORK or self.effort < 1:
+            return ["grown"]
+        return ["grown", "thinned" if self._generous() else "grown"]
+
+    def _rho(self, round_: int) -> float:
+        """More smoothing shows the large picture, and is nearly exact close to the optimum."""
+        near = self._delay() < _NEAR_OPTIMUM if self.elite else self._generous()
+        return float(0.4 * 1.8 ** min(round_, 2 + round_ % 2) / (6 if near else 1))
+
+    def _generous(self) -> bool:
+        return self.max_tolls > len(self.problem.points) / 5
+
+    def _delay(self) -> float:
+        return self.problem.excess_delay(self.elite[0].total)
+
+    def _first_best_is_worth_a_try(self) -> bool:
+        problem = self.problem
+        # Solving the polyhedron's program once costs about a sweep for each point.
+        affordable = len(problem.points) < 2 * self.sweeps
+        possible = has_polyhedron(problem) and not problem.points.floor
+        return affordable and possible and self._delay() < _NEAR_OPTIMUM
+
+    def _finalists(self) -> list[Found]:
+        """The best scheme, and on a small network the next one with other points."""
+        best, *others = self.elite
+        if not self.small or self._delay() < SAME_DELAY:
+            return [best]
+        return [best, *[one for one in others if ((one.prices > 0) != (best.prices > 0)).any()][:1]]

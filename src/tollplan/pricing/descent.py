@@ -7,13 +7,14 @@ prices far beyond those it knows.
 
 from collections import deque
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tollplan._arrays import Floats, Ints
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.pricing.trials import SAME_DELAY, Trials
-import os
-ACC=float(os.environ.get("ACC",1e-3))
+
+_ACCURACY = 4e-3  # Of an assignment, as a share of ψ. Its true error is far below this bound.
 _MEMORY = 12
 
 
@@ -26,6 +27,15 @@ class Fit:
     gradient: Floats
 
 
+class _Box(NamedTuple):
+    """The points that may move, with their bounds and the charge on each unit of price."""
+
+    free: Ints
+    lower: Floats
+    upper: Floats
+    charge: Floats
+
+
 class Descent:
     """Minimises ψ at one ρ.
 
@@ -33,15 +43,19 @@ class Descent:
     steps gain less than `tolerance` times the value.
     """
 
-    def __init__(self, trials: Trials, curvature: Floats, rho: float, tolerance: float = 1e-4) -> None:
+    def __init__(
+        self, trials: Trials, curvature: Floats, rho: float, tolerance: float = 1e-4
+    ) -> None:
         self.trials, self.curvature, self.rho, self.tolerance = trials, curvature, rho, tolerance
         # ψ's share of the excess delay, where both are quadratic.
         self.share = rho / (rho + trials.problem.bend)
         self._size = min(trials.best_delay, 1.0) * self.share
+        self._boldness = 0.5  # The share of the model's own step that has been working.
+        self._evaluations_left = 0
         self._memory: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
 
     def at(self, prices: Floats) -> Fit:
-        accuracy = ACC * max(self._size, SAME_DELAY) * min(1.0, 1000 * self.tolerance)
+        accuracy = _ACCURACY * max(self._size, SAME_DELAY) * min(1.0, 1000 * self.tolerance)
         return Fit(prices, *self.trials.smoothed(prices, self.rho, accuracy))
 
     def forget(self) -> None:
@@ -64,45 +78,58 @@ class Descent:
         problem = self.trials.problem
         lower = (problem.points.lowest if lowest is None else lowest)[free]
         upper = np.maximum(problem.highest_prices[free], lower)
-        charges = np.zeros(len(free)) if charge is None else charge[free]
+        box = _Box(free, lower, upper, np.zeros(len(free)) if charge is None else charge[free])
+        self._evaluations_left = evaluations
         gains: list[float] = []
-        while evaluations > 0:
+        while self._evaluations_left > 0:
             self._size = min(fit.value, 1.0)
-            level, slope = fit.prices[free], fit.gradient[free] + charges
-            moving = np.where(slope > 0, level > lower, level < upper)
-            step = self._direction(slope * moving, free, moving, inverse)
-            reach = level + problem.typical_price
-            clipped = np.clip(step, -reach, reach)
-            farthest = np.max(np.abs(step) / reach, initial=1.0)
-            step = clipped if clipped @ slope < step @ slope / farthest else step / farthest
-            ahead = None
-            while evaluations > 0 and ahead is None:
-                change = np.clip(level + step, lower, upper) - level
-                forecast = float(slope @ change)
-                if forecast >= 0 and step @ slope < 0 and np.abs(change).max() > 1e-9 * problem.typical_price:
-                    step /= 2  # The bounds have bent the step uphill.
-                    continue
-                if -forecast <= 1e-3 * self.tolerance * max(fit.value, SAME_DELAY / 10):
-                    return fit
-                prices = fit.prices.copy()
-                prices[free] = np.clip(level + step, lower, upper)
-                trial = self.at(prices)
-                evaluations -= 1
-                rise = trial.value - fit.value + float(charges @ change)
-                if rise < 1e-4 * forecast:
-                    ahead = trial
-                    gains.append(-rise)
-                else:
-                    step *= max(forecast / (2 * (forecast - rise)), 0.1)
+            ahead = self._search_line(fit, box, self._step(fit, box, inverse))
             if ahead is None:
                 break
-            self._memory.append((ahead.prices - fit.prices, ahead.gradient - fit.gradient))
+            change = ahead.prices - fit.prices
+            gains.append(fit.value - ahead.value - float(box.charge @ change[free]))
+            self._memory.append((change, ahead.gradient - fit.gradient))
             fit = ahead
             if len(gains) >= 3 and sum(gains[-3:]) < self.tolerance * fit.value:
                 break
         return fit
 
-    def _direction(self, slope: Floats, free: Ints, moving: Floats, inverse: Floats | None) -> Floats:
+    def _step(self, fit: Fit, box: _Box, inverse: Floats | None) -> Floats:
+        """The quasi-Newton step, cut so that no price moves by over itself plus a typical one."""
+        level, slope = fit.prices[box.free], fit.gradient[box.free] + box.charge
+        moving = np.where(slope > 0, level > box.lower, level < box.upper)
+        step = self._direction(slope * moving, box.free, moving, inverse)
+        reach = level + self.trials.problem.typical_price
+        clipped = np.clip(step, -reach, reach)
+        shortened = step / np.max(np.abs(step) / reach, initial=1.0)
+        return clipped if clipped @ slope < shortened @ slope else shortened
+
+    def _search_line(self, fit: Fit, box: _Box, step: Floats) -> Fit | None:
+        """Backtrack along the projected step. None if nothing worth having is left."""
+        level, slope = fit.prices[box.free], fit.gradient[box.free] + box.charge
+        negligible = 1e-3 * self.tolerance * max(fit.value, SAME_DELAY / 10)
+        untried_model = not self._memory
+        while self._evaluations_left > 0 and -(step @ slope) > negligible:
+            prices = fit.prices.copy()
+            prices[box.free] = np.clip(level + step, box.lower, box.upper)
+            change = prices[box.free] - level
+            forecast = float(slope @ change)
+            if forecast >= -negligible:  # The bounds have bent the step uphill.
+                step = step / 2
+                continue
+            trial = self.at(prices)
+            self._evaluations_left -= 1
+            rise = trial.value - fit.value + float(box.charge @ change)
+            ideal = forecast / (2 * min(forecast - rise, 0.1 * forecast))
+            if untried_model:
+                self._boldness = min(self._boldness * min(max(ideal, 0.2), 2.0) ** 0.5, 1.0)
+                untried_model = False
+            if rise < 1e-4 * forecast:
+                return trial
+            step = step * max(ideal, 0.1)
+        return None
+
+    def _direction(self, slope: Floats, free: Ints, moving: Mask, inverse: Floats | None) -> Floats:
         """The two-loop recursion, on the points that are not held by a bound."""
         diagonal = self.curvature[free]
 
@@ -117,10 +144,10 @@ class Descent:
                 weight = step @ slope / bend
                 slope = slope - weight * turn
                 pairs.append((step, turn, bend, weight))
-        scale = 1.0 / self.share / (3.0 if inverse is None else 1.0)
+        scale: Any = self._boldness / self.share
         if pairs:
             scale = sum(p[2] for p in pairs[:2]) / sum(p[1] @ precondition(p[1]) for p in pairs[:2])
         direction = scale * precondition(slope)
         for step, turn, bend, weight in reversed(pairs):
             direction += (weight - turn @ direction / bend) * step
-        return -direction
+        return np.asarray(-direction)

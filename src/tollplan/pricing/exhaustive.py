@@ -1,7 +1,6 @@
 """Brute force, as in the paper: every set of points, a coarse grid, then Powell's method."""
 
-from itertools import combinations, islice, product
-from math import comb
+from itertools import accumulate, combinations, islice, product
 
 import numpy as np
 
@@ -14,10 +13,12 @@ from tollplan.pricing.rounding import round_prices
 from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import SAME_DELAY, Trials, best_of, no_tolls
 
-_GRID = (0.0, 0.4, 1.0)  # Shares of the highest marginal price.
+_LEVELS = (1, 12, 6, 4, 3, 2)  # How many prices the grid has, by the size of the set.
 _POWELL_EVALUATIONS = 60  # For each point of a set.
 _MAX_WORK = 3e11
-_SETS_PER_TASK = 100
+_CLOSE = 0.03  # A rough result this near the best excess delay is taken to convergence.
+_RESTARTS = 5
+_SETS_PER_TASK = 50
 _TASKS_PER_ROUND = 4
 
 
@@ -25,61 +26,95 @@ def exhaustive(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     """Try every set. Ends early only on reaching the system optimum, which nothing can beat."""
     if not problem.can_help:
         return no_tolls(problem)
-    optional, size = _choice(problem, max_tolls)
-    sets, points = comb(len(optional), size), size + int(problem.points.required.sum())
-    assignments = sets * (len(_GRID) ** points + _POWELL_EVALUATIONS * points)
+    optional, required = len(_optional(problem)), int(problem.points.required.sum())
+    most = min(max_tolls - required, optional)
+    sets = list(
+        accumulate(range(most), lambda n, size: n * (optional - size) // (size + 1), initial=1)
+    )
+    assignments = sum(
+        count * (_levels(size) ** size + _POWELL_EVALUATIONS * size)
+        for size, count in enumerate(sets, required)
+    )
     limit = int(_MAX_WORK / problem.sweep_work)
     if assignments > limit:
         raise InputError(
-            f"method exhaustive: {len(optional):,} candidates make {_spell(sets)} sets of {size}, "
-            f"which need about {_spell(assignments)} assignments; the limit on this network is "
-            f"{limit:,}. Lower --max-tolls, give fewer --candidates, or use --method auto."
+            f"method exhaustive: {optional:,} candidates make {_spell(sets[-1])} sets of {most}. "
+            f"With the smaller sets they need about {_spell(assignments)} assignments; the limit "
+            f"on this network is {limit:,}. Lower --max-tolls, give "
+            "fewer --candidates, or use --method auto."
         )
-    tasks = [{"first": at, "max_tolls": max_tolls} for at in range(0, sets, _SETS_PER_TASK)]
+    tasks = [
+        {"size": size, "first": first, "max_tolls": max_tolls}
+        for size, count in enumerate(sets)
+        for first in range(0, count, _SETS_PER_TASK)
+    ]
     results: list[Found] = []
     for done in range(0, len(tasks), _TASKS_PER_ROUND):
         search.progress(done / len(tasks))
-        results += search.run(problem, _try_sets, tasks[done : done + _TASKS_PER_ROUND])
+        rough = search.run(problem, _try_sets, tasks[done : done + _TASKS_PER_ROUND])
+        leading = min(problem.excess_delay(found.total) for found in results + rough)
+        close = [one for one in rough if problem.excess_delay(one.total) <= leading + _CLOSE]
+        finals = [{"prices": found.prices, "max_tolls": max_tolls} for found in close]
+        results += rough + search.run(problem, _converge, finals)
         results = [best_of(problem, results, search.watch)]
         if search.watch.stopped() or problem.excess_delay(results[0].total) < SAME_DELAY:
             break
     return results[0]
 
 
-def _choice(problem: TollProblem, max_tolls: int) -> tuple[Ints, int]:
-    """The points to choose from, and how many. Smaller sets are those with a price of zero."""
-    points = problem.points
-    optional = np.flatnonzero(~points.required & (points.ceiling > 0))
-    return optional, min(max_tolls - int(points.required.sum()), len(optional))
+def _optional(problem: TollProblem) -> Ints:
+    return np.flatnonzero(~problem.points.required & (problem.points.ceiling > 0))
+
+
+def _levels(size: int) -> int:
+    return _LEVELS[min(size, len(_LEVELS) - 1)]
 
 
 def _try_sets(problem: TollProblem, task: Task, watch: Watch) -> Found:
     trials, points = Trials(problem, task["max_tolls"], watch), problem.points
-    optional, size = _choice(problem, task["max_tolls"])
-    grid = np.array(_GRID) * max(problem.marginal_prices.max(initial=0), problem.typical_price)
     curvature = overall_curvature(problem) if points.floor else None
-    seen: dict[bytes, float] = {}
-
-    def grid_delay(chosen: Ints, levels: Floats) -> float:
-        prices = points.lowest.copy()
-        prices[chosen] = np.clip(levels, prices[chosen], points.ceiling[chosen])
-        if (key := prices.tobytes()) not in seen:
-            seen[key] = trials.delay(prices)
-        return seen[key]
 
     def work() -> None:
-        first = task["first"]
-        for picked in islice(combinations(optional, size), first, first + _SETS_PER_TASK):
+        sets = combinations(_optional(problem), task["size"])
+        for picked in islice(sets, task["first"], task["first"] + _SETS_PER_TASK):
             chosen = np.union1d(np.array(picked, dtype=int), np.flatnonzero(points.required))
-            corners = np.array(list(product(grid, repeat=len(chosen))))
-            start = corners[np.argmin([grid_delay(chosen, levels) for levels in corners])]
+            start = _best_on_grid(trials, chosen)
             prices, delay = powell(trials, start, chosen, _POWELL_EVALUATIONS * len(chosen), 1e-3)
-            if delay < trials.best_delay * 1.02 and delay < 1 - SAME_DELAY:
-                prices, _ = powell(trials, prices[chosen], chosen, 500 * len(chosen), 1e-7)
-                if curvature is not None:
-                    round_prices(trials, prices, chosen, curvature, 20)
+            if curvature is not None and delay < trials.best_delay:
+                round_prices(trials, prices, chosen, curvature, 20)
 
     return trials.attempt(work)
+
+
+def _converge(problem: TollProblem, task: Task, watch: Watch) -> Found:
+    """Run Powell's method to the end, restarting it where a kink has stalled its directions."""
+    trials, chosen = (
+        Trials(problem, task["max_tolls"], watch),
+        problem.points.support(task["prices"]),
+    )
+
+    def work() -> None:
+        prices, delay = task["prices"], trials.delay(task["prices"])
+        for _ in range(_RESTARTS):
+            prices, after = powell(trials, prices[chosen], chosen, 500 * len(chosen), 1e-8)
+            if after > delay - SAME_DELAY / 10:
+                break
+            delay = after
+
+    return trials.attempt(work)
+
+
+def _best_on_grid(trials: Trials, chosen: Ints) -> Floats:
+    problem, points, count = trials.problem, trials.points, _levels(len(chosen))
+    highest = max(problem.marginal_prices.max(initial=0), problem.typical_price, points.floor)
+    levels = highest * (np.arange(1, count + 1) / (count + 0.5)) ** 1.5 * (1.5 if count > 4 else 1)
+
+    def delay(corner: tuple[float, ...]) -> float:
+        prices = points.lowest.copy()
+        prices[chosen] = corner
+        return trials.delay(points.snap(prices))
+
+    return np.minimum(min(product(levels, repeat=len(chosen)), key=delay), points.ceiling[chosen])
 
 
 def _spell(count: int) -> str:

@@ -12,6 +12,7 @@ from tollplan.pricing.trials import SAME_DELAY, Trials, best_of, no_tolls
 
 # Below this much work per iteration, a network is small enough for many starts and fine levels.
 SMALL_WORK = 100_000
+# Above this, it can afford only one start.
 LARGE_WORK = 5_000_000
 
 
@@ -43,28 +44,35 @@ def _from_start(problem: TollProblem, task: Task, watch: Watch) -> Found:
     return trials.attempt(work)
 
 
-def polish(trials: Trials, prices: Floats, free: Ints, curvature: Floats, rho: float) -> None:
+def polish(
+    trials: Trials, prices: Floats, free: Ints, curvature: Floats, rho: float, effort: float = 1.0
+) -> None:
     """Descend on ever less smoothed delays, then meet the price rules. `trials` keeps the best.
 
     The best prices tend to lie on a kink of the true delay, where a path is about to be used. A
-    descent on the true delay would stall on the way there.
+    descent on the true delay would stall on the way there. `effort` is from 0 to 1.
     """
-    work = trials.problem.sweep_work
-    evaluations = 100 if work < SMALL_WORK else 25 if work < LARGE_WORK else 12
-    precision = SAME_DELAY if work < SMALL_WORK else 1e-4 if work < LARGE_WORK else 1e-3
-    prices = np.clip(prices, trials.points.lowest, trials.points.ceiling)
+    points, work = trials.points, trials.problem.sweep_work
+    evaluations, precision = 12, 1e-3
+    if not effort:
+        evaluations, precision = 10, 3e-3
+    elif work < SMALL_WORK:
+        evaluations, precision = 100, SAME_DELAY
+    elif work < LARGE_WORK:
+        evaluations, precision = int(10 + 15 * effort), 3e-4 / effort**2
+    prices = np.clip(prices, points.lowest, points.ceiling)
     best, least = prices, np.inf
-    while rho < 1e6:
-        descent = Descent(trials, curvature, rho, precision)
+    for _ in range(8 if work < SMALL_WORK else 4 if effort == 1 else 3):
+        descent = Descent(trials, curvature, rho, min(precision, 3e-3))
         fit = descent.run(descent.at(prices), free, evaluations)
-        prices, delay = fit.prices, trials.delay(fit.prices)
+        prices, delay = fit.prices, trials.delay(fit.prices, max(precision * fit.value, 1e-6) / 30)
         gain = least - delay
         if gain > 0:
             best, least = prices, delay
         if delay < SAME_DELAY / 10 or delay - fit.value < precision * delay:
             break
-        if rho >= 100 and gain < 3 * precision * delay and work >= SMALL_WORK:
+        if rho >= 100 and gain < 3 * precision * delay and precision > SAME_DELAY:
             break
         rho *= 5
-    if trials.points.floor:
+    if points.floor:
         round_prices(trials, best, free, curvature, evaluations)

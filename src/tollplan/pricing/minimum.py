@@ -44,7 +44,9 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found
         if best and small and not round_:
             results += search.run(problem, _prove, [{"prices": best.prices}])
             best = _fewest(problem, results)
-        settled = any(found.details.get("proven") or found.details.get("empty") for found in results)
+        settled = any(
+            found.details.get("proven") or found.details.get("empty") for found in results
+        )
         counted_out = search.watch.deadline is None and round_ >= small
         if settled or counted_out or search.watch.stopped():
             break
@@ -54,7 +56,9 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found
                 "--minimum-tolls: no prices on these candidates, within their caps, give the "
                 "system optimum. Use --max-tolls to come as near as they allow."
             )
-        raise InputError("--minimum-tolls: no scheme was found in time. Give a longer --time-limit.")
+        raise InputError(
+            "--minimum-tolls: no scheme was found in time. Give a longer --time-limit."
+        )
     proven = bool(best.details.get("proven"))
     reason = "proven" if proven else search.watch.stopped() or "work_limit"
     return Found(best.prices, best.total, reason, details={"proven": proven})

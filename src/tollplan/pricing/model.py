@@ -1,62 +1,85 @@
-"""A quadratic model of the excess delay, from the sensitivities of several equilibria."""
+"""A quadratic model of the excess delay, from the responses of several equilibria."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan.assignment.equilibrium import Equilibrium
-from tollplan.assignment.sensitivity import Sensitivity
+from tollplan.assignment.response import Response
 from tollplan.pricing.problem import TollProblem
-import os
-CD=float(os.environ.get('CD',4))
-REACH=float(os.environ.get("REACH",0.3))
+
 _SAMPLES = 48
+# In typical delays: the change in one cycle's cost over which its response is averaged, and the
+# change in one point's toll that is taken to move its flow all the way to the optimum.
+_REACH = 0.3
+_SECANT = 1.5
 
 
 class Model:
-    """The Hessian of the excess delay by the prices, taken as a multiple of the mean of P.
+    """The Hessian BᵀB of the excess delay by the prices: a multiple of the mean of P.
 
     One equilibrium knows only the detours that it uses. A toll of some size opens and closes
     others, so the mean over equilibria on the way to the optimum predicts better than any one.
+    B has a row for each cycle and a column for each point, and is never formed whole.
     """
 
-    def __init__(self, problem: TollProblem, solvers: Sequence[Equilibrium], seed: int = 0) -> None:
-        self._seed = seed
-        self.typical_price = problem.typical_price
-        links = problem.points.link_matrix()
-        self._responses = [Sensitivity(s, REACH * problem.typical_delay) for s in solvers]
-        self._costs = [(response.toll_cost @ links).tocsc() for response in self._responses]
-        self._factor = problem.bend / len(solvers) / problem.possible_saving
-        self._size = len(problem.points)
-        self._least = 1e-3 / problem.typical_price**2 / max(self._size, 1)
+    def __init__(self, problem: TollProblem, solvers: Sequence[Equilibrium]) -> None:
+        self.problem = problem
+        self._responses = [Response(one, _REACH * problem.typical_delay) for one in solvers]
+        self._factor = np.sqrt(problem.bend / len(solvers) / problem.possible_saving)
 
-    @cached_property
-    def samples(self) -> Floats:
-        """A matrix Y of shape (points, samples), such that YYᵀ estimates the Hessian."""
-        random, total = np.random.default_rng(self._seed), np.zeros((self._size, _SAMPLES))
-        for response, cost in zip(self._responses, self._costs, strict=True):
-            total += cost.T @ response.sample(_SAMPLES, random)
-        return np.asarray(total * np.sqrt(self._factor / _SAMPLES))
+    def columns(self, chosen: Ints) -> Floats:
+        """Some columns of B."""
+        place = np.full(len(self.problem.points) + 1, -1)
+        place[chosen] = np.arange(len(chosen))
+        group = place[self.problem.points.link_point]
+        parts = [response.columns(group, len(chosen)) for response in self._responses]
+        return np.asarray(np.vstack(parts) * self._factor)
+
+    def by_point(self, columns: Floats) -> Floats:
+        """Bᵀ times some columns."""
+        points, first = self.problem.points, 0
+        total = np.zeros((len(points), columns.shape[1]))
+        for response in self._responses:
+            part = columns[first : first + len(response)] * self._factor
+            total += response.transposed_times(
+                part, points.link_point.astype(np.int64), len(points)
+            )
+            first += len(response)
+        return total
+
+    @property
+    def probes(self) -> Floats:
+        """Random columns R with E[RRᵀ] = I, so that BᵀR is a sketch of Bᵀ."""
+        rows = sum(map(len, self._responses))
+        return _probes(1 << rows.bit_length())[:rows]
 
     @cached_property
     def diagonal(self) -> Floats:
-        """An estimate from the samples, kept above zero."""
-        total = np.sum(self.samples**2, axis=1)
+        """An estimate of the Hessian's diagonal, kept above zero."""
+        total = np.sum(self.by_point(self.probes) ** 2, axis=1)
         positive = total[total > 0]
-        return np.maximum(total, 0.02 * np.median(positive) if len(positive) else self._least)
+        typical = (
+            np.sort(positive)[len(positive) // 2]
+            if len(positive)
+            else self.problem.typical_price**-2
+        )
+        return np.asarray(np.maximum(total, 0.02 * typical))
 
-    def columns(self, chosen: Ints) -> Floats:
-        """The Hessian's columns for some points, of shape (points, chosen)."""
-        total = np.zeros((self._size, len(chosen)))
-        for response, cost in zip(self._responses, self._costs, strict=True):
-            total += cost.T @ (self._factor * response.solve(cost[:, chosen].toarray()))
-        return total
+
+@cache
+def _probes(rows: int) -> Floats:
+    return np.random.default_rng(0).choice([-1.0, 1.0], (rows, _SAMPLES)) / _SAMPLES**0.5
 
 
 def overall_curvature(problem: TollProblem) -> Floats:
-    """Each point's second derivative of the excess delay, between no tolls and the optimum."""
+    """Each point's second derivative of the excess delay, between no tolls and the optimum.
+
+    Flow that must move on the way there shows a response even where neither end has a detour.
+    """
     moved = problem.points.sum_links(np.abs(problem.untolled.link_flow - problem.optimal.link_flow))
-    secant = problem.bend * moved / problem.price_per_time / problem.possible_saving / (CD * problem.typical_price)
-    return secant + Model(problem, [problem.equilibrium(), problem.equilibrium(optimal=True)]).diagonal
+    response = moved / (_SECANT * problem.typical_price) / problem.price_per_time
+    ends = Model(problem, [problem.equilibrium(), problem.equilibrium(optimal=True)])
+    return np.asarray(ends.diagonal + problem.bend * response / problem.possible_saving)

@@ -75,14 +75,17 @@ class _Iterate:
 class _Run:
     """One run of Algorithm 2."""
 
-    def __init__(self, trials: Trials, parameters: PbcdParameters, rho1: float, rho2: float) -> None:
+    def __init__(
+        self, trials: Trials, parameters: PbcdParameters, rho1: float, rho2: float
+    ) -> None:
         self.trials, self.settings = trials, parameters
         self.rho1, self.rho2 = rho1, rho2
         self.unit = trials.problem.typical_price
         self.outer = 0
         self.history: list[dict[str, float]] = []
         problem = trials.problem
-        self.step = self.unit**2 / problem.possible_saving / rho1
+        self.curvature = overall_curvature(problem)
+        self.stiffest = self.curvature.max() * problem.possible_saving / problem.bend
         self.height = 1.0  # Of Φ above the optimum, as an excess delay.
 
     @property
@@ -98,7 +101,9 @@ class _Run:
         settings, feasible = self.settings, self.trials.points.lowest
         feasible_total = self.trials.assign(feasible, self.accuracy).total_travel_time
         iterate = self.minimise_u_v(z)
-        upsilon = max(feasible_total, iterate.phi, settings.upsilon or 0.0)
+        # At its least value Υ would throw away starts that pass through poor schemes to good ones.
+        upsilon = settings.upsilon or feasible_total + 10 * self.trials.problem.possible_saving
+        upsilon = max(upsilon, feasible_total, iterate.phi)
         for self.outer in range(1, settings.max_outer + 1):
             iterate = self.block_descent(iterate)
             self.trials.delay(self.trials.points.snap(iterate.u))
@@ -145,16 +150,18 @@ class _Run:
         flow = trials.paying_flow(iterate.v)
 
         def g(z: Floats, selfish: Flows) -> tuple[float, Floats]:
-            gap = flow @ (z - iterate.z) - (selfish.beckmann - iterate.selfish.beckmann)
+            gap = float(flow @ (z - iterate.z)) - (selfish.beckmann - iterate.selfish.beckmann)
             pull = self.rho1 * (flow - trials.paying_flow(selfish))
             away = z - iterate.u
-            return self.rho1 * gap + self.rho2 * (away @ away), pull + 2 * self.rho2 * away
+            return self.rho1 * gap + self.rho2 * float(away @ away), pull + 2 * self.rho2 * away
 
         z, selfish = iterate.z, iterate.selfish
         value, gradient = g(z, selfish)
-        first_size, step = None, self.step
+        # The paper's first step of 1, in units in which g has a curvature of about 1.
+        unit_step = step = 1 / (self.rho1 * self.stiffest + 2 * self.rho2)
+        first_size = None
         for _ in range(settings.max_gradient_steps):
-            size = np.linalg.norm(np.clip(z - self.step * gradient, lower, upper) - z) / self.step
+            size = np.linalg.norm(np.clip(z - unit_step * gradient, lower, upper) - z)
             first_size = first_size or size
             if size <= settings.gradient_tolerance * first_size:
                 break
@@ -169,9 +176,8 @@ class _Run:
                 break
             s, y = ahead - z, gradient_ahead - gradient
             step = float(s @ s / (s @ y)) if s @ y > 0 else settings.alpha_max
-            step = min(max(step, settings.alpha_min), settings.alpha_max, 1 / (2 * self.rho2))
+            step = min(max(step, settings.alpha_min), settings.alpha_max)
             z, selfish, value, gradient = ahead, selfish_ahead, value_ahead, gradient_ahead
-        self.step = step
         return z, selfish
 
     def toll_violation(self, iterate: _Iterate) -> float:
@@ -201,7 +207,7 @@ def _run(problem: TollProblem, task: Task, watch: Watch) -> Found:
     def work() -> None:
         u = run.penalty_loop(np.clip(task["z"], points.lowest, points.ceiling))
         if parameters.polish:
-            polish(trials, u, points.support(u), overall_curvature(problem), 10.0)
+            polish(trials, u, points.support(u), run.curvature, 10.0)
 
     found = trials.attempt(work)
     return replace(found, history=tuple(run.history))

@@ -9,6 +9,11 @@ from tollplan._arrays import Floats
 from tollplan.errors import InputError
 from tollplan.pricing.problem import TollProblem
 
+# ρ₁, and ρ₂ over the stiffness. These start from no tolls; further runs draw all three at random.
+_FIRST_RUNS = ((1.0, 3.0), (3.0, 3.0), (1.0, 0.3), (0.3, 1.0))
+_WORK = 5e6
+_MOST_STARTS = 48
+
 
 @dataclass(frozen=True, kw_only=True)
 class PbcdParameters:
@@ -23,7 +28,7 @@ class PbcdParameters:
         upsilon: The safeguard Υ. It is raised to the least value that Algorithm 2 allows.
         epsilon1, epsilon2: Algorithm 2 ends when both relative violations are this small.
         max_outer, max_inner, max_gradient_steps: The most rounds of Algorithms 2, 1 and 3.
-        inner_tolerance: Algorithm 1 ends when Φ falls by this share of its height above the optimum.
+        inner_tolerance: Algorithm 1 ends when Φ falls by this share of its excess over F*.
         gradient_tolerance: Algorithm 3 ends when the projected gradient shrinks to this share.
         alpha_min, alpha_max, eta, sigma: Algorithm 3's step bounds and line search.
         gap: The relative gap of each assignment.
@@ -94,12 +99,11 @@ def portfolio(
     stiffness = problem.possible_saving / max(np.sum(problem.marginal_prices**2), unit**2)
     runs: list[dict[str, float | Floats]] = []
     for run in range(parameters.starts or (1 if fixed else affordable)):
-        rho1, rho2, level = _FIRST_RUNS[run % len(_FIRST_RUNS)]
-        z = np.full(len(problem.points), level * unit)
+        rho1, rho2 = _FIRST_RUNS[run % len(_FIRST_RUNS)]
+        z = np.zeros(len(problem.points))
         if run >= len(_FIRST_RUNS):
-            rho1, rho2 = 10 ** random.uniform(-1.5, 0.5), 10 ** random.uniform(-3.5, -1.5)
-            rho2 *= rho1
-            z = random.exponential(unit * 10 ** random.uniform(-1.0, 0.7), len(z))
+            rho1, rho2 = 10 ** random.uniform(-0.7, 0.7), 10 ** random.uniform(-1.0, 0.8)
+            z = random.exponential(unit * 10 ** random.uniform(-1.5, -0.2), len(z))
         runs.append(
             {
                 "rho1": parameters.rho1 or rho1,
@@ -108,12 +112,6 @@ def portfolio(
             }
         )
     return runs
-
-
-# ρ₁, ρ₂ over the stiffness, and z over the typical price. Further runs draw them at random.
-_FIRST_RUNS = ((0.1, 1e-3, 0.0), (0.1, 1e-3, 1.0), (1.0, 1e-2, 0.0), (1.0, 1e-2, 1.0))
-_WORK = 5e6
-_MOST_STARTS = 48
 
 
 def _by_point(problem: TollProblem, name: str, values: ArrayLike) -> Floats:

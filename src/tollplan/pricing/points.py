@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
-
-if TYPE_CHECKING:
-    from scipy import sparse
 
 # Slack for prices such as 0.3, which is not quite 3 × 0.1 in binary.
 _ROUNDING = 1e-9
@@ -66,20 +62,12 @@ class TollPoints:
 
     def link_tolls(self, prices: Floats) -> Floats:
         """The toll on each link."""
-        return np.append(prices, 0.0)[self.link_point]
+        return np.concatenate((prices, (0.0,)))[self.link_point]
 
     def sum_links(self, link_values: Floats) -> Floats:
         """Add up a value over the links of each point."""
         sums = np.bincount(self.link_point + 1, link_values, len(self) + 1)
         return np.asarray(sums[1:], dtype=float)
-
-    def link_matrix(self) -> "sparse.csr_array":
-        """Which links each point has, of shape (links, points)."""
-        from scipy import sparse
-
-        links = np.flatnonzero(self.link_point >= 0)
-        entries = (np.ones(len(links)), (links, self.link_point[links]))
-        return sparse.csr_array(entries, (len(self.link_point), len(self)))
 
     def snap(self, prices: Floats) -> Floats:
         """The nearest price that each point may take."""

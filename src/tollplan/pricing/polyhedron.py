@@ -34,7 +34,7 @@ class Polyhedron:
         self.problem, self.watch = problem, watch
         self.unit = problem.typical_price
         self.work = 0.0  # In the unit of `TollProblem.sweep_work`.
-        self.program = highspy.Highs()
+        self.program = highspy.Highs()  # type: ignore[no-untyped-call]
         self.program.setOptionValue("output_flag", False)
         self.program.setOptionValue("threads", 1)
         self.program.setOptionValue("simplex_iteration_limit", 2000)
@@ -42,7 +42,9 @@ class Polyhedron:
         points = problem.points
         self.program.addVars(len(points), points.lowest / self.unit, points.ceiling / self.unit)
         self._optimum = problem.equilibrium(watch.threads, optimal=True)
-        self._links = points.link_matrix()
+        links = np.flatnonzero(points.link_point >= 0)
+        entries = (np.ones(len(links)), (links, points.link_point[links]))
+        self._links = sparse.csr_array(entries, (len(points.link_point), len(points)))
         self._faces: set[bytes] = set()
         self.add_faces(points.lowest, every=True)
 

@@ -62,7 +62,7 @@ def powell(
         return delay + 1e-3 * float(np.abs(scaled - prices[chosen] / unit).sum())
 
     if len(chosen):
-        options = {"maxfev": evaluations, "xtol": 10 * tolerance, "ftol": tolerance}
-        options["direc"] = 0.2 * np.eye(len(chosen))  # type: ignore[assignment]
+        steps = 0.2 * np.eye(len(chosen))
+        options = {"maxfev": evaluations, "xtol": 10 * tolerance, "ftol": tolerance, "direc": steps}
         optimize.minimize(objective, start / unit, method="Powell", options=options)
     return best, least

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from threading import Lock
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class TollProblem:
     points: TollPoints
     untolled: Flows
     optimal: Flows
-    verify_gap: float = VERIFY_GAP
+    verify_gap: ClassVar[float] = VERIFY_GAP
     # The solvers behind the two equilibria, by weight. Pickles leave them out, being large and
     # reproducible to the bit.
     _solvers: dict[float, Equilibrium] = field(default_factory=dict, repr=False)
@@ -62,8 +62,8 @@ class TollProblem:
 
     @cached_property
     def typical_delay(self) -> float:
-        """A mean of the externalities, weighted by what each would raise: the scale of time."""
-        raised = self.optimal.link_flow * self.externality
+        """The scale of time: a mean of the externalities on the links where flow ought to move."""
+        raised = np.abs(self.untolled.link_flow - self.optimal.link_flow) * self.externality
         if not raised.any():
             return self.possible_saving / float(self.untolled.link_flow.sum())
         return float(raised @ self.externality / raised.sum())

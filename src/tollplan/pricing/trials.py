@@ -1,8 +1,9 @@
 """Tries prices on the network, and remembers the best scheme that obeys the rules."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from tollplan.pricing.search import Found, Watch
 SAME_DELAY = 1e-6
 _TIGHTEST_GAP = 1e-13
 _MAX_ITERATIONS = 60
+_THREAD_WORK = 200_000
 
 
 class OutOfTime(Exception):
@@ -46,8 +48,20 @@ class Trials:
 
         The flows' excess cost is at most `accuracy` times the possible saving.
         """
+        return self._counted(self._solve(prices, accuracy, rho))
+
+    def _assign_both(self, prices: Floats, rho: float, accuracy: float) -> tuple[Flows, Flows]:
+        """Only sweeps share threads, so two assignments side by side use them better."""
+        blend = partial(self._solve, prices, accuracy / (1.0 + rho), rho)
+        if self.watch.threads == 1 or self.problem.sweep_work < _THREAD_WORK:
+            return self.assign(prices, accuracy / rho), self._counted(blend())
+        with ThreadPoolExecutor(1) as pool:
+            blended = pool.submit(blend)
+            return self.assign(prices, accuracy / rho), self._counted(blended.result())
+
+    def _solve(self, prices: Floats, accuracy: float, rho: float | None) -> Flows:
         solver = self.selfish if rho is None else self.blended
-        flows = solver.solve(
+        return solver.solve(
             self.points.link_tolls(prices),
             weight=0.0 if rho is None else 1.0 / (1.0 + rho),
             gap=max(accuracy * self._share, _TIGHTEST_GAP),
@@ -55,6 +69,8 @@ class Trials:
             certify=False,
             stop=self.watch.stopped,
         )
+
+    def _counted(self, flows: Flows) -> Flows:
         self.sweeps += flows.iterations + 1
         if self.watch.stopped():
             raise OutOfTime
@@ -82,8 +98,7 @@ class Trials:
 
         It is smooth, lies below the true excess delay, and tends to it as ρ grows.
         """
-        selfish = self.assign(prices, accuracy / rho)
-        blended = self.assign(prices, accuracy / (1.0 + rho), rho)
+        selfish, blended = self._assign_both(prices, rho, accuracy)
         value = blended.total_travel_time + rho * (blended.beckmann - selfish.beckmann)
         gradient = rho * (self.paying_flow(blended) - self.paying_flow(selfish))
         saving = self.problem.possible_saving

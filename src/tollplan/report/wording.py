@@ -19,6 +19,7 @@ _STOP_REASONS = {
     "converged": "The search ran to its end",
     "work_limit": "The search did all the work allotted to it",
     "optimum_reached": "The scheme reaches the system optimum",
+    "proven": "No scheme with fewer toll points reaches the system optimum",
     "target_reached": "The scheme reaches the target",
     "time_limit": "The time limit ended the search",
     "interrupted": "The search was interrupted",

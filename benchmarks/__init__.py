@@ -1,0 +1,1 @@
+"""Speed and quality, measured beside peers. See docs/benchmarks.md."""

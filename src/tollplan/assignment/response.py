@@ -1,0 +1,103 @@
+"""A cheap, factorised model of how flows respond to tolls of some size."""
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from tollplan._arrays import Floats, Ints
+from tollplan._jit import allocating_kernel
+from tollplan.assignment.cycles import Cycles, gather, spread
+from tollplan.assignment.equilibrium import Equilibrium
+
+# The most cycles in the dense factor, which then takes 72 MB.
+_MOST_CYCLES = 3000
+# Cycles are often linearly dependent. This share of the diagonal makes the system definite.
+RIDGE = 1e-10
+
+
+class Response:
+    """A factor B of P = BᵀB, averaged over a change in cost of about `reach`.
+
+    A cycle responds no faster than would empty it within that change. Of many cycles, only those
+    that respond most are kept. B has a row for each, and is never formed whole. Methods take a
+    `group` for each link, or -1, and add up B's columns within each group.
+    """
+
+    def __init__(self, equilibrium: Equilibrium, reach: float) -> None:
+        self._arc_link = equilibrium.layout.arc_link
+        self._cycles = equilibrium.cycles()
+        slope = equilibrium.measure()[2][self._arc_link]
+        self._kept, hessian = _hessian(self._cycles, slope, reach)
+        self._weight = equilibrium.network.toll_weight[self._cycles.user_class[self._kept]]
+        self._factor = hessian
+        if len(hessian):
+            self._factor, _ = lapack.dpotrf(hessian.T, lower=False, overwrite_a=True)
+
+    def __len__(self) -> int:
+        return len(self._kept)
+
+    def columns(self, group: Ints, count: int) -> Floats:
+        """B's columns for the first `count` groups."""
+        costs = _cycle_costs(self._cycles, self._kept, self._weight, group[self._arc_link], count)
+        return self._solve(costs, transposed=False)
+
+    def transposed_times(self, columns: Floats, group: Ints, count: int) -> Floats:
+        """Bᵀ times some columns, with a row for each group."""
+        flows = self._solve(np.ascontiguousarray(columns), transposed=True) * self._weight[:, None]
+        return _group_flows(self._cycles, self._kept, flows, group[self._arc_link], count)
+
+    def _solve(self, columns: Floats, transposed: bool) -> Floats:
+        if not columns.size:
+            return columns
+        return np.asarray(blas.dtrsm(1.0, self._factor, columns.T, side=1, trans_a=transposed).T)
+
+
+@allocating_kernel
+def _hessian(cycles: Cycles, slope: Floats, reach: float) -> tuple[Ints, Floats]:
+    """The cycles to keep, and the lower triangle of ZᵀDZ and its ridge on those."""
+    diagonal, count = np.full(len(cycles.cost), np.inf), 0
+    for cycle in range(len(diagonal)):
+        if cycles.lowest[cycle] < 0.0 < cycles.highest[cycle]:
+            diagonal[cycle] = reach / (cycles.highest[cycle] - cycles.lowest[cycle])
+            for entry in range(cycles.bounds[2 * cycle], cycles.bounds[2 * cycle + 2]):
+                diagonal[cycle] += (1.0 + RIDGE) * slope[cycles.arcs[entry]]
+            count += diagonal[cycle] < np.inf
+    kept = np.argsort(diagonal)[: min(count, _MOST_CYCLES)]
+    hessian, rise = np.zeros((len(kept), len(kept))), np.zeros(len(slope))
+    for row, cycle in enumerate(kept):
+        arcs = cycles.arcs[cycles.bounds[2 * cycle] : cycles.bounds[2 * cycle + 2]]
+        spread(cycles, cycle, 1.0, rise)
+        for arc in arcs:
+            rise[arc] *= slope[arc]
+        for column in range(row):
+            hessian[row, column] = gather(cycles, kept[column], rise)
+        hessian[row, row] = diagonal[cycle]
+        for arc in arcs:
+            rise[arc] = 0.0
+    return kept, hessian
+
+
+@allocating_kernel
+def _cycle_costs(cycles: Cycles, kept: Ints, weight: Floats, group: Ints, count: int) -> Floats:
+    """What a unit of toll on each group of arcs adds to each kept cycle's cost."""
+    costs = np.zeros((len(kept), count))
+    for row, cycle in enumerate(kept):
+        for entry in range(cycles.bounds[2 * cycle], cycles.bounds[2 * cycle + 2]):
+            column = group[cycles.arcs[entry]]
+            if column >= 0:
+                gains = entry < cycles.bounds[2 * cycle + 1]
+                costs[row, column] += weight[row] if gains else -weight[row]
+    return costs
+
+
+@allocating_kernel
+def _group_flows(cycles: Cycles, kept: Ints, flows: Floats, group: Ints, count: int) -> Floats:
+    """Add up, for each group of arcs, each column of flows round the kept cycles."""
+    sums = np.zeros((count, flows.shape[1]))
+    for row, cycle in enumerate(kept):
+        for entry in range(cycles.bounds[2 * cycle], cycles.bounds[2 * cycle + 2]):
+            target = group[cycles.arcs[entry]]
+            if target >= 0:
+                sign = 1.0 if entry < cycles.bounds[2 * cycle + 1] else -1.0
+                for column in range(flows.shape[1]):
+                    sums[target, column] += sign * flows[row, column]
+    return sums
