@@ -1,5 +1,6 @@
 """A quadratic model of the excess delay, from the responses of several equilibria."""
 
+import math
 from collections.abc import Sequence
 from functools import cache, cached_property
 
@@ -71,7 +72,7 @@ class Model:
 
 @cache
 def _probes(rows: int) -> Floats:
-    return np.random.default_rng(0).choice([-1.0, 1.0], (rows, _SAMPLES)) / _SAMPLES**0.5
+    return np.random.default_rng(0).choice([-1.0, 1.0], (rows, _SAMPLES)) / math.sqrt(_SAMPLES)
 
 
 def overall_curvature(problem: TollProblem) -> Floats:

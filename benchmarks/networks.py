@@ -1,0 +1,88 @@
+"""Networks made from plain arrays, and variations of a network that leave its problem the same."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from tollplan.network.model import Demand, Links, Network, Nodes, Zones
+
+
+def network_of(ends, trips, *, blocked=(), **columns):
+    """`ends` are (tail, head) and `trips` are (origin, destination, trips), with nodes from 0."""
+    tail, head = np.array(ends, dtype=np.int32).T.copy()
+    size, count = len(tail), max(tail.max(), head.max()) + 1
+    defaults = {
+        "free_flow_time": 1,
+        "capacity": 1,
+        "alpha": 0.15,
+        "beta": 4,
+        "length": 1,
+        "toll": 0,
+    }
+    numbers = {
+        name: np.full(size, columns.get(name, value), float) for name, value in defaults.items()
+    }
+    ids, text = np.arange(1, count + 1).astype(object), np.full(size, "", dtype=object)
+    links = Links(
+        ids=np.arange(1, size + 1).astype(object),
+        tail=tail,
+        head=head,
+        function=np.full(size, columns.get("function", 0), np.int8),
+        link_type=text,
+        name=text,
+        connector=np.zeros(size, bool),
+        virtual=np.zeros(size, bool),
+        **numbers,
+    )
+    origin, destination, volume = np.array(trips, dtype=float).T
+    nowhere = np.full(count, np.nan)
+    return Network(
+        "made",
+        Nodes(ids, ~np.isin(np.arange(count), blocked), nowhere, nowhere),
+        links,
+        Zones(ids, np.arange(count)),
+        Demand(origin.astype(int), destination.astype(int), volume, np.zeros(len(volume), int)),
+    )
+
+
+def small_town(seed, nodes=6, chords=8):
+    """A congested ring of one-way roads with random short cuts."""
+    random = np.random.default_rng(seed)
+    ring = [(node, (node + 1) % nodes) for node in range(nodes)]
+    pairs = [(a, b) for a in range(nodes) for b in range(nodes) if a != b]
+    spare = [pair for pair in pairs if pair not in ring]
+    ends = ring + [spare[n] for n in random.choice(len(spare), chords, replace=False)]
+    trips = [
+        (*pairs[n], random.uniform(5, 30)) for n in random.permutation(len(pairs))[: 2 * nodes]
+    ]
+    time, capacity = random.uniform(1, 10, len(ends)), random.uniform(10, 40, len(ends))
+    return network_of(ends, trips, free_flow_time=time, capacity=capacity)
+
+
+def in_other_unit(network, factor):
+    """The same network with its times multiplied by a factor."""
+    links = replace(network.links, free_flow_time=network.links.free_flow_time * factor)
+    return replace(network, links=links)
+
+
+def shuffled(network, seed):
+    """The same network with its links and demand in another order."""
+    random = np.random.default_rng(seed)
+
+    def shuffle(table):
+        order = random.permutation(len(table))
+        return replace(table, **{f.name: getattr(table, f.name)[order] for f in fields(table)})
+
+    return replace(network, links=shuffle(network.links), demand=shuffle(network.demand))
+
+
+def with_classes(network, classes, shares):
+    """The network's one class of demand, split among several."""
+    demand, count = network.demand, len(classes)
+    split = Demand(
+        np.tile(demand.origin, count),
+        np.tile(demand.destination, count),
+        np.outer(shares, demand.trips).ravel(),
+        np.repeat(np.arange(count), len(demand)),
+    )
+    return replace(network, classes=tuple(classes), demand=split)

@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.networks import small_town, with_classes
+from tollplan.assignment.equilibrium import Equilibrium
+from tollplan.assignment.response import Response
+from tollplan.assignment.sensitivity import toll_gradient
+from tollplan.network.model import UserClass
+
+STEP = 1e-5
+
+
+def nudged(solver, tolls):
+    """The equilibria with each link's toll a little higher and a little lower."""
+    for nudge in STEP * np.eye(len(tolls)):
+        yield [solver.copy().solve(tolls + sign * nudge, gap=1e-15) for sign in (1, -1)]
+
+
+@given(st.integers(0, 1000), st.booleans())
+def test_the_gradient_matches_finite_differences(seed, two_classes):
+    network = replace(small_town(seed), distance_factor=0.3)
+    if two_classes:
+        classes = [UserClass("car"), UserClass("truck", pce=2, toll_multiplier=3)]
+        network = with_classes(network, classes, [0.6, 0.2])
+    solver = Equilibrium(network)
+    tolls = np.random.default_rng(seed).uniform(0.1, 1, len(network.links))
+    solver.solve(tolls, gap=1e-15)
+    rises = [up.total_travel_time - down.total_travel_time for up, down in nudged(solver, tolls)]
+    assert toll_gradient(solver) == pytest.approx(np.array(rises) / (2 * STEP), rel=1e-3, abs=1e-2)
+
+
+def test_the_response_over_a_tiny_reach_is_the_derivative_of_flow():
+    solver = Equilibrium(small_town(5))
+    links = np.arange(len(solver.network.links))
+    tolls = np.full(len(links), 0.2)
+    solver.solve(tolls, gap=1e-15)
+    falls = np.array([down.link_flow - up.link_flow for up, down in nudged(solver, tolls)])
+    response = Response(solver, reach=1e-9)
+    product = response.transposed_times(response.columns(links, len(links)), links, len(links))
+    assert np.abs(falls).max() > STEP
+    assert product == pytest.approx(falls / (2 * STEP), abs=1e-3)

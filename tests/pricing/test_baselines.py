@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+import tollplan
+from tollplan.pricing.heuristics import ranked_points
+from tollplan.pricing.points import TollPoints
+from tollplan.pricing.problem import TollProblem
+
+
+def tolls_by_ends(result):
+    return {(row.from_node, row.to_node): row.toll for row in result.tolls.itertuples()}
+
+
+@pytest.mark.parametrize(
+    ("name", "budget", "expected"),
+    [
+        ("h1", 1, {(5, 7)}),
+        ("h2", 1, {(5, 7)}),
+        ("h3", 3, {(2, 5), (7, 3), (5, 7)}),
+        ("h1", 18, {(1, 6), (2, 5), (5, 7), (5, 9), (6, 8), (7, 3), (8, 4)}),
+    ],
+)
+def test_rankings_follow_from_the_papers_table_of_flows(hearn, name, budget, expected):
+    points = TollPoints.one_per_link(np.ones(18, bool), hearn.links.ids)
+    chosen = ranked_points(name, TollProblem.build(hearn, points), budget)
+    ids = hearn.nodes.ids
+    assert {(ids[hearn.links.tail[n]], ids[hearn.links.head[n]]) for n in chosen} == expected
+
+
+@pytest.mark.parametrize("method", ["h1", "h2", "h4", "pbcd-prime", "exhaustive"])
+def test_the_best_single_toll_on_hearns_network(hearn, method):
+    result = tollplan.solve(hearn, max_tolls=1, method=method)
+    assert tolls_by_ends(result) == pytest.approx({(5, 7): 8.0}, abs=0.01)
+
+
+def test_exhaustive_search_finds_tolls_that_work_only_together(hearn):
+    result = tollplan.solve(hearn, max_tolls=3, method="exhaustive", candidates=[3, 6, 9, 11, 15])
+    assert tolls_by_ends(result) == pytest.approx({(2, 5): 4, (5, 7): 8, (8, 4): 4}, abs=0.01)
+
+
+def test_exhaustive_search_refuses_a_large_job_with_the_count(sioux_falls):
+    with pytest.raises(tollplan.InputError, match="954,526,728,530 sets"):
+        tollplan.solve(sioux_falls, max_tolls=10, method="exhaustive")
+
+
+def test_levels_on_the_links_of_the_papers_scheme(hearn):
+    result = tollplan.solve(hearn, links=[3, 6, 15])
+    assert tolls_by_ends(result) == pytest.approx({(2, 5): 4, (5, 7): 8, (8, 4): 4}, abs=0.01)
+
+
+def test_hearns_network_needs_five_tolls(hearn):
+    result = tollplan.solve(hearn, minimum_tolls=True)
+    assert (len(result.tolls), result.details["proven"]) == (5, True)
+    assert result.relative_excess_delay < 1e-6
+
+
+def test_minimum_tolls_says_when_the_candidates_cannot_give_the_optimum(hearn):
+    with pytest.raises(tollplan.InputError, match="no prices on these candidates"):
+        tollplan.solve(hearn, minimum_tolls=True, candidates=[3, 6, 15])
+
+
+def test_minimum_tolls_always_has_a_scheme_by_its_time_limit(sioux_falls):
+    result = tollplan.solve(sioux_falls, minimum_tolls=True, time_limit=0.001)
+    assert result.relative_excess_delay < 5e-5
+    assert not result.details["proven"]
