@@ -24,17 +24,21 @@ def balance(
     excess: float,
     goal: float,
     total: float,
+    stalled: bool,
 ) -> None:
     """Cut the excess cost until the paths not yet found are likely to outweigh what is left.
 
     `excess` is infinite if no sweep has measured it. `goal` is the excess at which the solve will
-    end, and `total` the cost of all flow.
+    end, and `total` the cost of all flow. If the gap has `stalled`, no imbalance is passed over:
+    a trifling one can hide a large one downstream.
     """
     detours = max(routes.detour_count.sum(), 1)
     jointly = excess == np.inf or excess < _NEWTON_GAP * total
     if excess == np.inf:
         excess = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * goal / detours)
     enough = max(0.3 * goal, (0.01 if jointly else 0.1) * excess)
+    if stalled:
+        jointly, enough = True, 0.0
     for round_ in range(8 if jointly else 4):
         if jointly and round_:
             newton_step(graph, origins, routes, arcs, scratch, 0.3 * enough, _CONJUGATE_STEPS)

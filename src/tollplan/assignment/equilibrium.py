@@ -103,7 +103,7 @@ class Equilibrium:
         charges = self._set_costs(tolls, weight)
         if self._planted:
             total = freeze_costs(self.arcs, self._frozen)
-            self._balance(np.inf, gap * total, total)
+            self._balance(np.inf, gap * total, total, stalled=False)
         else:
             self._plant()
 
@@ -118,7 +118,8 @@ class Equilibrium:
             gaps.append(excess / total if total > 0 else 0.0)
             if gaps[-1] <= gap or ending:
                 return self._flows(charges, gaps, gap)
-            self._balance(excess, gap * total, total)
+            stalled = len(gaps) > 2 and gaps[-1] > 0.8 * min(gaps[:-2])
+            self._balance(excess, gap * total, total, stalled)
 
     def find_paths(self, tolls: Floats) -> None:
         """Add the paths that are shortest under some tolls at the present flows, moving no flow."""
@@ -204,9 +205,9 @@ class Equilibrium:
             self.scratches.append(new_scratch(self.layout.graph))
         share_range(work, self.scratches[: self.threads], origins, len(self.layout.graph.tail))
 
-    def _balance(self, excess: float, goal: float, total: float) -> None:
+    def _balance(self, excess: float, goal: float, total: float, stalled: bool) -> None:
         state = (self.layout.graph, self.layout.origins, self.routes, self.arcs, self.scratches[0])
-        balance(*state, excess, goal, total)
+        balance(*state, excess, goal, total, stalled)
 
     def _flows(self, charges: Floats, gaps: list[float], goal: float) -> Flows:
         link_arc = self.layout.link_arc

@@ -84,8 +84,10 @@ def _balance(
     limit = room if saving > 0.0 and not is_loop else -min(carried, lead_flow)
     excess = saving * limit
     moved = 0.0
-    if excess > ignore or is_loop:
-        step = limit if is_loop or abs(saving) >= slope * abs(limit) else saving / slope
+    # However little flow it moves, emptying a side may open the way for a larger shift.
+    empties = is_loop or abs(saving) >= slope * abs(limit)
+    if limit != 0.0 and (excess > ignore or empties):
+        step = limit if empties else saving / slope
         over, under = step, 0.0
         for _ in range(40):
             change = step - moved
