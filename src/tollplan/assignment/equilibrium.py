@@ -32,6 +32,7 @@ from tollplan.assignment.threads import share_range
 from tollplan.network.model import Network
 
 _LOADING_BATCHES = 16
+_PLANTING_COST = 8  # A tree from nothing costs about as much as mending this many.
 # From within this factor of the goal, one more iteration usually reaches it.
 _LAST_STRIDE = 300
 
@@ -181,7 +182,7 @@ class Equilibrium:
             arcs.state[:, FLOW] = arcs.class_flow.sum(axis=0)
             freeze_costs(arcs, self._frozen)
             chosen = np.arange(batch, len(layout.origins.root), batches)
-            self._share(partial(self._plant_range, chosen), len(chosen))
+            self._share(partial(self._plant_range, chosen), len(chosen), _PLANTING_COST)
             _load(layout.origins, self.routes, chosen, arcs.class_flow)
         arcs.state[:, FLOW] = arcs.class_flow.sum(axis=0)
         self._planted = True
@@ -200,10 +201,10 @@ class Equilibrium:
             self.routes = with_more_room(self.routes)
         return float(excess.sum())
 
-    def _share(self, work: Callable[[Scratch, int, int], None], origins: int) -> None:
+    def _share(self, work: Callable[[Scratch, int, int], None], origins: int, cost: int = 1) -> None:
         while len(self.scratches) < self.threads:
             self.scratches.append(new_scratch(self.layout.graph))
-        share_range(work, self.scratches[: self.threads], origins, len(self.layout.graph.tail))
+        share_range(work, self.scratches[: self.threads], origins, cost * len(self.layout.graph.tail))
 
     def _balance(self, excess: float, goal: float, total: float, stalled: bool) -> None:
         state = (self.layout.graph, self.layout.origins, self.routes, self.arcs, self.scratches[0])
