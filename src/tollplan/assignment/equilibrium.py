@@ -201,10 +201,14 @@ class Equilibrium:
             self.routes = with_more_room(self.routes)
         return float(excess.sum())
 
-    def _share(self, work: Callable[[Scratch, int, int], None], origins: int, cost: int = 1) -> None:
+    def _share(
+        self, work: Callable[[Scratch, int, int], None], origins: int, cost: int = 1
+    ) -> None:
         while len(self.scratches) < self.threads:
             self.scratches.append(new_scratch(self.layout.graph))
-        share_range(work, self.scratches[: self.threads], origins, cost * len(self.layout.graph.tail))
+        share_range(
+            work, self.scratches[: self.threads], origins, cost * len(self.layout.graph.tail)
+        )
 
     def _balance(self, excess: float, goal: float, total: float, stalled: bool) -> None:
         state = (self.layout.graph, self.layout.origins, self.routes, self.arcs, self.scratches[0])

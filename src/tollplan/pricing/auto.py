@@ -55,7 +55,7 @@ class Rounds:
         self.small = work < SMALL_WORK
         self.rounds = max(round((5 if self.small else 3) * effort), 1)
         # A small network gets many short chains. A larger one gets fewer sweeps, but more time.
-        sweeps = min(2.4e6 / work**0.5, max(8e9 / work, 300))
+        sweeps = min(2.4e6 / work**0.5, max(2e10 / work, 300))
         if self.small:
             sweeps = min(6000, 70 * len(problem.points))
         self.sweeps = effort * sweeps / self.rounds  # For each chain.

@@ -53,7 +53,7 @@ def polish(
     descent on the true delay would stall on the way there. `effort` is from 0 to 1.
     """
     points, work = trials.points, trials.problem.sweep_work
-    evaluations, precision = 12, 1e-3
+    evaluations, precision = 8, 3e-3
     if not effort:
         evaluations, precision = 10, 3e-3
     elif work < SMALL_WORK:
@@ -62,7 +62,7 @@ def polish(
         evaluations, precision = int(10 + 15 * effort), 3e-4 / effort**2
     prices = np.clip(prices, points.lowest, points.ceiling)
     best, least = prices, np.inf
-    for _ in range(8 if work < SMALL_WORK else 4 if effort == 1 else 3):
+    for _ in range(8 if work < SMALL_WORK else 4 if effort == 1 and work < LARGE_WORK else 3):
         descent = Descent(trials, curvature, rho, min(precision, 3e-3))
         fit = descent.run(descent.at(prices), free, evaluations)
         prices, delay = fit.prices, trials.delay(fit.prices, max(precision * fit.value, 1e-6) / 30)
