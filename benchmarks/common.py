@@ -30,7 +30,9 @@ def warm_up():
 def solved(name, max_tolls, method):
     """A run with default options. Its `seconds` cover the baselines, the search and the scoring."""
     warm_up()
-    return tollplan.solve(network(name), max_tolls=max_tolls, method=method, threads=THREADS)
+    benefits = "auto" if method in {"auto", "pbcd"} else "none"  # Only those two are timed.
+    options = {"method": method, "threads": THREADS, "point_benefits": benefits}
+    return tollplan.solve(network(name), max_tolls=max_tolls, **options)
 
 
 @cache

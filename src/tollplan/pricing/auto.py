@@ -57,7 +57,7 @@ class Rounds:
         # A small network gets many short chains. A larger one gets fewer sweeps, but more time.
         sweeps = min(2.4e6 / work**0.5, max(2e10 / work, 300))
         if self.small:
-            sweeps = min(6000, 70 * len(problem.points))
+            sweeps = min(6000, 55 * len(problem.points))
         self.sweeps = effort * sweeps / self.rounds  # For each chain.
         self.elite: list[Found] = []
         self.history: list[dict[str, float]] = []

@@ -17,6 +17,7 @@ _OVERSHOOT = 1.6  # Growth goes on to this multiple of the budget.
 _GROWTH, _SHRINKAGE = 1.5, 1.12  # The ratio of sizes in one step.
 # A swap may lose about this share of one point's part of ψ, to leave a local optimum.
 _TEMPERATURE = 0.6
+_SHAKES = 5
 
 
 def chain(problem: TollProblem, task: Task, watch: Watch) -> Found:
@@ -44,18 +45,17 @@ def score(problem: TollProblem, task: Task, watch: Watch) -> Found:
 def finish(problem: TollProblem, task: Task, watch: Watch) -> Found:
     """Polish the levels of a scheme, and drop its idle tolls."""
     trials, prices = Trials(problem, task["max_tolls"], watch), task["prices"]
+    support, curvature = problem.points.support(prices), task["curvature"]
 
     def work() -> None:
         if trials.delay(prices) > SAME_DELAY / 10:
-            polish(
-                trials,
-                prices,
-                problem.points.support(prices),
-                task["curvature"],
-                task["rho"],
-                task["effort"],
-            )
-        drop_idle_tolls(trials, task["curvature"])
+            # Even on fixed points there are several local optima.
+            random = np.random.default_rng(0)
+            for _ in range(round(_SHAKES * task["effort"]) * (problem.sweep_work < SMALL_WORK)):
+                shaken = trials.best_prices * random.lognormal(0.0, 0.4, len(prices))
+                polish(trials, shaken, support, curvature, task["rho"], effort=0.0)
+            polish(trials, trials.best_prices, support, curvature, task["rho"], task["effort"])
+        drop_idle_tolls(trials, curvature)
 
     return trials.attempt(work)
 

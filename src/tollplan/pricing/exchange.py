@@ -97,11 +97,13 @@ class Exchange:
         """Descend, and leave no price between zero and the least toll."""
         descent, floor = self.descent, self.points.floor
         descent.forget()
-        fit = descent.run(fit, free, self._evaluations, inverse=inverse)
-        if ((fit.prices > 0) & (fit.prices < floor)).any():
-            prices = np.where(fit.prices < floor, self.points.snap(fit.prices), fit.prices)
-            lowest = np.full(len(prices), floor)
-            fit = descent.run(
-                descent.at(prices), np.flatnonzero(prices), self._evaluations, lowest=lowest
-            )
-        return fit
+        start, fit = fit, descent.run(fit, free, self._evaluations, inverse=inverse)
+        if not ((fit.prices > 0) & (fit.prices < floor)).any():
+            return fit
+        # Small prices go to the nearer end, or all rise: a difference of two may do the work.
+        rounded = np.where(fit.prices < floor, self.points.snap(fit.prices), fit.prices)
+        used = (fit.prices > 0) | (start.prices > 0)
+        raised = np.minimum(fit.prices + floor * used, self.points.ceiling)
+        lowest = np.full(len(rounded), floor)
+        fit = min(descent.at(rounded), descent.at(raised), key=lambda fit: fit.value)
+        return descent.run(fit, np.flatnonzero(fit.prices), self._evaluations, lowest=lowest)

@@ -24,6 +24,7 @@ _TASKS_PER_ROUND = 4
 
 def exhaustive(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     """Try every set. Ends early only on reaching the system optimum, which nothing can beat."""
+    search.refuse_start("exhaustive")
     if not problem.can_help:
         return no_tolls(problem)
     optional, required = len(_optional(problem)), int(problem.points.required.sum())
@@ -106,8 +107,9 @@ def _converge(problem: TollProblem, task: Task, watch: Watch) -> Found:
 
 def _best_on_grid(trials: Trials, chosen: Ints) -> Floats:
     problem, points, count = trials.problem, trials.points, _levels(len(chosen))
-    highest = max(problem.marginal_prices.max(initial=0), problem.typical_price, points.floor)
-    levels = highest * (np.arange(1, count + 1) / (count + 0.5)) ** 1.5 * (1.5 if count > 4 else 1)
+    # A finer grid is wider too: two levels are 0.3 and 0.8 typical prices.
+    shares = np.geomspace(0.7 / count**1.2, 0.5 * count**0.7, count)
+    levels = points.floor + problem.typical_price * shares
 
     def delay(corner: tuple[float, ...]) -> float:
         prices = points.lowest.copy()

@@ -16,9 +16,9 @@ from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import OutOfTime, Trials, no_tolls
 
 _CHAINS = 2
-_CHAIN_WORK = (4e9, 2e10)  # The least and the most.
+_CHAIN_WORK = (6e9, 2e10)  # The least and the most.
 _MILP_POINTS = 100
-_MILP_NODES = 2000
+_MILP_NODES = 400
 # The excess delay that still counts as the optimum: the polyhedron is known only so exactly.
 _OPTIMAL = 2e-5
 
@@ -50,6 +50,8 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found
         counted_out = search.watch.deadline is None and round_ >= small
         if settled or counted_out or search.watch.stopped():
             break
+    if best is None and search.watch.interrupt.is_set():
+        best = min(results, key=lambda found: found.total)
     if best is None:
         if any(found.details.get("empty") for found in results):
             raise InputError(
@@ -105,7 +107,10 @@ def _branch_and_bound(polyhedron: Polyhedron, known: Floats) -> tuple[Floats, bo
     """
     problem, program, watch = polyhedron.problem, polyhedron.program, polyhedron.watch
     points, size = problem.points, len(known)
+    network = problem.network
     time_cost = problem.optimal.travel_time + problem.externality
+    time_cost += network.distance_factor * network.links.length
+    time_cost += network.existing_toll_weight[0] * network.links.toll
     most = max(time_cost[np.isfinite(time_cost)].sum() * problem.price_per_time, known.max())
     bound = np.minimum(points.ceiling, most) / polyhedron.unit
     switches = np.arange(size, 2 * size, dtype=np.int32)

@@ -1,6 +1,5 @@
 """A quadratic model of the excess delay, from the responses of several equilibria."""
 
-import math
 from collections.abc import Sequence
 from functools import cache, cached_property
 
@@ -72,7 +71,8 @@ class Model:
 
 @cache
 def _probes(rows: int) -> Floats:
-    return np.random.default_rng(0).choice([-1.0, 1.0], (rows, _SAMPLES)) / math.sqrt(_SAMPLES)
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (rows, _SAMPLES))
+    return np.asarray(signs / _SAMPLES**0.5)
 
 
 def overall_curvature(problem: TollProblem) -> Floats:

@@ -5,11 +5,13 @@ flows that are nearly an equilibrium under z.
 """
 
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.assignment.equilibrium import Flows
+from tollplan.errors import InputError
 from tollplan.pricing.levels import polish
 from tollplan.pricing.model import overall_curvature
 from tollplan.pricing.pbcd_parameters import PbcdParameters, capped, portfolio
@@ -25,17 +27,23 @@ __all__ = ["PbcdParameters", "pbcd", "pbcd_prime", "project"]
 def pbcd(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     """Run Algorithm 2 from each start of the portfolio, and keep the best scheme."""
     parameters = search.parameters or PbcdParameters()
-    capped(problem, parameters)  # Refuses bad caps before any work.
+    ceiling = capped(problem, parameters).points.ceiling
+    if search.start is not None and (search.start > ceiling).any():
+        raise InputError("The starting scheme exceeds the PBCD parameter max_toll.")
     if not problem.can_help:
         return no_tolls(problem)
     runs = portfolio(problem, parameters, search.seed, search.start)
     settings = asdict(replace(parameters, start=None))
     if parameters.max_toll is not None:
         settings["max_toll"] = np.asarray(parameters.max_toll, dtype=float)
-    shared = {"max_tolls": max_tolls, "settings": settings}
+    shared: dict[str, Any] = {"max_tolls": max_tolls, "settings": settings}
     results: list[Found] = []
     for done in range(0, len(runs), 4):
         tasks = [shared | run for run in runs[done : done + 4]]
+        if done >= max(len(runs) / 2, 8) and parameters.start is None:
+            # The later runs start near the best scheme so far.
+            near = best_of(problem, results, search.watch).prices
+            tasks = [task | {"z": task["z"] + near} for task in tasks]
         results += search.run(problem, _run, tasks)
         search.progress(len(results) / len(runs))
         best = best_of(problem, results, search.watch)
@@ -49,7 +57,8 @@ def pbcd_prime(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     found = pbcd(problem, max_tolls, search)
     if search.watch.stopped() or not problem.can_help:
         return found
-    return powell_levels(problem, max_tolls, search, problem.points.support(found.prices), [])
+    problem = capped(problem, search.parameters or PbcdParameters())
+    return powell_levels(problem, max_tolls, search, problem.points.support(found.prices))
 
 
 def project(points: TollPoints, z: Floats, max_tolls: int) -> Floats:
@@ -81,7 +90,7 @@ class _Run:
         self.trials, self.settings = trials, parameters
         self.rho1, self.rho2 = rho1, rho2
         self.unit = trials.problem.typical_price
-        self.outer = 0
+        self.outer, self.converged = 0, False
         self.history: list[dict[str, float]] = []
         problem = trials.problem
         self.curvature = overall_curvature(problem)
@@ -111,6 +120,7 @@ class _Run:
                 iterate.gap_violation <= settings.epsilon1
                 and self.toll_violation(iterate) <= settings.epsilon2
             ):
+                self.converged = True
                 break
             self.rho1 *= settings.gamma1
             self.rho2 *= settings.gamma2
@@ -210,4 +220,5 @@ def _run(problem: TollProblem, task: Task, watch: Watch) -> Found:
             polish(trials, u, points.support(u), run.curvature, 10.0)
 
     found = trials.attempt(work)
-    return replace(found, history=tuple(run.history))
+    reason = watch.stopped() or ("converged" if run.converged else "work_limit")
+    return replace(found, stop_reason=reason, history=tuple(run.history))

@@ -19,6 +19,7 @@ from tollplan.pricing.trials import OutOfTime
 # Both in typical prices, the unit of the linear program.
 _VIOLATION = 1e-6
 _ZERO = 1e-7
+_TEMPERATURE = 0.45  # In toll points.
 
 
 def has_polyhedron(problem: TollProblem) -> bool:
@@ -116,29 +117,29 @@ class Polyhedron:
 def sparse_prices(
     polyhedron: Polyhedron, random: np.random.Generator, max_work: float
 ) -> Iterator[Floats]:
-    """First-best prices on ever fewer points, by reweighted L1 from perturbed weights."""
-    points, current, fewest, stale = polyhedron.problem.points, None, np.inf, 0
+    """First-best prices on ever fewer points: reweighted L1, then annealing.
+
+    Each move makes a few of the tolled points dear, and solves again from there.
+    """
+    points, unit = polyhedron.problem.points, polyhedron.unit
+    weights, softnesses = np.ones(len(points)), [0.3, 0.1, 0.03, 0.01, 0.01]
+    current, fewest = None, np.inf
     while True:
-        weights = random.lognormal(0.0, random.uniform(0.3, 1.5), len(points))
-        if current is not None:
-            weights /= current / polyhedron.unit + 10 ** random.uniform(-1.0, 0.5)
-        elif fewest == np.inf:
-            weights = np.ones(len(points))
-        count = np.inf
-        for softness in (0.3, 0.1, 0.03, 0.01, 0.01, 0.01):
+        best = None
+        for softness in [*softnesses, np.inf]:
             prices = polyhedron.cheapest(np.where(points.required, 0.0, weights), max_work)
             if prices is None:
                 return
-            if softness < 0.1 and points.count(prices) >= count:
+            if best is not None and points.count(prices) >= points.count(best):
                 break
-            count = min(count, points.count(prices))
-            if current is None or points.count(prices) <= points.count(current):
-                stale *= current is not None and points.count(prices) == points.count(current)
-                current = prices
-            if count < fewest:
-                fewest = count
-                yield prices
-            weights = 1.0 / (prices / polyhedron.unit + softness)
-        stale += 1
-        if stale > 2 * len(points):
-            current = None
+            best, weights = prices, 1.0 / (prices / unit + softness)
+            if points.count(best) < fewest:
+                fewest = points.count(best)
+                yield best
+        assert best is not None
+        slack = _TEMPERATURE * random.exponential()
+        if current is None or points.count(best) <= points.count(current) + slack:
+            current = best
+        tolled, softnesses = np.flatnonzero(current), [0.1, 0.02]
+        weights = np.where(current > 0, 0.05, 1.0) * random.lognormal(0.0, 0.7, len(points))
+        weights[random.permutation(tolled)[: random.integers(1, 4)]] = 20.0

@@ -10,23 +10,15 @@ from tollplan.pricing.rounding import round_prices
 from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import Trials, best_of
 
-_STARTS = 4
 # Powell's method needs thousands of assignments, which only a small network can afford.
 _WORK_PER_START = 1e9
 _LEAST_EVALUATIONS = 60
 
 
-def powell_levels(
-    problem: TollProblem, max_tolls: int, search: Search, chosen: Ints, starts: list[Floats]
-) -> Found:
-    """The best of Powell's method from the given starts, from marginal prices, and from random."""
-    random = np.random.default_rng(search.seed)
-    marginal = problem.marginal_prices
-    starts = [*starts, marginal / 2, marginal]
-    while len(starts) < _STARTS:
-        starts.append(marginal * random.uniform(0.0, 1.5, len(marginal)))
-    if search.start is not None:
-        starts.append(search.start)
+def powell_levels(problem: TollProblem, max_tolls: int, search: Search, chosen: Ints) -> Found:
+    """The best of Powell's method from marginal prices, half of them, and random multiples."""
+    random, marginal = np.random.default_rng(search.seed), problem.marginal_prices
+    starts = [marginal / 2, marginal, *(marginal * random.uniform(0.0, 1.5, (2, len(marginal))))]
     tasks = [{"prices": start, "chosen": chosen, "max_tolls": max_tolls} for start in starts]
     return best_of(problem, search.run(problem, _from_start, tasks), search.watch)
 
@@ -59,6 +51,8 @@ def powell(
         delay = trials.delay(prices)
         if delay < least:
             best, least = prices, delay
+            if points.floor and delay < 0.9 * trials.best_delay:  # In case it is stopped early.
+                trials.delay(points.snap(prices))
         return delay + 1e-3 * float(np.abs(scaled - prices[chosen] / unit).sum())
 
     if len(chosen):

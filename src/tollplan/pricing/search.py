@@ -11,6 +11,7 @@ from threading import Event
 from typing import Any
 
 from tollplan._arrays import Floats
+from tollplan.errors import InputError
 from tollplan.pricing.problem import TollProblem
 
 
@@ -61,6 +62,11 @@ class Search:
     parameters: Any = None  # The method's own, such as `PbcdParameters`.
     watch: Watch = field(default_factory=Watch)
     progress: Callable[[float], None] = lambda fraction_done: None
+
+    def refuse_start(self, method: str) -> None:
+        """For a method that has its own way to choose points."""
+        if self.start is not None:
+            raise InputError(f"method {method} cannot honour --start; auto and pbcd can.")
 
     def run(self, problem: TollProblem, job: Job, tasks: Sequence[Task]) -> list[Found]:
         """Do independent tasks, and give their results in order.

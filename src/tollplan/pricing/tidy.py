@@ -1,4 +1,4 @@
-"""Takes out of a finished scheme the tolls that do nothing."""
+"""Takes out of a finished scheme the tolls, and the parts of tolls, that do nothing."""
 
 import numpy as np
 
@@ -32,6 +32,30 @@ def drop_idle_tolls(trials: Trials, curvature: Floats) -> None:
                 trials.best_delay = delay
         if trials.best_prices is prices:
             break
+    _lower_prohibitive_prices(trials, limit)
+
+
+def _lower_prohibitive_prices(trials: Trials, limit: float) -> None:
+    """A price that has driven off all who can leave may be far higher than it needs to be."""
+    points = trials.points
+    suspects = np.flatnonzero(trials.best_prices)
+    if trials.problem.sweep_work >= SMALL_WORK:
+        flow = points.sum_links(trials.assign(trials.best_prices, SAME_DELAY).link_flow)
+        untolled = points.sum_links(trials.problem.untolled.link_flow)
+        suspects = suspects[(flow <= 1e-6 * untolled)[suspects]][:_PATIENCE]
+    for point in suspects:
+        factor = 0.8
+        for _ in range(12):
+            lower = trials.best_prices.copy()
+            lower[point] = max(factor * lower[point], points.floor)
+            lower = points.snap(lower)
+            if lower[point] < trials.best_prices[point] and (delay := trials.delay(lower)) <= limit:
+                trials.keep(lower, delay)
+                factor = factor**2
+            elif factor < 0.8:
+                factor = 0.8
+            else:
+                break
 
 
 def _drop_singly(trials: Trials, curvature: Floats, limit: float, patience: int) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tollplan.pricing.auto import Rounds
+from tollplan.pricing.chains import score
 from tollplan.pricing.levels import SMALL_WORK
 from tollplan.pricing.model import overall_curvature
 from tollplan.pricing.problem import TollProblem
@@ -51,8 +52,15 @@ def smallest_budget(problem: TollProblem, target: float, search: Search) -> Foun
     probing = replace(search, progress=lambda fraction: None)
     too_few, best = max(int(points.required.sum()) - 1, 0), None
     met, budget = False, min(too_few + 4, len(points))
+    if search.start is not None:
+        task = {"prices": search.start, "max_tolls": len(points)}
+        (best,) = replace(search, watch=replace(search.watch, deadline=None)).run(
+            problem, score, [task]
+        )
+        met = problem.excess_delay(best.total) <= target
+        budget = min(budget, max(points.count(best.prices), 1)) if met else budget
     for probe in range(1, 64):
-        start = search.start if best is None else best.prices
+        start = None if best is None else best.prices
         found = Rounds(problem, budget, probing, curvature, effort).run(start, anytime=False)
         search.progress(probe / (probe + 4))
         if problem.excess_delay(found.total) <= target:
