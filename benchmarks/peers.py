@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 import tempfile
 import time
 from dataclasses import dataclass
@@ -12,6 +13,13 @@ import numpy as np
 import pandas as pd
 
 from tollplan.network.delay import FUNCTIONS
+
+# On Linux a child's peak memory starts at its parent's, so a small process stands between.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(f"\\n{resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss}")
+"""
 
 
 @dataclass(frozen=True)
@@ -41,12 +49,10 @@ def tap_b(binary, folder, gap, threads=2):
 
 def measured(command, folder=None):
     """A command's output and its peak memory in MB."""
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command[0]} failed: {output[-500:]}")
-    return output, usage.ru_maxrss / 1024
+    line = [sys.executable, "-c", _MEASURE, *map(str, command)]
+    output = subprocess.run(line, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
+    output, _, kilobytes = output.rstrip().rpartition("\n")
+    return output, int(kilobytes) / 1024
 
 
 def aequilibrae(network, gap, cores=1, tolls=None, max_iterations=20_000):
@@ -78,6 +84,7 @@ def _traffic_class(network, position, tolls):
     from aequilibrae.paths import Graph, TrafficClass
 
     links, demand, group = network.links, network.demand, network.classes[position]
+    charge = 0.0 if tolls is None else tolls * network.toll_weight[position]
     graph = Graph()
     graph.network = pd.DataFrame(
         {
@@ -89,7 +96,7 @@ def _traffic_class(network, position, tolls):
             "capacity": links.capacity,
             "alpha": links.alpha,
             "beta": links.beta,
-            "toll": 0.0 if tolls is None else tolls * network.toll_weight[position],
+            "toll": np.where(network.open_links()[position], charge, 1e9),
         }
     )
     centroids = network.zones.node.astype(np.int64) + 1

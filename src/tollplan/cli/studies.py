@@ -1,7 +1,6 @@
 """The commands that run a study. Each is its library function, with flags for keywords."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import typer
@@ -76,7 +75,7 @@ def _study(
     reading = {one.name: given.pop(one.name) for one in READING if one.name in given}
     with showing_progress() as progress:
         progress("Reading", None, None)
-        network = replace(tollplan.read(source, **reading), options={"source": source, **reading})
+        network = tollplan.read(source, **reading)
         quiet = ("read", "assumed") if source.startswith("example:") else ("read",)
         for notice in network.notices:
             if notice.kind not in quiet:

@@ -1,7 +1,7 @@
 """Recognising what a source is, and reading it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,9 @@ def inspect(source: str | Path, **options: Any) -> Inspection:
             network = examples.read_example(source.removeprefix("example:"), log)
         else:
             network = _read_path(existing_path(source), log)
+    if network is not None:
+        # Only the name, since a report that is sent on should not show the user's folders.
+        network = replace(network, options={"source": Path(source).name, **options})
     return Inspection(network, tuple(log.notices), tuple(log.problems))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tollplan._arrays import Floats
-from tollplan.pricing.chains import chain, finish, score
+from tollplan.pricing.chains import chain, finish, score, shake
 from tollplan.pricing.exchange import MODEL_LIMIT
 from tollplan.pricing.levels import LARGE_WORK, SMALL_WORK
 from tollplan.pricing.model import overall_curvature
@@ -25,6 +25,7 @@ _RESERVE = 0.15
 # Below this excess delay the optimum may be within the budget's reach.
 _NEAR_OPTIMUM = 0.03
 _ELITE = 6
+_RIVAL_OVERLAP = 0.65
 _FRESH = ("thinned", "grown", "scattered")
 
 
@@ -60,6 +61,8 @@ class Rounds:
             sweeps = min(6000, 55 * len(problem.points))
         self.sweeps = effort * sweeps / self.rounds  # For each chain.
         self.elite: list[Found] = []
+        # The best scheme unlike the leader. It gets its own chains, or one basin takes all.
+        self.rivals: list[Found] = []
         self.history: list[dict[str, float]] = []
 
     def run(self, start: Floats | None, anytime: bool = True) -> Found:
@@ -68,8 +71,12 @@ class Rounds:
         if start is not None and problem.points.allows(start, self.max_tolls):
             self._admit(search.run(problem, score, [self.shared | {"prices": start}]))
         rounds, reason = self._explore(start, anytime)
-        finals = {"rho": 10.0 if self.small else 3 * self._rho(rounds - 1), "effort": self.effort}
-        tasks = [self.shared | finals | {"prices": one.prices} for one in self._finalists()]
+        if self.small and self._delay() >= SAME_DELAY:
+            leaders = self.elite[: round(4 * self.effort)] + self.rivals
+            tasks = [self.shared | {"prices": one.prices, "seed": search.seed} for one in leaders]
+            self._admit(search.run(problem, shake, tasks))
+        rho = 10.0 if self.small else 3 * self._rho(rounds - 1)
+        tasks = [self.shared | {"prices": self.elite[0].prices, "rho": rho, "effort": self.effort}]
         best = best_of(problem, search.run(problem, finish, tasks) + self.elite[:1], search.watch)
         self._admit([best])
         if problem.excess_delay(best.total) < SAME_DELAY:
@@ -96,7 +103,17 @@ class Rounds:
         return rounds, search.watch.stopped() or "work_limit"
 
     def _admit(self, results: list[Found]) -> None:
-        self.elite = sorted(self.elite + results, key=lambda found: found.total)[:_ELITE]
+        """Keep the best schemes, one for each set of points."""
+        distinct: dict[bytes, Found] = {}
+        for found in sorted(self.elite + results, key=lambda found: found.total):
+            distinct.setdefault((found.prices > 0).tobytes(), found)
+        self.elite = list(distinct.values())[:_ELITE]
+        leader = self.elite[0].prices > 0
+        alike = _RIVAL_OVERLAP * leader.sum()
+        self.rivals = sorted(
+            results + self.rivals,
+            key=lambda one: ((leader & (one.prices > 0)).sum() > alike, one.total),
+        )[:1]
         tolls = self.problem.points.count(self.elite[0].prices)
         row = {"round": len(self.history) + 1, "toll_points": tolls}
         self.history.append(row | {"relative_excess_delay": self._delay()})
@@ -106,7 +123,9 @@ class Rounds:
         tasks: list[Task] = []
         for place, builder in enumerate(self._builders(round_)):
             prices, other = lowest, None
-            if builder in {"inherited", "first_best"}:
+            if self.small and place == 1 and 0 < round_ < self.rounds - 1:
+                prices = self.rivals[0].prices
+            elif builder in {"inherited", "first_best"}:
                 prices = self.elite[0].prices
                 if len(self.elite) > 1 and (place == 1 if self.small else round_ == 1):
                     other = self.elite[random.integers(1, len(self.elite))].prices
@@ -159,10 +178,3 @@ class Rounds:
         affordable = len(problem.points) < 2 * self.sweeps
         possible = has_polyhedron(problem) and not problem.points.floor
         return affordable and possible and self._delay() < _NEAR_OPTIMUM
-
-    def _finalists(self) -> list[Found]:
-        """The best scheme, and on a small network the next one with other points."""
-        best, *others = self.elite
-        if not self.small or self._delay() < SAME_DELAY:
-            return [best]
-        return [best, *[one for one in others if ((one.prices > 0) != (best.prices > 0)).any()][:1]]

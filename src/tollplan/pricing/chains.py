@@ -17,7 +17,7 @@ _OVERSHOOT = 1.6  # Growth goes on to this multiple of the budget.
 _GROWTH, _SHRINKAGE = 1.5, 1.12  # The ratio of sizes in one step.
 # A swap may lose about this share of one point's part of ψ, to leave a local optimum.
 _TEMPERATURE = 0.6
-_SHAKES = 5
+_SHAKES = (0.2, 0.4, 1.0, 3.0)  # The smoothing that a polish starts from decides where it ends.
 
 
 def chain(problem: TollProblem, task: Task, watch: Watch) -> Found:
@@ -31,7 +31,7 @@ def chain(problem: TollProblem, task: Task, watch: Watch) -> Found:
         if problem.sweep_work < SMALL_WORK and trials.best_delay > SAME_DELAY:
             # Here ψ can rank schemes wrongly, and a rough polish costs little.
             support = problem.points.support(fit.prices)
-            polish(trials, fit.prices, support, task["curvature"], 5 * task["rho"], effort=0.0)
+            polish(trials, fit.prices, support, task["curvature"], task["rho"] / 3, effort=0.0)
 
     return trials.attempt(work)
 
@@ -42,6 +42,19 @@ def score(problem: TollProblem, task: Task, watch: Watch) -> Found:
     return trials.attempt(lambda: trials.delay(task["prices"]))
 
 
+def shake(problem: TollProblem, task: Task, watch: Watch) -> Found:
+    """Set a scheme's levels again from random ones. Even on fixed points there are local optima."""
+    trials, prices = Trials(problem, task["max_tolls"], watch), task["prices"]
+    support, random = problem.points.support(prices), np.random.default_rng(task["seed"])
+
+    def work() -> None:
+        for rho in _SHAKES:
+            shaken = prices * random.lognormal(0.0, 0.2, len(prices))
+            polish(trials, shaken, support, task["curvature"], rho, effort=0.0)
+
+    return trials.attempt(work)
+
+
 def finish(problem: TollProblem, task: Task, watch: Watch) -> Found:
     """Polish the levels of a scheme, and drop its idle tolls."""
     trials, prices = Trials(problem, task["max_tolls"], watch), task["prices"]
@@ -49,12 +62,7 @@ def finish(problem: TollProblem, task: Task, watch: Watch) -> Found:
 
     def work() -> None:
         if trials.delay(prices) > SAME_DELAY / 10:
-            # Even on fixed points there are several local optima.
-            random = np.random.default_rng(0)
-            for _ in range(round(_SHAKES * task["effort"]) * (problem.sweep_work < SMALL_WORK)):
-                shaken = trials.best_prices * random.lognormal(0.0, 0.4, len(prices))
-                polish(trials, shaken, support, curvature, task["rho"], effort=0.0)
-            polish(trials, trials.best_prices, support, curvature, task["rho"], task["effort"])
+            polish(trials, prices, support, curvature, task["rho"], task["effort"])
         drop_idle_tolls(trials, curvature)
 
     return trials.attempt(work)

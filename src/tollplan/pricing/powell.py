@@ -11,7 +11,7 @@ from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import Trials, best_of
 
 # Powell's method needs thousands of assignments, which only a small network can afford.
-_WORK_PER_START = 1e9
+_WORK_PER_START = 4e8
 _LEAST_EVALUATIONS = 60
 
 

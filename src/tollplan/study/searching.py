@@ -12,6 +12,7 @@ import numpy as np
 from tollplan._arrays import Floats, Mask
 from tollplan.errors import InputError
 from tollplan.network.model import Network
+from tollplan.pricing.levels import SMALL_WORK
 from tollplan.pricing.methods import METHODS
 from tollplan.pricing.pbcd import PbcdParameters
 from tollplan.pricing.problem import TollProblem
@@ -81,6 +82,9 @@ class Searching:
             deadline = now + (deadline - now) / (turns - turn)
         offer = partial(self.tracker.offer, {goal.name: self.budget(goal) for goal in goals})
 
+        # On a small network most of the work is Python's, so threads would only queue for the GIL.
+        threads = 1 if problem.sweep_work < SMALL_WORK else run.options.thread_count
+
         def finished(solved: TollProblem, found: Found) -> None:
             if solved is problem:
                 offer(found.prices, found.total)
@@ -89,7 +93,7 @@ class Searching:
             seed=int(run.options.seed),
             start=self.start,
             parameters=run.options.parameters if goals[0].method in _TAKE_PARAMETERS else None,
-            watch=Watch(run.options.thread_count, deadline, run.interrupt, offer),
+            watch=Watch(threads, deadline, run.interrupt, offer),
             progress=lambda fraction: self.tracker.advance((turn + fraction) / turns),
             workers=run.workers,
             checkpoint=self.tracker.checkpoint,
