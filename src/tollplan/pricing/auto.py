@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tollplan._arrays import Floats
-from tollplan.pricing.chains import chain, finish, score, shake
+from tollplan.pricing.chains import chain, finish, score, shake, sparsest
 from tollplan.pricing.exchange import MODEL_LIMIT
 from tollplan.pricing.levels import LARGE_WORK, SMALL_WORK
 from tollplan.pricing.model import overall_curvature
@@ -75,9 +75,15 @@ class Rounds:
             leaders = self.elite[: round(4 * self.effort)] + self.rivals
             tasks = [self.shared | {"prices": one.prices, "seed": search.seed} for one in leaders]
             self._admit(search.run(problem, shake, tasks))
+        leader = self.elite[0]
+        if self._delay() < SAME_DELAY and self._first_best_is_worth_a_try():
+            work = {"work": 4 * self.sweeps * problem.sweep_work, "seed": search.seed}
+            sparse = search.run(problem, sparsest, [self.shared | work])
+            leader = best_of(problem, [leader, *sparse], search.watch)
         rho = 10.0 if self.small else 3 * self._rho(rounds - 1)
-        tasks = [self.shared | {"prices": self.elite[0].prices, "rho": rho, "effort": self.effort}]
-        best = best_of(problem, search.run(problem, finish, tasks) + self.elite[:1], search.watch)
+        finals = self.shared | {"rho": rho, "effort": self.effort}
+        tasks = [finals | {"prices": one.prices} for one in [leader, *self._leaner(leader)]]
+        best = best_of(problem, [*search.run(problem, finish, tasks), leader], search.watch)
         self._admit([best])
         if problem.excess_delay(best.total) < SAME_DELAY:
             reason = "optimum_reached"
@@ -160,6 +166,13 @@ class Rounds:
         if self.problem.sweep_work >= LARGE_WORK or self.effort < 1:
             return ["grown"]
         return ["grown", "thinned" if self._generous() else "grown"]
+
+    def _leaner(self, leader: Found) -> list[Found]:
+        """A scheme with fewer points that might do as well once polished, if that is cheap."""
+        problem, count = self.problem, self.problem.points.count
+        reach = 1.01 * problem.excess_delay(leader.total)
+        close = [one for one in self.elite if problem.excess_delay(one.total) < reach]
+        return [one for one in close if count(one.prices) < count(leader.prices)][: self.small]
 
     def _rho(self, round_: int) -> float:
         """More smoothing shows the large picture, and is nearly exact close to the optimum."""

@@ -1,12 +1,14 @@
 """The tasks of the default method. A chain builds or inherits a scheme, then swaps points."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tollplan.pricing.continuation import thin_out
 from tollplan.pricing.descent import Descent, Fit
 from tollplan.pricing.exchange import MODEL_LIMIT, Exchange
 from tollplan.pricing.levels import SMALL_WORK, polish
-from tollplan.pricing.polyhedron import Polyhedron, sparse_prices
+from tollplan.pricing.polyhedron import OPTIMAL_DELAY, Polyhedron, sparse_prices
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Found, Task, Watch
 from tollplan.pricing.tidy import drop_idle_tolls
@@ -40,6 +42,19 @@ def score(problem: TollProblem, task: Task, watch: Watch) -> Found:
     """Take a valid scheme as it is."""
     trials = Trials(problem, task["max_tolls"], watch)
     return trials.attempt(lambda: trials.delay(task["prices"]))
+
+
+def sparsest(problem: TollProblem, task: Task, watch: Watch) -> Found:
+    """First-best prices on as few points as some work on the polyhedron finds."""
+    trials, polyhedron = Trials(problem, task["max_tolls"], watch), Polyhedron(problem, watch)
+
+    def work() -> None:
+        for prices in sparse_prices(polyhedron, np.random.default_rng(task["seed"]), task["work"]):
+            within = problem.points.count(prices) <= trials.max_tolls
+            if within and (delay := trials.delay(prices)) < OPTIMAL_DELAY:
+                trials.keep(prices, delay)
+
+    return replace(trials.attempt(work), details={"empty": polyhedron.empty})
 
 
 def shake(problem: TollProblem, task: Task, watch: Watch) -> Found:

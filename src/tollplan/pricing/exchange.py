@@ -83,11 +83,6 @@ class Exchange:
         size = min(self.points.count(larger.prices), budget)
         return self.resize(larger, size, random.random(), known=fit)
 
-    def within_budget(self, fit: Fit) -> Fit:
-        if self.points.count(fit.prices) <= self.trials.max_tolls:
-            return fit
-        return self.resize(fit, self.trials.max_tolls)
-
     def offer(self, fit: Fit) -> None:
         """Try the nearest valid scheme on the true equilibrium, if it is within the budget."""
         if self.points.count(fit.prices) <= self.trials.max_tolls:

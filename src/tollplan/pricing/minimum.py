@@ -4,13 +4,15 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 import highspy
 import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.errors import InputError
-from tollplan.pricing.polyhedron import Polyhedron, has_polyhedron, sparse_prices
+from tollplan.pricing.chains import sparsest
+from tollplan.pricing.polyhedron import OPTIMAL_DELAY, Polyhedron, has_polyhedron
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import OutOfTime, Trials, no_tolls
@@ -19,8 +21,6 @@ _CHAINS = 2
 _CHAIN_WORK = (6e9, 2e10)  # The least and the most.
 _MILP_POINTS = 100
 _MILP_NODES = 400
-# The excess delay that still counts as the optimum: the polyhedron is known only so exactly.
-_OPTIMAL = 2e-5
 
 
 def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found:
@@ -34,12 +34,13 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found
         return replace(no_tolls(problem), details={"proven": True})
 
     results = search.run(problem, _marginal, [{}])
+    shared: dict[str, Any] = {"max_tolls": len(points)}
     small = len(points) <= _MILP_POINTS
     work = float(np.clip(1e4 * problem.sweep_work, *_CHAIN_WORK))
     for round_ in count():
         effort = work / 100 if small and not round_ else work
         tasks = [{"seed": [search.seed, round_, chain], "work": effort} for chain in range(_CHAINS)]
-        results += search.run(problem, _chain, tasks)
+        results += search.run(problem, sparsest, [shared | task for task in tasks])
         best = _fewest(problem, results)
         if best and small and not round_:
             results += search.run(problem, _prove, [{"prices": best.prices}])
@@ -67,7 +68,7 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found
 
 
 def _fewest(problem: TollProblem, results: list[Found]) -> Found | None:
-    optimal = [found for found in results if problem.excess_delay(found.total) < _OPTIMAL]
+    optimal = [found for found in results if problem.excess_delay(found.total) < OPTIMAL_DELAY]
     return min(
         optimal,
         key=lambda found: (problem.points.count(found.prices), not found.details.get("proven")),
@@ -79,17 +80,6 @@ def _marginal(problem: TollProblem, _: Task, watch: Watch) -> Found:
     """Marginal-cost prices: first-best on many points, and at hand however short the time."""
     trials = Trials(problem, len(problem.points), replace(watch, deadline=None))
     return trials.attempt(lambda: trials.delay(problem.marginal_prices))
-
-
-def _chain(problem: TollProblem, task: Task, watch: Watch) -> Found:
-    trials, polyhedron = Trials(problem, len(problem.points), watch), Polyhedron(problem, watch)
-
-    def work() -> None:
-        for prices in sparse_prices(polyhedron, np.random.default_rng(task["seed"]), task["work"]):
-            if (delay := trials.delay(prices)) < _OPTIMAL:
-                trials.keep(prices, delay)
-
-    return replace(trials.attempt(work), details={"empty": polyhedron.empty})
 
 
 def _prove(problem: TollProblem, task: Task, watch: Watch) -> Found:

@@ -19,6 +19,8 @@ from tollplan.pricing.trials import OutOfTime
 # Both in typical prices, the unit of the linear program.
 _VIOLATION = 1e-6
 _ZERO = 1e-7
+# The excess delay that still counts as the optimum: the polyhedron is known only so exactly.
+OPTIMAL_DELAY = 2e-5
 _TEMPERATURE = 0.45  # In toll points.
 
 

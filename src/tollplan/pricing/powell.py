@@ -16,9 +16,9 @@ _LEAST_EVALUATIONS = 60
 
 
 def powell_levels(problem: TollProblem, max_tolls: int, search: Search, chosen: Ints) -> Found:
-    """The best of Powell's method from marginal prices, half of them, and random multiples."""
+    """The best of Powell's method from no tolls and from three multiples of marginal prices."""
     random, marginal = np.random.default_rng(search.seed), problem.marginal_prices
-    starts = [marginal / 2, marginal, *(marginal * random.uniform(0.0, 1.5, (2, len(marginal))))]
+    starts = [marginal * share for share in (0.0, 0.5, 1.0, random.uniform(0, 1, len(marginal)))]
     tasks = [{"prices": start, "chosen": chosen, "max_tolls": max_tolls} for start in starts]
     return best_of(problem, search.run(problem, _from_start, tasks), search.watch)
 

@@ -19,20 +19,28 @@ def drop_idle_tolls(trials: Trials, curvature: Floats) -> None:
     limit = trials.delay(trials.best_prices) + SAME_DELAY
     _drop_singly(trials, curvature, limit, len(trials.points) if small else _PATIENCE)
     exchange = Exchange(Descent(trials, curvature, _RHO), np.random.default_rng(0))
-    while small and trials.best_prices[~trials.points.required].any():
-        # A toll may also be idle because others could do its work.
-        prices, delay = trials.best_prices, trials.best_delay
-        trials.max_tolls, trials.best_delay = trials.points.count(prices) - 1, limit
-        try:
-            fit = exchange.within_budget(exchange.descent.at(prices))
-            if fit.value < limit:
-                polish(trials, fit.prices, trials.points.support(fit.prices), curvature, _RHO)
-        finally:
-            if trials.best_prices is prices:
-                trials.best_delay = delay
-        if trials.best_prices is prices:
-            break
+    while small and any(_drop_and_refit(exchange, limit, noise) for noise in (0.0, 1.5, 3.0)):
+        pass
     _lower_prohibitive_prices(trials, limit)
+
+
+def _drop_and_refit(exchange: Exchange, limit: float, noise: float) -> bool:
+    """A toll is also idle if the others could do its work. Returns whether one was dropped."""
+    trials, descent = exchange.trials, exchange.descent
+    prices, delay = trials.best_prices, trials.best_delay
+    if not prices[~trials.points.required].any():
+        return False
+    trials.max_tolls, trials.best_delay = trials.points.count(prices) - 1, limit
+    try:
+        fit = exchange.resize(descent.at(prices), trials.max_tolls, noise)
+        support = trials.points.support(fit.prices)
+        fit = descent.run(fit, support, 15)
+        if fit.value < limit:  # ψ is a lower bound, so there is hope.
+            polish(trials, fit.prices, support, descent.curvature, _RHO)
+    finally:
+        if trials.best_prices is prices:
+            trials.best_delay = delay
+    return trials.best_prices is not prices
 
 
 def _lower_prohibitive_prices(trials: Trials, limit: float) -> None:
