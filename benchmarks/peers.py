@@ -14,7 +14,7 @@ import pandas as pd
 
 from tollplan.network.delay import FUNCTIONS
 
-_BARRED = 1e3  # A cost that keeps a class off a link, without upsetting the line search.
+_BARRED = 1e9  # A cost that keeps a class off a link.
 # On Linux a child's peak memory starts at its parent's, so a small process stands between.
 _MEASURE = """
 import resource, subprocess, sys
@@ -56,7 +56,7 @@ def measured(command, folder=None):
     return output, int(kilobytes) / 1024
 
 
-def aequilibrae(network, gap, cores=1, tolls=None, max_iterations=3000):
+def aequilibrae(network, gap, cores=1, tolls=None, max_iterations=20_000):
     """Biconjugate Frank-Wolfe. The time is that of the assignment alone."""
     os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
     from aequilibrae.paths import TrafficAssignment

@@ -74,7 +74,7 @@ def agreement():
     }
     conical = replace(roads, links=replace(roads.links, **shape))
     for label, one in (("BPR", roads), ("Conical", conical)):
-        ours, peer = Equilibrium(one).solve(tolls), peers.aequilibrae(one, 1e-5, tolls=tolls)
+        ours, peer = Equilibrium(one).solve(tolls), peers.aequilibrae(one, 1e-6, tolls=tolls)
         flow = np.abs(peer.link_flow / ours.link_flow - 1).max()
         total = abs(peer.total_travel_time / ours.total_travel_time - 1)
         yield label, f"{peer.gap:.0e}", f"{flow:.0e}", f"{total:.0e}"

@@ -58,7 +58,8 @@ class Rounds:
         # A small network gets many short chains. A larger one gets fewer sweeps, but more time.
         sweeps = min(2.4e6 / work**0.5, max(2e10 / work, 300))
         if self.small:
-            sweeps = min(6000, 55 * len(problem.points))
+            # Here the overhead around each iteration matters, and it grows with the budget.
+            sweeps = min(6000, 55 * len(problem.points)) * min(50 / (40 + self.max_tolls), 1.0)
         self.sweeps = effort * sweeps / self.rounds  # For each chain.
         self.elite: list[Found] = []
         # The best scheme unlike the leader. It gets its own chains, or one basin takes all.
