@@ -11,6 +11,7 @@ from tollplan.pricing.levels import SMALL_WORK, polish
 from tollplan.pricing.polyhedron import OPTIMAL_DELAY, Polyhedron, sparse_prices
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Found, Task, Watch
+from tollplan.pricing.sliding import slides
 from tollplan.pricing.tidy import drop_idle_tolls
 from tollplan.pricing.trials import SAME_DELAY, Trials
 
@@ -19,6 +20,7 @@ _OVERSHOOT = 1.6  # Growth goes on to this multiple of the budget.
 _GROWTH, _SHRINKAGE = 1.5, 1.12  # The ratio of sizes in one step.
 # A swap may lose about this share of one point's part of ψ, to leave a local optimum.
 _TEMPERATURE = 0.6
+_SLIDES, _SLIDE_RHO = 2, 4.0  # How many of the best slides are refitted, and at what smoothing.
 _SHAKES = (0.2, 0.4, 1.0, 3.0)  # The smoothing that a polish starts from decides where it ends.
 
 
@@ -58,14 +60,24 @@ def sparsest(problem: TollProblem, task: Task, watch: Watch) -> Found:
 
 
 def shake(problem: TollProblem, task: Task, watch: Watch) -> Found:
-    """Set a scheme's levels again from random ones. Even on fixed points there are local optima."""
-    trials, prices = Trials(problem, task["max_tolls"], watch), task["prices"]
-    support, random = problem.points.support(prices), np.random.default_rng(task["seed"])
+    """Slide a scheme's tolls across junctions, then set its levels again from random ones.
+
+    Even on fixed points there are local optima.
+    """
+    trials, curvature = Trials(problem, task["max_tolls"], watch), task["curvature"]
+    support, random = problem.points.support, np.random.default_rng(task["seed"])
+    exchange = Exchange(Descent(trials, curvature, _SLIDE_RHO, _TOLERANCE), random)
 
     def work() -> None:
+        trials.delay(task["prices"])
+        twins = map(exchange.descent.at, slides(problem, task["prices"]))
+        for twin in sorted(twins, key=lambda fit: fit.value)[:_SLIDES]:
+            prices = _pruned(exchange, exchange.refit(twin.prices)).prices
+            polish(trials, prices, support(prices), curvature, _SLIDE_RHO, effort=0.0)
+        prices = trials.best_prices
         for rho in _SHAKES:
             shaken = prices * random.lognormal(0.0, 0.2, len(prices))
-            polish(trials, shaken, support, task["curvature"], rho, effort=0.0)
+            polish(trials, shaken, support(prices), curvature, rho, effort=0.0)
 
     return trials.attempt(work)
 

@@ -10,8 +10,8 @@ from tollplan.errors import InputError
 from tollplan.pricing.problem import TollProblem
 
 # ρ₁, and ρ₂ over the stiffness. These start from no tolls; further runs draw all three at random.
-_FIRST_RUNS = ((1.0, 3.0), (3.0, 3.0), (1.0, 0.3), (0.3, 1.0))
-_WORK = 3e6
+_FIRST_RUNS = ((1.0, 3.0), (0.3, 1.0), (3.0, 3.0), (0.1, 0.3))
+_WORK = 5e6
 _MOST_STARTS = 48
 
 
