@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint test-wheel
 
 demo: $(VENV)/.installed
 	$(BIN)/tollplan solve example:city --max-tolls 20 --exclude-connectors --value-of-time 18 --out out/city
@@ -15,6 +15,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The wheel goes ahead of the editable install on the path, and runs outside the checkout.
+test-wheel: $(VENV)/.installed-dev
+	set -e; place=$$(mktemp -d); trap 'rm -rf "$$place"' EXIT; \
+	$(BIN)/pip install --quiet --no-deps --target "$$place/site" .; cd "$$place"; \
+	PYTHONPATH=site $(abspath $(BIN))/python -c "import tollplan; assert '$$place' in tollplan.__file__"; \
+	PYTHONPATH=site $(abspath $(BIN))/python -m tollplan solve example:hearn --max-tolls 1 --out out; \
+	test -s out/report.html
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+import tollplan
 from tollplan.network.model import Demand, Links, Network, Nodes, Zones
 
 
@@ -86,3 +87,24 @@ def with_classes(network, classes, shares):
         np.repeat(np.arange(count), len(demand)),
     )
     return replace(network, classes=tuple(classes), demand=split)
+
+
+def three_class_studies(data):
+    """Three classes with their own car equivalents and tolls, on AequilibraE's own project."""
+    classes = [
+        {"name": "car"},
+        {"name": "motorcycle", "mode": "M", "pce": 0.5, "toll_multiplier": 0.3},
+        {"name": "trucks", "mode": "T", "pce": 2.0, "toll_multiplier": 3.0},
+    ]
+    project = data / "aequilibrae" / "sioux_falls.zip"
+    roads = tollplan.read(project, demand="matrices/demand_mc.omx", classes=classes)
+    size = len(roads.links)
+    tolls = np.where(np.arange(size) % 7 == 0, 2.0, 0.0)
+    shape = {
+        "function": np.ones(size, int),
+        "alpha": np.full(size, 4.0),
+        "beta": np.full(size, 7 / 6),
+    }
+    conical = replace(roads, links=replace(roads.links, **shape))
+    for label, one in (("BPR", roads), ("Conical", conical)):
+        yield label, one, tolls

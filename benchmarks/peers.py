@@ -51,8 +51,10 @@ def tap_b(binary, folder, gap, threads=2):
 def measured(command, folder=None):
     """A command's output and its peak memory in MB."""
     line = [sys.executable, "-c", _MEASURE, *map(str, command)]
-    output = subprocess.run(line, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
-    output, _, kilobytes = output.rstrip().rpartition("\n")
+    run = subprocess.run(line, cwd=folder, capture_output=True, text=True, check=False)
+    if run.returncode:
+        raise RuntimeError(run.stderr)
+    output, _, kilobytes = run.stdout.rstrip().rpartition("\n")
     return output, int(kilobytes) / 1024
 
 

@@ -1,15 +1,13 @@
 """The assignment engine beside tap-b and AequilibraE."""
 
 import time
-from dataclasses import replace
 from statistics import median
 
 import numpy as np
 
-import tollplan
 from benchmarks import peers
 from benchmarks.common import DATA, THREADS, folder, network, peer_seconds, solved, table, warm_up
-from benchmarks.networks import with_classes
+from benchmarks.networks import three_class_studies, with_classes
 from benchmarks.regions import command
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.network.model import UserClass
@@ -57,23 +55,7 @@ def rows(binary):
 
 
 def agreement():
-    """Three classes with their own car equivalents and tolls, on AequilibraE's own project."""
-    classes = [
-        {"name": "car"},
-        {"name": "motorcycle", "mode": "M", "pce": 0.5, "toll_multiplier": 0.3},
-        {"name": "trucks", "mode": "T", "pce": 2.0, "toll_multiplier": 3.0},
-    ]
-    project = DATA / "aequilibrae" / "sioux_falls.zip"
-    roads = tollplan.read(project, demand="matrices/demand_mc.omx", classes=classes)
-    size = len(roads.links)
-    tolls = np.where(np.arange(size) % 7 == 0, 2.0, 0.0)
-    shape = {
-        "function": np.ones(size, int),
-        "alpha": np.full(size, 4.0),
-        "beta": np.full(size, 7 / 6),
-    }
-    conical = replace(roads, links=replace(roads.links, **shape))
-    for label, one in (("BPR", roads), ("Conical", conical)):
+    for label, one, tolls in three_class_studies(DATA):
         ours, peer = Equilibrium(one).solve(tolls), peers.aequilibrae(one, 1e-6, tolls=tolls)
         flow = np.abs(peer.link_flow / ours.link_flow - 1).max()
         total = abs(peer.total_travel_time / ours.total_travel_time - 1)

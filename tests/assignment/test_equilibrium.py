@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 import tollplan
-from benchmarks.networks import network_of, small_town, with_classes
+from benchmarks.networks import network_of, small_town, three_class_studies, with_classes
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.network.delay import CONICAL, FUNCTIONS, delay, delay_integral
 from tollplan.network.model import UserClass
@@ -154,6 +154,19 @@ def test_identical_classes_give_the_single_class_answer():
     tolls = np.linspace(0, 2, len(network.links))
     single, double = (Equilibrium(one).solve(tolls, gap=1e-13) for one in (network, split))
     assert double.link_flow == pytest.approx(single.link_flow, abs=1e-6)
+
+
+def test_three_classes_agree_with_aequilibrae(data):
+    """Its total and every 19th link's flow, from version 1.7.2 at gap 1e-6."""
+    peer = {
+        "BPR": (23_332_070, [9586.4, 18875.3, 14162.8, 12103.7]),
+        "Conical": (43_748_872, [11451.3, 19610.3, 14870.5, 13036.3]),
+    }
+    for label, network, tolls in three_class_studies(data):
+        flows, (total, sample) = Equilibrium(network).solve(tolls), peer.pop(label)
+        assert flows.total_travel_time == pytest.approx(total, rel=2e-5)
+        assert flows.link_flow[::19] == pytest.approx(sample, rel=1e-3)
+    assert not peer
 
 
 @pytest.mark.parametrize("function", range(len(FUNCTIONS)))

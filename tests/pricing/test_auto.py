@@ -6,6 +6,7 @@ from benchmarks.networks import in_other_unit, shuffled, small_town
 from tollplan.pricing.points import TollPoints
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Watch
+from tollplan.pricing.sliding import slides
 from tollplan.pricing.trials import Trials
 
 
@@ -60,3 +61,15 @@ def test_the_smoothed_delay_lies_below_the_true_one_and_has_its_gradient(hearn, 
         for sign in (1, -1)
     )
     assert gradient == pytest.approx((ahead - behind) / 2e-4, abs=1e-5)
+
+
+def test_tolls_slide_from_one_side_of_a_junction_to_the_other(hearn):
+    points = TollPoints.one_per_link(np.ones(18, bool), hearn.links.ids)
+    ids, links = hearn.nodes.ids, hearn.links
+    ends = list(zip(ids[links.tail], ids[links.head], strict=True))
+    prices = np.array([2.0 * (link == (9, 7)) for link in ends])
+    twins = [
+        {ends[n]: slid[n] for n in np.flatnonzero(slid)}
+        for slid in slides(TollProblem.build(hearn, points), prices)
+    ]
+    assert twins == [{(5, 9): 2, (6, 9): 2}, {(7, 3): 2, (7, 4): 2, (7, 8): 2}]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import tollplan
+from benchmarks import published
+from tollplan.pricing import minimum, powell
 from tollplan.pricing.heuristics import ranked_points
 from tollplan.pricing.points import TollPoints
 from tollplan.pricing.problem import TollProblem
@@ -63,3 +65,40 @@ def test_minimum_tolls_always_has_a_scheme_by_its_time_limit(sioux_falls):
     result = tollplan.solve(sioux_falls, minimum_tolls=True, time_limit=0.001)
     assert result.relative_excess_delay < 5e-5
     assert not result.details["proven"]
+
+
+def test_sioux_falls_needs_at_most_35_tolls(sioux_falls, monkeypatch):
+    monkeypatch.setattr(minimum, "_CHAIN_WORK", (3e8, 3e8))
+    monkeypatch.setattr(minimum, "_MILP_POINTS", 0)
+    result = tollplan.solve(sioux_falls, minimum_tolls=True)
+    assert len(result.tolls) <= 35
+    assert result.relative_excess_delay < 5e-5
+
+
+@pytest.mark.parametrize("method", ["h1", "h2", "h3", "h4"])
+def test_the_heuristics_come_within_a_point_of_the_paper(sioux_falls, method):
+    result = tollplan.solve(sioux_falls, max_tolls=10, method=method, point_benefits="none")
+    assert 100 * result.relative_excess_delay < published.SIOUX_FALLS_METHODS[10][method] + 1
+
+
+def test_powell_says_when_its_evaluations_ran_out(hearn, monkeypatch):
+    assert tollplan.solve(hearn, max_tolls=3, method="h3").stop_reason == "converged"
+    monkeypatch.setattr(powell, "_WORK_PER_START", 0)
+    assert tollplan.solve(hearn, max_tolls=3, method="h3").stop_reason == "work_limit"
+
+
+@pytest.mark.parametrize(
+    ("study", "options", "cause"),
+    [
+        (tollplan.compare, {"max_tolls": 12, "methods": ["auto", "exhaustive"]}, "sets of 12"),
+        (tollplan.compare, {"max_tolls": 2, "methods": ["auto", "h1"], "start": {6: 8}}, "h1"),
+        (tollplan.sweep, {"max_tolls": [1, 12], "method": "exhaustive"}, "sets of 12"),
+        (tollplan.solve, {"minimum_tolls": True, "toll_step": 1}, "price step"),
+    ],
+)
+def test_a_method_refuses_before_any_work(hearn, tmp_path, study, options, cause):
+    stages = []
+    with pytest.raises(tollplan.InputError, match=cause):
+        study(hearn, out=tmp_path / "out", progress=lambda *news: stages.append(news), **options)
+    assert not stages
+    assert not (tmp_path / "out").exists()

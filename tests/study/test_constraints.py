@@ -111,3 +111,16 @@ def test_a_sweep_obeys_every_rule_and_never_rises(town, study):
     for result in curve:
         check(result, result.max_tolls, options)
     assert curve.table["relative_excess_delay"].is_monotonic_decreasing
+
+
+@settings(max_examples=5)
+@given(studies())
+def test_exhaustive_search_obeys_every_rule(town, study):
+    budget, options, _ = study
+    solve_and_check(town(), min(budget, 2), options, "exhaustive")
+
+
+@settings(max_examples=5)
+@given(studies())
+def test_the_search_for_a_target_obeys_every_rule(town, study):
+    check(tollplan.solve(town(), target_red=0.5, **study[1]), 16, study[1])

@@ -105,15 +105,13 @@ def test_a_sweep_never_rises_even_if_its_method_does(hearn, monkeypatch):
 
 
 def test_a_comparison_names_the_method_that_refuses(braess, monkeypatch):
-    def refuse(problem, max_tolls, search):
-        raise InputError("too large")
-
-    monkeypatch.setitem(METHODS, "exhaustive", refuse)
+    monkeypatch.setattr("tollplan.pricing.exhaustive._MAX_WORK", 0)
     comparison = tollplan.compare(braess, max_tolls=1)
     assert set(comparison.table["method"]) == set(METHODS) - {"exhaustive"}
-    assert comparison.warnings == ("exhaustive was left out: too large",)
+    (warning,) = comparison.warnings
+    assert warning.startswith("exhaustive was left out:")
     assert comparison.best.relative_excess_delay < 1e-4
-    with pytest.raises(InputError, match="too large"):
+    with pytest.raises(InputError, match="5 sets of 1"):
         tollplan.compare(braess, max_tolls=1, methods=["h1", "exhaustive"])
 
 

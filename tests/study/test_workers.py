@@ -6,7 +6,8 @@ import pytest
 
 import tollplan
 from tollplan import InputError
-from tollplan.study import workers
+from tollplan.pricing import trials
+from tollplan.study import searching, workers
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +23,13 @@ def test_threads_and_executors_change_nothing(hearn, same, processes):
     same(tollplan.solve(hearn, executor=processes, **study), local)
     with ThreadPoolExecutor(2) as pool:
         same(tollplan.solve(hearn, executor=pool, **study), local)
+
+
+def test_tasks_and_assignments_side_by_side_change_nothing(hearn, same, monkeypatch):
+    """A small network is otherwise searched on one thread, whatever is asked."""
+    monkeypatch.setattr(searching, "SMALL_WORK", 0)
+    monkeypatch.setattr(trials, "_THREAD_WORK", 0)
+    same(*(tollplan.solve(hearn, max_tolls=3, threads=threads) for threads in (1, 8)))
 
 
 def test_budgets_and_demand_levels_run_on_an_executor(hearn, same, processes):

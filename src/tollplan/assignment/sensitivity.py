@@ -4,6 +4,8 @@ With Z the cycles between used paths and D the slopes of the link times, flows r
 dv/du = −P, where P = Z (ZᵀDZ)⁺ Zᵀ. P is applied through ZᵀDZ and never formed.
 """
 
+import warnings
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
@@ -45,5 +47,8 @@ def toll_gradient(equilibrium: Equilibrium) -> Floats:
     marginal = time + flow * slope + network.distance_factor * network.links.length
     steps = 1000 + 10 * len(diagonal)
     scaling = sparse.diags_array(1 / diagonal)
-    adjoint, _ = cg(hessian, matrix @ marginal, rtol=1e-9, maxiter=steps, M=scaling)
+    adjoint, failed = cg(hessian, matrix @ marginal, rtol=1e-9, maxiter=steps, M=scaling)
+    if failed:
+        message = "The adjoint solve did not converge, so the toll gradient is approximate."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return np.asarray(-transposed @ (network.toll_weight[cycles.user_class[used]] * adjoint))

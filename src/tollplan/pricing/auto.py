@@ -55,10 +55,11 @@ class Rounds:
         work = problem.sweep_work
         self.small = work < SMALL_WORK
         self.rounds = max(round((5 if self.small else 3) * effort), 1)
-        # A small network gets many short chains. A larger one gets fewer sweeps, but more time.
+        # The time grows as the root of a sweep's work, then stays level, and grows again only
+        # where fewer sweeps could not build a scheme.
         sweeps = min(2.4e6 / work**0.5, max(2e10 / work, 300))
         if self.small:
-            # Here the overhead around each iteration matters, and it grows with the budget.
+            # Many short chains. The overhead around each sweep matters, and grows with the budget.
             sweeps = min(6000, 55 * len(problem.points)) * min(50 / (40 + self.max_tolls), 1.0)
         self.sweeps = effort * sweeps / self.rounds  # For each chain.
         self.elite: list[Found] = []
@@ -172,8 +173,10 @@ class Rounds:
         """A scheme with fewer points that might do as well once polished, if that is cheap."""
         problem, count = self.problem, self.problem.points.count
         reach = 1.01 * problem.excess_delay(leader.total)
-        close = [one for one in self.elite if problem.excess_delay(one.total) < reach]
-        return [one for one in close if count(one.prices) < count(leader.prices)][: self.small]
+        close = [
+            one for one in self.elite if self.small and problem.excess_delay(one.total) < reach
+        ]
+        return [one for one in close if count(one.prices) < count(leader.prices)][:1]
 
     def _rho(self, round_: int) -> float:
         """More smoothing shows the large picture, and is nearly exact close to the optimum."""
@@ -190,5 +193,5 @@ class Rounds:
         problem = self.problem
         # Solving the polyhedron's program once costs about a sweep for each point.
         affordable = len(problem.points) < 2 * self.sweeps
-        possible = has_polyhedron(problem) and not problem.points.floor
+        possible = has_polyhedron(problem.network) and not problem.points.floor
         return affordable and possible and self._delay() < _NEAR_OPTIMUM

@@ -1,14 +1,16 @@
 """Brute force, as in the paper: every set of points, a coarse grid, then Powell's method."""
 
+from collections.abc import Iterator
 from itertools import accumulate, combinations, islice, product
 
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan.errors import InputError
+from tollplan.network.model import Network
 from tollplan.pricing.model import overall_curvature
+from tollplan.pricing.points import TollPoints
 from tollplan.pricing.powell import powell
-from tollplan.pricing.problem import TollProblem
+from tollplan.pricing.problem import TollProblem, sweep_work
 from tollplan.pricing.rounding import round_prices
 from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import SAME_DELAY, Trials, best_of, no_tolls
@@ -24,29 +26,11 @@ _TASKS_PER_ROUND = 4
 
 def exhaustive(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     """Try every set. Ends early only on reaching the system optimum, which nothing can beat."""
-    search.refuse_start("exhaustive")
     if not problem.can_help:
         return no_tolls(problem)
-    optional, required = len(_optional(problem)), int(problem.points.required.sum())
-    most = min(max_tolls - required, optional)
-    sets = list(
-        accumulate(range(most), lambda n, size: n * (optional - size) // (size + 1), initial=1)
-    )
-    assignments = sum(
-        count * (_levels(size) ** size + _POWELL_EVALUATIONS * size)
-        for size, count in enumerate(sets, required)
-    )
-    limit = int(_MAX_WORK / problem.sweep_work)
-    if assignments > limit:
-        raise InputError(
-            f"method exhaustive: {optional:,} candidates make {_spell(sets[-1])} sets of {most}. "
-            f"With the smaller sets they need about {_spell(assignments)} assignments; the limit "
-            f"on this network is {limit:,}. Lower --max-tolls, give "
-            "fewer --candidates, or use --method auto."
-        )
     tasks = [
         {"size": size, "first": first, "max_tolls": max_tolls}
-        for size, count in enumerate(sets)
+        for size, count in enumerate(_count_sets(problem.points, max_tolls))
         for first in range(0, count, _SETS_PER_TASK)
     ]
     results: list[Found] = []
@@ -63,8 +47,32 @@ def exhaustive(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     return results[0]
 
 
-def _optional(problem: TollProblem) -> Ints:
-    return np.flatnonzero(~problem.points.required & (problem.points.ceiling > 0))
+def too_large(network: Network, points: TollPoints, max_tolls: int) -> Iterator[str]:
+    """Complain, with the count, if there are too many sets to try."""
+    sets = _count_sets(points, max_tolls)
+    assignments = sum(
+        count * (_levels(size) ** size + _POWELL_EVALUATIONS * size)
+        for size, count in enumerate(sets, int(points.required.sum()))
+    )
+    limit = int(_MAX_WORK / sweep_work(network))
+    if assignments > limit:
+        yield (
+            f"method exhaustive: {len(_optional(points)):,} candidates make {_spell(sets[-1])} "
+            f"sets of {len(sets) - 1}. With the smaller sets they need about "
+            f"{_spell(assignments)} assignments; the limit on this network is {limit:,}. "
+            "Lower --max-tolls, give fewer --candidates, or use --method auto."
+        )
+
+
+def _count_sets(points: TollPoints, max_tolls: int) -> list[int]:
+    """How many sets there are of 0, 1, 2 and more optional points."""
+    optional = len(_optional(points))
+    sizes = range(min(max_tolls - int(points.required.sum()), optional))
+    return list(accumulate(sizes, lambda n, size: n * (optional - size) // (size + 1), initial=1))
+
+
+def _optional(points: TollPoints) -> Ints:
+    return np.flatnonzero(~points.required & (points.ceiling > 0))
 
 
 def _levels(size: int) -> int:
@@ -76,11 +84,13 @@ def _try_sets(problem: TollProblem, task: Task, watch: Watch) -> Found:
     curvature = overall_curvature(problem) if points.floor else None
 
     def work() -> None:
-        sets = combinations(_optional(problem), task["size"])
+        sets = combinations(_optional(points), task["size"])
         for picked in islice(sets, task["first"], task["first"] + _SETS_PER_TASK):
             chosen = np.union1d(np.array(picked, dtype=int), np.flatnonzero(points.required))
             start = _best_on_grid(trials, chosen)
-            prices, delay = powell(trials, start, chosen, _POWELL_EVALUATIONS * len(chosen), 1e-3)
+            prices, delay, _ = powell(
+                trials, start, chosen, _POWELL_EVALUATIONS * len(chosen), 1e-3
+            )
             if curvature is not None and delay < trials.best_delay:
                 round_prices(trials, prices, chosen, curvature, 20)
 
@@ -97,7 +107,7 @@ def _converge(problem: TollProblem, task: Task, watch: Watch) -> Found:
     def work() -> None:
         prices, delay = task["prices"], trials.delay(task["prices"])
         for _ in range(_RESTARTS):
-            prices, after = powell(trials, prices[chosen], chosen, 500 * len(chosen), 1e-8)
+            prices, after, _ = powell(trials, prices[chosen], chosen, 500 * len(chosen), 1e-8)
             if after > delay - SAME_DELAY / 10:
                 break
             delay = after

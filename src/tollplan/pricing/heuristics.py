@@ -44,7 +44,6 @@ def ranked_points(name: str, problem: TollProblem, max_tolls: int) -> Ints:
 
 
 def heuristic(name: str, problem: TollProblem, max_tolls: int, search: Search) -> Found:
-    search.refuse_start(name)
     if not problem.can_help:
         return no_tolls(problem)
     return powell_levels(problem, max_tolls, search, ranked_points(name, problem, max_tolls))

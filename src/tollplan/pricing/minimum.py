@@ -12,7 +12,7 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.errors import InputError
 from tollplan.pricing.chains import sparsest
-from tollplan.pricing.polyhedron import OPTIMAL_DELAY, Polyhedron, has_polyhedron
+from tollplan.pricing.polyhedron import OPTIMAL_DELAY, Polyhedron
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Found, Search, Task, Watch
 from tollplan.pricing.trials import OutOfTime, Trials, no_tolls
@@ -26,10 +26,6 @@ _MILP_NODES = 400
 def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     """Reweighted L1 finds a scheme, and on a small network a MILP betters it or proves it."""
     points = problem.points
-    if points.floor:
-        raise InputError("--minimum-tolls cannot honour a minimum toll or a price step.")
-    if not has_polyhedron(problem):
-        raise InputError("--minimum-tolls cannot honour user classes that weigh tolls differently.")
     if not problem.can_help:
         return replace(no_tolls(problem), details={"proven": True})
 

@@ -40,7 +40,7 @@ def pbcd(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     results: list[Found] = []
     for done in range(0, len(runs), 4):
         tasks = [shared | run for run in runs[done : done + 4]]
-        if done >= max(len(runs) / 2, 8) and parameters.start is None:
+        if done >= max(len(runs) / 2, 8) and parameters.start is None and search.start is None:
             # The later runs start near the best scheme so far.
             near = best_of(problem, results, search.watch).prices
             tasks = [task | {"z": task["z"] + near} for task in tasks]
@@ -54,11 +54,16 @@ def pbcd(problem: TollProblem, max_tolls: int, search: Search) -> Found:
 
 def pbcd_prime(problem: TollProblem, max_tolls: int, search: Search) -> Found:
     """PBCD's points, with Powell's levels."""
-    found = pbcd(problem, max_tolls, search)
+    found = pbcd(problem, max_tolls, search.turn(0, 2))
     if search.watch.stopped() or not problem.can_help:
         return found
     problem = capped(problem, search.parameters or PbcdParameters())
-    return powell_levels(problem, max_tolls, search, problem.points.support(found.prices))
+    levels = powell_levels(
+        problem, max_tolls, search.turn(1, 2), problem.points.support(found.prices)
+    )
+    return (
+        replace(levels, stop_reason="time_limit") if found.stop_reason == "time_limit" else levels
+    )
 
 
 def project(points: TollPoints, z: Floats, max_tolls: int) -> Floats:

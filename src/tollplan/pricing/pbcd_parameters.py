@@ -1,6 +1,7 @@
 """PBCD's parameters, and the portfolio of starts that stands in for hand tuning."""
 
 from dataclasses import dataclass, replace
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,6 +71,11 @@ class PbcdParameters:
             for (low, high), names in ranges.items()
             for name in names.split()
             if (value := getattr(self, name)) is not None and not low < value < high
+        ]
+        problems += [
+            f"PBCD parameter {name}: {value!r} must be a whole number."
+            for name in ("starts", "max_outer", "max_inner", "max_gradient_steps")
+            if not isinstance(value := getattr(self, name), Integral | None)
         ]
         if problems:
             raise InputError(*problems)

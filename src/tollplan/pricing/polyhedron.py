@@ -12,6 +12,7 @@ from scipy import sparse
 
 from tollplan._arrays import Floats
 from tollplan.assignment.sensitivity import cycle_matrix
+from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Watch
 from tollplan.pricing.trials import OutOfTime
@@ -24,9 +25,8 @@ OPTIMAL_DELAY = 2e-5
 _TEMPERATURE = 0.45  # In toll points.
 
 
-def has_polyhedron(problem: TollProblem) -> bool:
+def has_polyhedron(network: Network) -> bool:
     """Classes that weigh tolls differently may split the optimal flows in ways not covered here."""
-    network = problem.network
     return not (np.ptp(network.toll_weight) or np.ptp(network.existing_toll_weight))
 
 

@@ -1,5 +1,7 @@
 """Prices on given points by Powell's method, as the paper sets them for its baselines."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import optimize
 
@@ -27,18 +29,25 @@ def _from_start(problem: TollProblem, task: Task, watch: Watch) -> Found:
     trials, chosen = Trials(problem, task["max_tolls"], watch), task["chosen"]
     evaluations = max(int(_WORK_PER_START / (3 * problem.sweep_work)), _LEAST_EVALUATIONS)
 
+    converged = False
+
     def work() -> None:
-        prices, _ = powell(trials, task["prices"][chosen], chosen, evaluations)
+        nonlocal converged
+        prices, _, converged = powell(trials, task["prices"][chosen], chosen, evaluations)
         if problem.points.floor:
             round_prices(trials, prices, chosen, overall_curvature(problem), 20)
 
-    return trials.attempt(work)
+    found = trials.attempt(work)
+    return found if converged or watch.stopped() else replace(found, stop_reason="work_limit")
 
 
 def powell(
     trials: Trials, start: Floats, chosen: Ints, evaluations: int, tolerance: float = 1e-5
-) -> tuple[Floats, float]:
-    """Descend from prices on the chosen points. Returns all points' prices, and their delay."""
+) -> tuple[Floats, float, bool]:
+    """Descend from prices on the chosen points.
+
+    Returns all points' prices, their delay, and whether the evaluations sufficed.
+    """
     points, unit = trials.points, trials.problem.typical_price
     lower, upper = points.lowest[chosen], points.ceiling[chosen]
     best, least = points.lowest, np.inf
@@ -55,8 +64,9 @@ def powell(
                 trials.delay(points.snap(prices))
         return delay + 1e-3 * float(np.abs(scaled - prices[chosen] / unit).sum())
 
-    if len(chosen):
-        steps = 0.2 * np.eye(len(chosen))
-        options = {"maxfev": evaluations, "xtol": 10 * tolerance, "ftol": tolerance, "direc": steps}
-        optimize.minimize(objective, start / unit, method="Powell", options=options)
-    return best, least
+    if not len(chosen):
+        return best, least, True
+    steps = 0.2 * np.eye(len(chosen))
+    options = {"maxfev": evaluations, "xtol": 10 * tolerance, "ftol": tolerance, "direc": steps}
+    outcome = optimize.minimize(objective, start / unit, method="Powell", options=options)
+    return best, least, bool(outcome.success)

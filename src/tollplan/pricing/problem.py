@@ -105,10 +105,7 @@ class TollProblem:
 
     @cached_property
     def sweep_work(self) -> int:
-        """The work of one iteration of an assignment: arcs visited, and a fixed overhead."""
-        demand = self.network.demand
-        origins = np.unique(demand.user_class * len(self.network.zones) + demand.origin)
-        return len(origins) * len(self.network.links) + _OVERHEAD
+        return sweep_work(self.network)
 
     def excess_delay(self, total: float) -> float:
         """The relative excess delay (R.E.D.) of a total travel time."""
@@ -127,6 +124,13 @@ class TollProblem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TollProblem, (self.network, self.points, self.untolled, self.optimal)
+
+
+def sweep_work(network: Network) -> int:
+    """The work of one iteration of an assignment: arcs visited, and a fixed overhead."""
+    demand = network.demand
+    origins = np.unique(demand.user_class * len(network.zones) + demand.origin)
+    return len(origins) * len(network.links) + _OVERHEAD
 
 
 def _solve_both(

@@ -6,12 +6,11 @@ tasks can run on any machine, and a resumed run can skip those that are done.
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
 
 from tollplan._arrays import Floats
-from tollplan.errors import InputError
 from tollplan.pricing.problem import TollProblem
 
 
@@ -63,10 +62,16 @@ class Search:
     watch: Watch = field(default_factory=Watch)
     progress: Callable[[float], None] = lambda fraction_done: None
 
-    def refuse_start(self, method: str) -> None:
-        """For a method that has its own way to choose points."""
-        if self.start is not None:
-            raise InputError(f"method {method} cannot honour --start; auto and pbcd can.")
+    def turn(self, turn: int, turns: int) -> "Search":
+        """The controls for one of several searches in a row, with its share of the time left."""
+        deadline, now = self.watch.deadline, time.monotonic()
+        if deadline is not None:
+            deadline = now + (deadline - now) / (turns - turn)
+        return replace(
+            self,
+            watch=replace(self.watch, deadline=deadline),
+            progress=lambda fraction: self.progress((turn + fraction) / turns),
+        )
 
     def run(self, problem: TollProblem, job: Job, tasks: Sequence[Task]) -> list[Found]:
         """Do independent tasks, and give their results in order.

@@ -1,6 +1,5 @@
 """The default method over several budgets, each starting from its neighbour's scheme."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -28,10 +27,14 @@ def sweep(problem: TollProblem, budgets: Sequence[int], search: Search) -> list[
     effort = float(np.clip(_SWEEP_EFFORT / len(rising), least, 1.0))
     schemes: dict[int, Found] = {}
     best: Found | None = None
+    start = search.start
     for turn, budget in enumerate(rising):
         if best is None or problem.excess_delay(best.total) >= SAME_DELAY:
-            rounds = Rounds(problem, budget, _turn(search, turn, len(rising)), curvature, effort)
-            found = rounds.run(search.start if best is None else best.prices)
+            rounds = Rounds(problem, budget, search.turn(turn, len(rising)), curvature, effort)
+            if start is not None and problem.points.count(start) <= budget:
+                found, start = rounds.run(start), None
+            else:
+                found = rounds.run(start if best is None else best.prices)
             if best is not None and best.total <= found.total:
                 found = replace(best, stop_reason=found.stop_reason)
             best = found
@@ -77,15 +80,3 @@ def smallest_budget(problem: TollProblem, target: float, search: Search) -> Foun
     assert best is not None
     reason = ("target_reached" if met else "work_limit") if closed else "time_limit"
     return replace(best, stop_reason=search.watch.stopped() or reason)
-
-
-def _turn(search: Search, turn: int, turns: int) -> Search:
-    """The controls for one of several searches in a row, with its share of the time left."""
-    deadline, now = search.watch.deadline, time.monotonic()
-    if deadline is not None:
-        deadline = now + (deadline - now) / (turns - turn)
-    return replace(
-        search,
-        watch=replace(search.watch, deadline=deadline),
-        progress=lambda fraction: search.progress((turn + fraction) / turns),
-    )

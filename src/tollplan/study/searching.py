@@ -13,7 +13,7 @@ from tollplan._arrays import Floats, Mask
 from tollplan.errors import InputError
 from tollplan.network.model import Network
 from tollplan.pricing.levels import SMALL_WORK
-from tollplan.pricing.methods import METHODS
+from tollplan.pricing.methods import METHODS, refusals
 from tollplan.pricing.pbcd import PbcdParameters
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Found, Search, Watch
@@ -47,6 +47,11 @@ class Goal:
     def name(self) -> str:
         """The goal's key in a checkpoint."""
         return f"{self.method} {self.max_tolls}"
+
+    def refusals(self, network: Network, options: Options, rules: Rules) -> list[str]:
+        """Why the method cannot pursue this goal."""
+        has_start = options.start is not None
+        return list(refusals(self.method, network, rules.points, self.max_tolls, has_start))
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +138,7 @@ class Searching:
         schemes = []
         if found is not None:
             reason, schemes = found.stop_reason, [found.prices]
-            if reason in UNFINISHED and goal.least_total:
+            if goal.least_total:
                 schemes += self._fallbacks(goal, found)
         scheme = self.scorer.best_of(schemes, self.budget(goal))
         origin = Origin(goal.method, reason, goal.max_tolls, found, seconds)
@@ -154,9 +159,9 @@ class Searching:
         return replace(result, warnings=result.warnings + self._unused(result))
 
     def _fallbacks(self, goal: Goal, found: Found) -> Iterator[Floats]:
-        """What a search that was cut short may have had no time to return."""
+        """The start, and what a search that was cut short may have had no time to return."""
         leader = self.tracker.best.get(goal.name)
-        if leader is not None and leader.total < found.total:
+        if found.stop_reason in UNFINISHED and leader is not None and leader.total < found.total:
             yield leader.prices
         if self.start is not None and self.problem.points.allows(self.start, self.budget(goal)):
             yield self.start

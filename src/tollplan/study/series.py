@@ -5,12 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from tollplan.errors import InputError
 from tollplan.network.model import Network
 from tollplan.pricing import tradeoff
 from tollplan.pricing.methods import METHODS
 from tollplan.pricing.search import Found
-from tollplan.study.folder import FolderError
 from tollplan.study.options import Options, as_list, count_faults, refuse, require_network
 from tollplan.study.result import Comparison, Result, Sweep
 from tollplan.study.rules import build_rules
@@ -34,12 +32,10 @@ def sweep(
     rules.check_budget(budgets[0])
 
     goals = [Goal(method, budget) for budget in budgets]
+    refuse(goals[-1].refusals(network, settings, rules))
     recorded = {"command": "sweep", "method": method, "max_tolls": budgets}
     with open_search(network, settings, rules, recorded, len(goals)) as study:
-        # The largest first, so that a method that refuses its size does so at once.
-        outcomes = (
-            _share_work(study, goals) if method == "auto" else study.pursue_each(goals[::-1])[::-1]
-        )
+        outcomes = _share_work(study, goals) if method == "auto" else study.pursue_each(goals)
         results: list[Result] = []
         for goal, (found, seconds) in zip(goals, outcomes, strict=True):
             results.append(study.settle(goal, found, seconds, results[-1] if results else None))
@@ -65,25 +61,23 @@ def compare(
     rules.check_budget(max_tolls)
 
     goals = [Goal(name, int(max_tolls)) for name in dict.fromkeys(names)]
+    refused = {goal: why for goal in goals if (why := goal.refusals(network, settings, rules))}
+    if methods is not None:
+        refuse(text for why in refused.values() for text in why)
+    goals = [goal for goal in goals if goal not in refused]
+    left_out = [f"{goal.method} was left out: {' '.join(why)}" for goal, why in refused.items()]
     recorded = {"command": "compare", "methods": names, "max_tolls": max_tolls}
     with open_search(network, settings, rules, recorded, len(goals)) as study:
-        run, refusals = study.run, []
+        run = study.run
         outcomes: dict[Goal, tuple[Found | None, float]] = {}
         for turn, goal in enumerate(goals):
             if outcomes and run.interrupt.is_set():
-                refusals.append(f"{goal.method} was left out: the run was interrupted.")
-                continue
-            try:
+                left_out.append(f"{goal.method} was left out: the run was interrupted.")
+            else:
                 outcomes[goal] = study.pursue(goal, study.search([goal], turn, len(goals)))
-            except InputError as error:
-                if methods is not None or isinstance(error, FolderError) or run.interrupt.is_set():
-                    raise
-                refusals.append(f"{goal.method} was left out: {error}")
-        if not outcomes:
-            raise InputError(*refusals)
         results = tuple(study.settle(goal, *outcome) for goal, outcome in outcomes.items())
         comparison = Comparison(setting=run.setting, seconds=run.seconds, results=results)
-        return run.deliver(replace(comparison, warnings=tuple(refusals)))
+        return run.deliver(replace(comparison, warnings=tuple(left_out)))
 
 
 def _share_work(study: Searching, goals: list[Goal]) -> list[tuple[Found | None, float]]:

@@ -88,6 +88,7 @@ def solve(
     rules = build_rules(network, settings, given, None if given is None else given.links)
     if goal.max_tolls is not None:
         rules.check_budget(goal.max_tolls)
+    refuse(goal.refusals(network, settings, rules))
 
     recorded = {
         "command": "solve",
