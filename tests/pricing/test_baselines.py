@@ -102,3 +102,8 @@ def test_a_method_refuses_before_any_work(hearn, tmp_path, study, options, cause
         study(hearn, out=tmp_path / "out", progress=lambda *news: stages.append(news), **options)
     assert not stages
     assert not (tmp_path / "out").exists()
+
+
+def test_exhaustive_search_looks_below_a_price_that_empties_the_link():
+    result = tollplan.solve(tollplan.read("example:braess"), max_tolls=1, method="exhaustive")
+    assert result.tolls["toll"].tolist() == pytest.approx([22.5], abs=0.05)

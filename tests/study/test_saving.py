@@ -165,3 +165,32 @@ def test_a_damaged_folder_is_refused(old, tmp_path, name, damage, cause):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(InputError, match=cause):
         tollplan.load(tmp_path)
+
+
+def test_another_networks_links_csv_is_not_overwritten(braess, tmp_path):
+    other = tollplan.fetch("example:hearn", folder=tmp_path)
+    with pytest.raises(InputError, match="which no result wrote"):
+        tollplan.solve(braess, max_tolls=1, out=other)
+    assert len(tollplan.read(other).links) == 18
+
+
+def test_a_first_save_that_was_cut_short_does_not_block_the_next(old, new, same, tmp_path):
+    old.save(tmp_path)
+    (tmp_path / "result.json").unlink()
+    same(tollplan.load(new.save(tmp_path)), new)
+
+
+def test_an_assignment_does_not_remove_a_saved_scheme(braess, tmp_path):
+    tollplan.evaluate(braess, {4: 20}, out=tmp_path)
+    with pytest.raises(InputError, match="would remove the toll scheme"):
+        tollplan.assign(braess, tolls=tmp_path / "tolls.csv", out=tmp_path)
+    assert (tmp_path / "tolls.csv").exists()
+
+
+def test_saved_tolls_are_not_read_in_another_unit(town, tmp_path):
+    in_time, in_money = town(), town(time_unit="minutes", value_of_time=18)
+    for made, used, cause in ((in_money, in_time, "are money"), (in_time, in_money, "of time")):
+        result = tollplan.evaluate(made, {1: 1}, out=tmp_path)
+        for scheme in (result, tmp_path / "tolls.csv"):
+            with pytest.raises(InputError, match=cause):
+                tollplan.evaluate(used, scheme)

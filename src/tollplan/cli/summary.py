@@ -122,6 +122,7 @@ def _series(series: Series) -> None:
     say_table(headers, rows)
     if series.varies == "method":
         say()
+        say("Each method's toll points:")
         say_facts((one.method, _point_names(one)) for one in series)
 
 

@@ -105,7 +105,11 @@ def _converge(problem: TollProblem, task: Task, watch: Watch) -> Found:
     )
 
     def work() -> None:
-        prices, delay = task["prices"], trials.delay(task["prices"])
+        trials.delay(task["prices"])
+        # Above the price that empties a link the delay is flat, so look below it too.
+        for share in (1.0, 0.75, 0.5):
+            powell(trials, share * task["prices"][chosen], chosen, 100 * len(chosen))
+        prices, delay = trials.best_prices, trials.best_delay
         for _ in range(_RESTARTS):
             prices, after, _ = powell(trials, prices[chosen], chosen, 500 * len(chosen), 1e-8)
             if after > delay - SAME_DELAY / 10:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -14,9 +15,11 @@ from tollplan._arrays import Floats, Ints
 from tollplan.errors import InputError
 from tollplan.formats import read_link_table
 from tollplan.network.model import Network
+from tollplan.study.loading import RESULT, read_versioned
 from tollplan.study.result import Result
 
 _MOST_NAMED = 5
+_PRICED = ("tolls", "start")  # The roles of a list whose tolls are read.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,8 @@ class Listing:
     @staticmethod
     def read(network: Network, table: Any, role: str) -> "Listing":
         """Take a file, a DataFrame, a `Result`, tolls by link id, or link ids."""
+        if role in _PRICED:
+            _check_unit(network, table, role)
         if isinstance(table, str | PathLike):
             rows = read_link_table(network, table)
             path = Path(table)
@@ -66,12 +71,28 @@ def some(names: Iterable[object]) -> str:
     return ", ".join(texts[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
+def _check_unit(network: Network, scheme: Any, role: str) -> None:
+    """A table of tolls has no unit, but the result that it belongs to has."""
+    name, in_money = role, network.in_money
+    if isinstance(scheme, Result):
+        in_money = scheme.setting.in_money
+    elif isinstance(scheme, str | PathLike):
+        with suppress(InputError, KeyError, TypeError):
+            saved = read_versioned(Path(scheme).parent / RESULT)
+            if Path(scheme).name in saved["files"]:
+                name, in_money = str(scheme), saved["in_money"]
+    if in_money and not network.in_money:
+        raise InputError(f"{name}: these tolls are money; give the study's --value-of-time")
+    if network.in_money and not in_money:
+        raise InputError(f"{name}: these tolls are in units of time; leave out the value of time")
+
+
 def _as_frame(table: Any, role: str) -> pd.DataFrame:
     if isinstance(table, Result):
         return table.tolls
     if isinstance(table, pd.DataFrame):
         return table
-    if isinstance(table, Mapping) or (isinstance(table, pd.Series) and role in ("tolls", "start")):
+    if isinstance(table, Mapping) or (isinstance(table, pd.Series) and role in _PRICED):
         return pd.DataFrame(list(table.items()), columns=["link_id", "toll"], dtype=object)
     if isinstance(table, Iterable):
         return pd.DataFrame({"link_id": pd.Series(list(table), dtype=object)})

@@ -81,6 +81,8 @@ def solve(
     aims = {"max_tolls": max_tolls, "links": links, "target_red": target_red}
     aims["minimum_tolls"] = minimum_tolls or None
     aims = {name: value for name, value in aims.items() if value is not None}
+    if not aims and settings.max_toll is not None:
+        raise InputError("--max-toll caps the price; for the number of points, give --max-tolls")
     goal = _goal(aims, method)
     if minimum_tolls and settings.start is not None:
         raise InputError("--minimum-tolls cannot use a --start")

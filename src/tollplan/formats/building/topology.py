@@ -25,6 +25,7 @@ def build_topology(draft: Draft, wanted: set[Label], log: Log) -> tuple[Nodes, L
     plan = plan_zones(draft.nodes, linked, wanted, log)
     check_limit(draft.source, "zones", len(plan.nodes))
     ids = sorted(linked, key=label_order)
+    _warn_of_twins(draft, ids, log)
     hubs = _hubs(plan, linked)
     position = {node: index for index, node in enumerate([*ids, *hubs.values()])}
     for zone, hub in hubs.items():
@@ -64,6 +65,22 @@ def build_topology(draft: Draft, wanted: set[Label], log: Log) -> tuple[Nodes, L
     )
     _describe(draft, links, len(ids), log)
     return nodes, links, zones
+
+
+def _warn_of_twins(draft: Draft, ids: list[Label], log: Log) -> None:
+    """A slip of the shift key makes a second node, and so cuts a road."""
+    first: dict[str, str] = {}
+    twins = [
+        f"{first[node.casefold()]} and {node}"
+        for node in ids
+        if isinstance(node, str) and first.setdefault(node.casefold(), node) != node
+    ]
+    if twins:
+        log.note(
+            "warning",
+            f"{draft.source}: node ids that differ only in letter case are separate nodes: "
+            f"{some(twins)}.",
+        )
 
 
 def _hubs(plan: ZonePlan, taken: set[Label]) -> dict[Label, Label]:

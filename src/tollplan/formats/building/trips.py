@@ -1,11 +1,14 @@
 """Checks on demand: what stays is positive, between two places, listed once and has a path."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.formats.draft import Trips
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, place, some
+from tollplan.formats.tables.cells import Label
 from tollplan.network.magnitudes import LARGEST
 from tollplan.network.model import Network
 from tollplan.network.reach import has_path
@@ -26,8 +29,7 @@ def checked_trips(
     if unknown.any():
         named = np.union1d(table.origin[unknown], table.destination[unknown])
         strays = table.zones[named[zone[named] < 0]]
-        are_nodes = set(strays) <= set(network.nodes.ids)
-        hint = " (if the demand names nodes, give --zones node-id)" if are_nodes else ""
+        hint = _hint(list(strays), network)
         _drop(table, unknown, f"the network has no zone {some(strays)}{hint}", log)
     keep &= ~unknown
     node = np.append(network.zones.node, -1)
@@ -53,6 +55,15 @@ def checked_trips(
     keep &= ~stranded & (table.trips.clip(0, LARGEST) * scale > 0)
     pair, trips = _merged(table, keep, origin[keep] * len(position) + destination[keep], log)
     return *np.divmod(pair, max(len(position), 1)), trips * scale
+
+
+def _hint(strays: list[Label], network: Network) -> str:
+    if set(strays) <= set(network.nodes.ids):
+        return " (if the demand names nodes, give --zones node-id)"
+    places = (*network.zones.ids, *network.nodes.ids)
+    names = {name.casefold(): name for name in places if isinstance(name, str)}
+    close = get_close_matches(str(strays[0]).casefold()[:80], names, n=1, cutoff=0.8)
+    return f" (it has {some([names[close[0]]])})" if close else ""
 
 
 def _valid(table: Trips, log: Log) -> Mask:

@@ -180,11 +180,14 @@ def _capacities(rows: _OneWayRows, per_lane: bool) -> Floats:
 def _fill_times(rows: _OneWayRows, nodes: NodeFacts, stated: StatedUnits) -> str | None:
     """Take each link's time from the best column that has it. Returns the unit."""
     table, links = rows.table, rows.links
-    unit = (
-        table.log.options.time_unit
-        or stated_unit(table, rows.present("free_flow_time"), TIME)
-        or stated.time
-    )
+    in_header = stated_unit(table, rows.present("free_flow_time"), TIME)
+    unit = table.log.options.time_unit or in_header or stated.time
+    if in_header not in (None, unit):
+        table.log.note(
+            "warning",
+            f"{table.source} gives times in {in_header}. By --time-unit, the same numbers are "
+            f"taken as {unit}.",
+        )
     explicit, time = rows.numbers("vdf_fftt"), links["free_flow_time"].to_numpy()
     if not np.isnan(explicit).all():
         unit = unit or "minutes"
