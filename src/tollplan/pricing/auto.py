@@ -58,9 +58,11 @@ class Rounds:
         # The time grows as the root of a sweep's work, then stays level, and grows again only
         # where fewer sweeps could not build a scheme.
         sweeps = min(2.4e6 / work**0.5, max(2e10 / work, 300))
+        # With many tolls each sweep comes with more dense algebra, and single swaps matter less.
+        sweeps *= float(np.clip((100 / max(self.max_tolls, 1)) ** 0.4, 0.7, 1.0))
         if self.small:
             # Many short chains. The overhead around each sweep matters, and grows with the budget.
-            sweeps = min(6000, 55 * len(problem.points)) * min(50 / (40 + self.max_tolls), 1.0)
+            sweeps = min(6000, 42 * len(problem.points)) * min(50 / (40 + self.max_tolls), 1.0)
         self.sweeps = effort * sweeps / self.rounds  # For each chain.
         self.elite: list[Found] = []
         # The best scheme unlike the leader. It gets its own chains, or one basin takes all.
