@@ -58,8 +58,8 @@ class Rounds:
         # The time grows as the root of a sweep's work, then stays level, and grows again only
         # where fewer sweeps could not build a scheme.
         sweeps = min(2.4e6 / work**0.5, max(2e10 / work, 300))
-        # With many tolls each sweep comes with more dense algebra, and single swaps matter less.
-        sweeps *= float(np.clip((100 / max(self.max_tolls, 1)) ** 0.4, 0.7, 1.0))
+        if work < LARGE_WORK:
+            sweeps *= 0.55  # These also get a second first chain, and a longer polish.
         if self.small:
             # Many short chains. The overhead around each sweep matters, and grows with the budget.
             sweeps = min(6000, 42 * len(problem.points)) * min(50 / (40 + self.max_tolls), 1.0)
