@@ -43,6 +43,7 @@ def test_phi_falls_within_each_inner_loop(hearn):
     loops = [loop["phi"].to_numpy() for _, loop in history.groupby("outer")]
     assert len(loops) > 3
     assert [len(phi) for phi in loops[:3]] == [7, 7, 7]
+    assert all((np.diff(phi) < 0).all() for phi in loops)
 
 
 def test_the_penalties_grow_until_both_stopping_tests_pass(hearn):

@@ -173,11 +173,11 @@ class Rounds:
 
     def _leaner(self, leader: Found) -> list[Found]:
         """A scheme with fewer points that might do as well once polished, if that is cheap."""
+        if not self.small:
+            return []
         problem, count = self.problem, self.problem.points.count
         reach = 1.01 * problem.excess_delay(leader.total)
-        close = [
-            one for one in self.elite if self.small and problem.excess_delay(one.total) < reach
-        ]
+        close = [one for one in self.elite if problem.excess_delay(one.total) < reach]
         return [one for one in close if count(one.prices) < count(leader.prices)][:1]
 
     def _rho(self, round_: int) -> float:

@@ -82,9 +82,6 @@ class Searching:
     def search(self, goals: Sequence[Goal], turn: int = 0, turns: int = 1) -> Search:
         """The controls for one of `turns` methods in a row, with its share of the time left."""
         run, problem = self.run, self.problem
-        deadline, now = self.deadline, time.monotonic()
-        if deadline is not None:
-            deadline = now + (deadline - now) / (turns - turn)
         offer = partial(self.tracker.offer, {goal.name: self.budget(goal) for goal in goals})
 
         # On a small network most of the work is Python's, so threads would only queue for the GIL.
@@ -98,12 +95,12 @@ class Searching:
             seed=int(run.options.seed),
             start=self.start,
             parameters=run.options.parameters if goals[0].method in _TAKE_PARAMETERS else None,
-            watch=Watch(threads, deadline, run.interrupt, offer),
-            progress=lambda fraction: self.tracker.advance((turn + fraction) / turns),
+            watch=Watch(threads, self.deadline, run.interrupt, offer),
+            progress=self.tracker.advance,
             workers=run.workers,
             checkpoint=self.tracker.checkpoint,
             finished=finished,
-        )
+        ).turn(turn, turns)
 
     def pursue(self, goal: Goal, search: Search) -> tuple[Found | None, float]:
         """Run the goal's method. Returns its scheme, if it was needed, and the seconds taken."""
