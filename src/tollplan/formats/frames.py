@@ -10,11 +10,11 @@ from tollplan.formats.building.build import build, with_record
 from tollplan.formats.draft import NodeFacts
 from tollplan.formats.log import Log
 from tollplan.formats.options import FrameOptions, GraphOptions, ReadOptions, Source
-from tollplan.formats.readers import osm
-from tollplan.formats.readers.demand import DemandReader
+from tollplan.formats.readers.demand.any_source import DemandReader
 from tollplan.formats.readers.folders import Folder
-from tollplan.formats.readers.link_tables import read_links
 from tollplan.formats.readers.nodes import read_nodes
+from tollplan.formats.readers.programs import osm
+from tollplan.formats.readers.programs.link_tables import read_links
 from tollplan.formats.tables.cells import labels
 from tollplan.formats.tables.columns import LINKS
 from tollplan.formats.tables.grid import Grid

@@ -13,13 +13,13 @@ from tollplan.formats.examples.builtin import read_example
 from tollplan.formats.files import File, existing_path, list_files, named_file, only_file
 from tollplan.formats.log import Log, some
 from tollplan.formats.options import ReadOptions
-from tollplan.formats.readers import aequilibrae, matsim, tapb, tntp, visum
-from tollplan.formats.readers.demand import DemandReader
-from tollplan.formats.readers.demand_choices import all_choices
+from tollplan.formats.readers.demand.any_source import DemandReader
+from tollplan.formats.readers.demand.choices import all_choices
 from tollplan.formats.readers.folders import Folder, are_strangers
 from tollplan.formats.readers.leftovers import report_files, report_parts
-from tollplan.formats.readers.link_tables import read_links
 from tollplan.formats.readers.nodes import read_nodes
+from tollplan.formats.readers.programs import aequilibrae, matsim, tapb, tntp, visum
+from tollplan.formats.readers.programs.link_tables import read_links
 from tollplan.formats.readers.tntp_metadata import Document, is_tntp
 from tollplan.formats.tables.columns import DEMAND, LINKS, NODES
 from tollplan.formats.tables.headers import key

@@ -40,6 +40,9 @@ MODEL_SITES = 2500
 _SEARCH_WORK, _AVERAGING, _FEW_TOLLS = 4.1e10, 0.75, 25
 # In evaluations of ψ: the most that a search takes, and the least that pays for a population.
 _MOST_EVALUATIONS, _POPULATION_EVALUATIONS = 22_000, 200
+# Few sites leave few swaps to try. Above a base, each pair of sites earns some evaluations, and
+# more where there are more other sites that it could go with.
+_BASE_EVALUATIONS, _LEAST_PER_PAIR, _PER_PAIR_AND_SITE = 600, 2, 0.05
 # What a chain takes to build a scheme and polish it, a later task on average, and a swap.
 _START_COST, _TASK_COST, _SWAP_COST = 65, 30, 10
 _MOST_SWAPS, _LEAST_RENEWALS, _USUAL_WIDTH = 5, 3, 8
@@ -99,6 +102,7 @@ class Effort:
     random_starts: int = 0  # For the prices on given points.
     polish: Polish
     rough_polish: Polish = Polish(stages=2, evaluations=10, precision=3e-3, accuracy=0.03)
+    final_polish: Polish = Polish(stages=3, evaluations=25, precision=3e-4, accuracy=0.03)
     record_accuracy: float = 1e-7  # Of the assignment that confirms a task's best scheme yet.
     scan: Scanning
     budget_probes: int = 8  # How many budgets are tried for the one that is most worthwhile.
@@ -140,7 +144,7 @@ class Effort:
             swaps=swaps,
             accuracy=_SWAP_ACCURACY if swaps == _MOST_SWAPS else ROUGH_ACCURACY,
             rough=self.rough_polish,
-            final=self.polish if self.sweep_work < _SMALL else _FINAL_POLISH,
+            final=self.final_polish,
             finalists=width if self.is_tiny else 2,
             tries_fewer=self.is_tiny,
             # Solving the program once costs about a sweep for each site.
@@ -157,8 +161,8 @@ class Effort:
         algebra = (2 * min(sites, MODEL_SITES) + 3 * max_tolls) * max_tolls**2 / 3000
         work = _SEARCH_WORK / max(max_tolls, _FEW_TOLLS) ** _AVERAGING
         affordable = work / (self.sweep_work + algebra)
-        # Few sites leave few swaps to try.
-        return float(min(affordable, _MOST_EVALUATIONS, max(2, sites / 20) * sites**2 + 600))
+        per_pair = max(_LEAST_PER_PAIR, _PER_PAIR_AND_SITE * sites)
+        return float(min(affordable, _MOST_EVALUATIONS, _BASE_EVALUATIONS + per_pair * sites**2))
 
     @property
     def is_tiny(self) -> bool:
@@ -201,10 +205,11 @@ class Effort:
 
 
 _LONE_POLISH = Polish(stages=2, evaluations=8, precision=3e-3, accuracy=0.03)
-_FINAL_POLISH = Polish(stages=3, evaluations=25, precision=3e-4, accuracy=0.03)
+_FULL_POLISH = Polish(stages=8, evaluations=100, precision=1e-6)
 _SMALL_EFFORT = Effort(
     random_starts=6,
-    polish=Polish(stages=8, evaluations=100, precision=1e-6),
+    polish=_FULL_POLISH,
+    final_polish=_FULL_POLISH,
     rough_polish=Polish(stages=3, evaluations=12, precision=3e-3, accuracy=0.01),
     scan=Scanning(1.05, 4, 1e-6, 1e-6, 1e-8),
     budget_probes=14,

@@ -30,7 +30,7 @@ from tollplan.formats.log import Log, counted, shorten
 from tollplan.formats.options import periods, user_classes
 from tollplan.formats.periods import by_period
 from tollplan.formats.readers.folders import Folder
-from tollplan.formats.readers.gmns import read_vocabulary
+from tollplan.formats.readers.programs.gmns import read_vocabulary
 from tollplan.formats.readers.turns import read_turns
 from tollplan.formats.tables.columns import TURNS
 from tollplan.formats.tables.grid import Grid

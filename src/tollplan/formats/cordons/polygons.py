@@ -10,7 +10,7 @@ from tollplan._arrays import Floats, Labels
 from tollplan.errors import InputError
 from tollplan.formats.extras import import_extra
 from tollplan.formats.log import place, shorten
-from tollplan.formats.readers.shapes import geometries
+from tollplan.formats.readers.links.shapes import geometries
 from tollplan.formats.tables.features import WGS84
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table

@@ -1,1 +1,1 @@
-"""What is special to each format, and to links, nodes and demand. It may use `tables`."""
+"""From files to an unchecked `Draft` and `Trips`. It may use `tables`."""

@@ -7,7 +7,7 @@ from tollplan.errors import InputError
 from tollplan.formats.files import File, words_of
 from tollplan.formats.log import Log, shorten, some
 from tollplan.formats.options import periods, user_classes
-from tollplan.formats.readers.demand_choices import choice
+from tollplan.formats.readers.demand.choices import choice
 from tollplan.formats.readers.folders import LAYERS, TABLES, Folder
 from tollplan.network.model import Notice
 

@@ -10,8 +10,8 @@ from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.options import Source
 from tollplan.formats.readers.folders import Folder
-from tollplan.formats.readers.shapes import geometries
-from tollplan.formats.readers.tntp import node_grid
+from tollplan.formats.readers.links.shapes import geometries
+from tollplan.formats.readers.programs.tntp import node_grid
 from tollplan.formats.tables.cells import map_cells
 from tollplan.formats.tables.columns import NODES
 from tollplan.formats.tables.features import WGS84, is_json

@@ -8,9 +8,9 @@ import numpy as np
 from tollplan._arrays import Floats, Labels, Mask
 from tollplan.errors import InputError
 from tollplan.formats.log import Log, counted, place, some
-from tollplan.formats.readers import gmns
-from tollplan.formats.readers.modes import Vocabulary, class_modes, open_to, parse_uses
-from tollplan.formats.readers.timing import stated_unit
+from tollplan.formats.readers.links.modes import Vocabulary, class_modes, open_to, parse_uses
+from tollplan.formats.readers.links.timing import stated_unit
+from tollplan.formats.readers.programs import gmns
 from tollplan.formats.tables.cells import map_cells
 from tollplan.formats.tables.columns import TURNS
 from tollplan.formats.tables.grid import Grid

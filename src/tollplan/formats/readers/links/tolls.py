@@ -8,9 +8,9 @@ import pandas as pd
 from tollplan._arrays import Floats
 from tollplan.formats.log import counted
 from tollplan.formats.options import ClassOptions, user_classes
-from tollplan.formats.readers.modes import CARS
-from tollplan.formats.readers.one_way import OneWayRows
-from tollplan.formats.readers.timing import stated_unit
+from tollplan.formats.readers.links.modes import CARS
+from tollplan.formats.readers.links.one_way import OneWayRows
+from tollplan.formats.readers.links.timing import stated_unit
 from tollplan.formats.tables.cells import map_cells
 from tollplan.formats.tables.columns import Column
 from tollplan.formats.tables.headers import key, match_headers

@@ -10,9 +10,9 @@ from tollplan.formats.draft import Trips
 from tollplan.formats.files import File
 from tollplan.formats.log import Log, counted, shorten
 from tollplan.formats.options import ClassOptions, periods, user_classes
+from tollplan.formats.readers.demand.tntp_trips import read_trips
 from tollplan.formats.readers.folders import Folder
 from tollplan.formats.readers.tntp_metadata import Document
-from tollplan.formats.readers.tntp_trips import read_trips
 from tollplan.formats.tables.text import decode
 from tollplan.options.declaring import checked
 

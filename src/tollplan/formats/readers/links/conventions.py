@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from tollplan.formats.readers.modes import Vocabulary
-from tollplan.formats.readers.timing import StatedUnits
+from tollplan.formats.readers.links.modes import Vocabulary
+from tollplan.formats.readers.links.timing import StatedUnits
 from tollplan.formats.tables.cells import Label
 
 

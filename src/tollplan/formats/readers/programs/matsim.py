@@ -12,9 +12,9 @@ from tollplan.errors import InputError
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, shorten
-from tollplan.formats.readers.link_tables import MATSIM
-from tollplan.formats.readers.links import draft_from_table
+from tollplan.formats.readers.links.drafting import draft_from_table
 from tollplan.formats.readers.nodes import node_facts
+from tollplan.formats.readers.programs.link_tables import MATSIM
 from tollplan.formats.tables.columns import LINKS
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.table import Table

@@ -8,11 +8,11 @@ from tollplan.formats.draft import NodeFacts, Supply
 from tollplan.formats.log import Log, some
 from tollplan.formats.options import PeriodOptions, periods
 from tollplan.formats.periods import by_period
-from tollplan.formats.readers.capacities import capacities, per_lane_by_name
-from tollplan.formats.readers.conventions import Conventions
-from tollplan.formats.readers.one_way import OneWayRows
-from tollplan.formats.readers.times import link_times
-from tollplan.formats.readers.timing import stated_unit
+from tollplan.formats.readers.links.capacities import capacities, per_lane_by_name
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.one_way import OneWayRows
+from tollplan.formats.readers.links.times import link_times
+from tollplan.formats.readers.links.timing import stated_unit
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
 from tollplan.formats.units import TIME

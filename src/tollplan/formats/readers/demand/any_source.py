@@ -14,12 +14,12 @@ from tollplan.formats.files import File, named_file
 from tollplan.formats.log import Log, shorten, some
 from tollplan.formats.options import ClassOptions, PeriodOptions, periods, user_classes
 from tollplan.formats.periods import by_period
-from tollplan.formats.readers import emme, omx, visum_matrices
-from tollplan.formats.readers.demand_choices import Choice, check_choices, choice
-from tollplan.formats.readers.matrices import Matrices
-from tollplan.formats.readers.square import from_matrix, is_matrix
+from tollplan.formats.readers.demand import emme, omx, visum_matrices
+from tollplan.formats.readers.demand.choices import Choice, check_choices, choice
+from tollplan.formats.readers.demand.matrices import Matrices
+from tollplan.formats.readers.demand.square import from_matrix, is_matrix
+from tollplan.formats.readers.demand.tntp_trips import read_trips
 from tollplan.formats.readers.tntp_metadata import Document, is_tntp
-from tollplan.formats.readers.tntp_trips import read_trips
 from tollplan.formats.tables.columns import DEMAND
 from tollplan.formats.tables.grid import Grid, labelled
 from tollplan.formats.tables.headers import key

@@ -7,8 +7,8 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Mask
 from tollplan.formats.log import counted
-from tollplan.formats.readers.conventions import Conventions
-from tollplan.formats.readers.one_way import OneWayRows
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.one_way import OneWayRows
 from tollplan.formats.tables.cells import loose_numbers
 from tollplan.formats.tables.headers import key
 

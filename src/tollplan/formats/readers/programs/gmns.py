@@ -7,10 +7,10 @@ import numpy as np
 
 from tollplan.formats.files import File
 from tollplan.formats.log import Log, place
-from tollplan.formats.readers.conventions import Conventions
 from tollplan.formats.readers.folders import Folder
-from tollplan.formats.readers.modes import Vocabulary, use_words
-from tollplan.formats.readers.timing import StatedUnits
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.modes import Vocabulary, use_words
+from tollplan.formats.readers.links.timing import StatedUnits
 from tollplan.formats.tables.cells import Label, map_cells, to_text
 from tollplan.formats.tables.columns import Column
 from tollplan.formats.tables.grid import Grid

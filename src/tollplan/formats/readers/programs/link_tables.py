@@ -6,11 +6,11 @@ import numpy as np
 
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.log import Log
-from tollplan.formats.readers import gmns, osm
-from tollplan.formats.readers.conventions import Conventions
 from tollplan.formats.readers.folders import Folder
-from tollplan.formats.readers.links import draft_from_table
-from tollplan.formats.readers.timing import FASTEST_IN_METRES, StatedUnits
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.drafting import draft_from_table
+from tollplan.formats.readers.links.timing import FASTEST_IN_METRES, StatedUnits
+from tollplan.formats.readers.programs import gmns, osm
 from tollplan.formats.tables.cells import loose_numbers
 from tollplan.formats.tables.columns import LINKS
 from tollplan.formats.tables.grid import Grid

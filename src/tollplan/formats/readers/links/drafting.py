@@ -5,13 +5,13 @@ import numpy as np
 from tollplan.errors import InputError
 from tollplan.formats.draft import Draft, NodeFacts, class_toll
 from tollplan.formats.limits import check_limit
-from tollplan.formats.readers.capacities import lane_counts
-from tollplan.formats.readers.conventions import Conventions
-from tollplan.formats.readers.one_way import OneWayRows
-from tollplan.formats.readers.period_columns import period_views, read_supplies
-from tollplan.formats.readers.shapes import link_shapes
-from tollplan.formats.readers.timing import shown_length_unit, stated_unit
-from tollplan.formats.readers.tolls import read_tolls
+from tollplan.formats.readers.links.capacities import lane_counts
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.one_way import OneWayRows
+from tollplan.formats.readers.links.period_columns import period_views, read_supplies
+from tollplan.formats.readers.links.shapes import link_shapes
+from tollplan.formats.readers.links.timing import shown_length_unit, stated_unit
+from tollplan.formats.readers.links.tolls import read_tolls
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe

@@ -10,7 +10,7 @@ from tollplan._arrays import Floats, Labels, Mask
 from tollplan.formats.draft import NodeFacts
 from tollplan.formats.extras import import_extra
 from tollplan.formats.log import counted, place
-from tollplan.formats.readers.one_way import OneWayRows
+from tollplan.formats.readers.links.one_way import OneWayRows
 from tollplan.formats.tables.cells import Label, labels, map_cells, to_text
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table

@@ -10,12 +10,18 @@ from tollplan._arrays import Floats
 from tollplan.errors import InputError
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.log import Log, counted
-from tollplan.formats.readers.conventions import Conventions
 from tollplan.formats.readers.folders import Folder
-from tollplan.formats.readers.links import draft_from_table
-from tollplan.formats.readers.modes import Vocabulary, class_modes, open_to, parse_uses, use_words
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.drafting import draft_from_table
+from tollplan.formats.readers.links.modes import (
+    Vocabulary,
+    class_modes,
+    open_to,
+    parse_uses,
+    use_words,
+)
+from tollplan.formats.readers.links.timing import StatedUnits, stated_unit
 from tollplan.formats.readers.nodes import node_facts
-from tollplan.formats.readers.timing import StatedUnits, stated_unit
 from tollplan.formats.tables.cells import labels, map_cells
 from tollplan.formats.tables.columns import LINKS, NODES, REQUIRED, Column
 from tollplan.formats.tables.grid import Grid

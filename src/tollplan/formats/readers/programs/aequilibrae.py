@@ -11,10 +11,10 @@ from tollplan.errors import InputError
 from tollplan.formats.draft import Draft
 from tollplan.formats.files import File
 from tollplan.formats.log import Log
-from tollplan.formats.readers.conventions import Conventions
-from tollplan.formats.readers.links import draft_from_table
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.drafting import draft_from_table
+from tollplan.formats.readers.links.timing import StatedUnits
 from tollplan.formats.readers.nodes import node_facts
-from tollplan.formats.readers.timing import StatedUnits
 from tollplan.formats.tables.cells import labels
 from tollplan.formats.tables.columns import LINKS
 from tollplan.formats.tables.databases import open_database, read_table, row_count, table_names

@@ -8,9 +8,9 @@ import numpy as np
 from tollplan.errors import InputError
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.log import Log, counted, place
-from tollplan.formats.readers.conventions import Conventions
-from tollplan.formats.readers.links import draft_from_table
-from tollplan.formats.readers.timing import StatedUnits
+from tollplan.formats.readers.links.conventions import Conventions
+from tollplan.formats.readers.links.drafting import draft_from_table
+from tollplan.formats.readers.links.timing import StatedUnits
 from tollplan.formats.readers.tntp_metadata import Document
 from tollplan.formats.tables.cells import to_number
 from tollplan.formats.tables.columns import LINKS, NODES

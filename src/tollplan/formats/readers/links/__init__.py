@@ -1,0 +1,1 @@
+"""What the columns of a link table mean, whoever wrote it. It may use `tables`."""

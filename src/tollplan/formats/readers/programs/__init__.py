@@ -1,0 +1,1 @@
+"""What is special to each program's network files. It may use the other readers."""
