@@ -1,5 +1,7 @@
 """Periods: what choosing the sites for all of them gains, and what it costs."""
 
+import numpy as np
+
 import tollplan
 from benchmarks.common import SEEDS, THREADS, folder, spread, table, warm_up
 from benchmarks.regions import command
@@ -17,17 +19,22 @@ def tidal():
         yield period.name, *spread([tollplan.solve(day, links=one, **QUICK) for one in own])
 
 
+def measured(*arguments):
+    result, megabytes = command(*arguments)
+    return result["seconds"], megabytes
+
+
 def cost():
     """Three periods that are about as loaded as the one."""
     scales = {"am": 1, "midday": 0.9, "pm": 1.1}
     periods = [f"--period=name={name},scale={scale}" for name, scale in scales.items()]
-    for job in (["assign"], ["solve", "--max-tolls", 50]):
-        (one, small), (three, large) = (
-            command(job[0], folder("Chicago-Sketch"), *job[1:], *more) for more in ([], periods)
-        )
-        times = one["seconds"], three["seconds"], three["seconds"] / one["seconds"]
+    for job, repeats in (["assign"], 9), (["solve", "--max-tolls", 50], 1):
+        line = job[0], folder("Chicago-Sketch"), *job[1:]
+        runs = [[measured(*line, *more) for more in ([], periods)] for _ in range(repeats)]
+        (one, small), (three, large) = np.median(runs, axis=0)
+        times = one, three, three / one
         memory = f"{small:.0f}", f"{large:.0f}", f"{large / small:.2f}"
-        yield " ".join(map(str, job)), *(f"{time:.2f}" for time in times), *memory
+        yield " ".join(map(str, job)), *(f"{time:.3g}" for time in times), *memory
 
 
 def main(_):
