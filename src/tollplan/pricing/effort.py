@@ -46,6 +46,8 @@ _BASE_EVALUATIONS, _LEAST_PER_PAIR, _PER_PAIR_AND_SITE = 600, 2, 0.05
 # What a chain takes to build a scheme and polish it, a later task on average, and a swap.
 _START_COST, _TASK_COST, _SWAP_COST = 65, 30, 10
 _MOST_SWAPS, _LEAST_RENEWALS, _USUAL_WIDTH = 5, 3, 8
+# However large the network, the default work pays for one scheme and five renewals of it.
+_LEAST_EVALUATIONS = _START_COST + 5 * _SWAP_COST
 
 # Of an assignment, as a share of ψ. Its true error is far below this bound.
 FINE_ACCURACY = 4e-3
@@ -83,6 +85,7 @@ class Plan:
     rounds: int  # At most, in all.
     least_populations: float  # How many are bred even where they hardly differ.
     swaps: int  # In each chain.
+    renewals: int = 0  # Of a first scheme that is sharpened, if there is one.
     accuracy: float  # Of a chain's assignments, as a share of ψ.
     rough: Polish  # Enough to rank schemes.
     final: Polish
@@ -130,7 +133,8 @@ class Effort:
 
     def plan(self, sites: int, max_tolls: int) -> Plan:
         """Share out the evaluations of ψ that the default search can afford."""
-        evaluations = self.share * self._evaluations(sites, max_tolls)
+        usual = self._evaluations(sites, max_tolls)
+        evaluations = self.share * usual
         # More work makes rounds both wider and more, and a cluster needs the width.
         widest = _USUAL_WIDTH * max(self.share, 1) ** 0.3
         width = 2 * int(np.clip((evaluations / 150) ** 0.5, 1, widest / 2))
@@ -150,17 +154,25 @@ class Effort:
             # Solving the program once costs about a sweep for each site.
             first_best_work=evaluations / 8 * self.sweep_work * (evaluations > 30 * sites),
         )
-        if evaluations > _POPULATION_EVALUATIONS:
+        least = min(usual, evaluations)
+        if least > _POPULATION_EVALUATIONS:
             return plan
-        renewals = max(int((evaluations - _START_COST) / _SWAP_COST), _LEAST_RENEWALS)
-        lone = replace(plan, starts=0, rounds=1, swaps=renewals, rough=_LONE_POLISH)
-        return replace(lone, finalists=int(self.side_by_side), tries_fewer=False)
+        # More than the default work begins with the default's one scheme, so it does no worse.
+        is_bred = evaluations > _POPULATION_EVALUATIONS
+        spare = (least if is_bred else evaluations) - _START_COST
+        renewals = max(int(spare / _SWAP_COST), _LEAST_RENEWALS)
+        plan = replace(plan, renewals=renewals, rough=_LONE_POLISH)
+        if is_bred:
+            return plan
+        return replace(
+            plan, starts=0, rounds=1, finalists=int(self.side_by_side), tries_fewer=False
+        )
 
     def _evaluations(self, sites: int, max_tolls: int) -> float:
         # The dense algebra around an evaluation, at some thousand operations to an arc visit.
         algebra = (2 * min(sites, MODEL_SITES) + 3 * max_tolls) * max_tolls**2 / 3000
         work = _SEARCH_WORK / max(max_tolls, _FEW_TOLLS) ** _AVERAGING
-        affordable = work / (self.sweep_work + algebra)
+        affordable = max(work / (self.sweep_work + algebra), _LEAST_EVALUATIONS)
         per_pair = max(_LEAST_PER_PAIR, _PER_PAIR_AND_SITE * sites)
         return float(min(affordable, _MOST_EVALUATIONS, _BASE_EVALUATIONS + per_pair * sites**2))
 
@@ -204,7 +216,7 @@ class Effort:
         return points <= _PROVABLE_POINTS
 
 
-_LONE_POLISH = Polish(stages=2, evaluations=8, precision=3e-3, accuracy=0.03)
+_LONE_POLISH = Polish(stages=3, evaluations=8, precision=3e-3, accuracy=0.03)
 _FULL_POLISH = Polish(stages=8, evaluations=100, precision=1e-6)
 _SMALL_EFFORT = Effort(
     random_starts=6,

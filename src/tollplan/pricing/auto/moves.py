@@ -8,7 +8,7 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.pricing.auto import builders
 from tollplan.pricing.auto.population import Population
-from tollplan.pricing.auto.tasks import Chain, Finish, Splice
+from tollplan.pricing.auto.tasks import Chain, Finish, Sharpen, Splice
 from tollplan.pricing.effort import Plan
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Solution, Task
@@ -45,7 +45,11 @@ class Moves:
         firsts = [nothing if start is None or place % 2 else start for place in range(count)]
         rhos = self._rhos(count, *_START_RHOS[population % len(_START_RHOS)])
         chains = zip(firsts, rhos, strict=True)
-        return [self._chain(builders.Grown(prices, noise=0.5), rho) for prices, rho in chains]
+        tasks = [self._chain(builders.Grown(prices, noise=0.5), rho) for prices, rho in chains]
+        if self.plan.renewals and not population:
+            prices = self.problem.points.lowest if start is None else start
+            tasks[:1] = [Sharpen(self.max_tolls, prices, self.plan.renewals, self.plan.rough)]
+        return tasks
 
     def chains(self, population: Population, count: int) -> list[Task]:
         """Chains that set out from the leaders."""

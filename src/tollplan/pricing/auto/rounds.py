@@ -13,7 +13,7 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.pricing.auto.moves import Moves
 from tollplan.pricing.auto.population import Population
-from tollplan.pricing.auto.tasks import Score, Sharpen, Thin, Tidy
+from tollplan.pricing.auto.tasks import Score, Thin, Tidy
 from tollplan.pricing.effort import MODEL_SITES, Effort
 from tollplan.pricing.first_best.sparse import Sparsest
 from tollplan.pricing.optimality import has_linear_conditions
@@ -74,8 +74,7 @@ class Rounds:
         elif self.plan.starts:
             self._evolve(start)
         else:
-            prices = problem.points.lowest if start is None else start
-            self._round([Sharpen(self.max_tolls, prices, self.plan.swaps, self.plan.rough)])
+            self._round(self.moves.starts(0, start))
             while self._rounds_left > 0:
                 self._breed(found, found.unlike(self.plan.width))
         reason = self._breeding.control.stopped() or "work_limit"
