@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 import tollplan
-from benchmarks.common import network, table
+from benchmarks.common import THREADS, network, table
 from tollplan.assignment.equilibrium import Equilibrium
 
 SEEDS = range(5)
@@ -24,6 +24,7 @@ CASES = {
     ("Barcelona", 0.5, None): None,
     ("Winnipeg", 0.7, None): None,
 }
+REGION = "Birmingham"  # Only timed, with one seed.
 QUIET = {"threads": 1, "point_benefits": "none"}
 
 
@@ -76,6 +77,16 @@ def row(name, elasticity, limit):
     return name, elasticity, limit or "", *quality, spread(crossings, 0), *speed
 
 
+def region():
+    roads, figures = elastic(REGION, 0.3), []
+    for job in {"design_cordon": True}, {"max_tolls": TOLLS}:
+        result = tollplan.solve(roads, threads=THREADS, **job)
+        figures.append((result.seconds, 100 * result.relative_excess_delay))
+    (seconds, red), (yardstick, points_red) = figures
+    times = f"{seconds:.0f}", f"{yardstick:.0f}", f"{seconds / yardstick:.2f}"
+    yield REGION, *times, f"{red:.1f}", f"{points_red:.1f}"
+
+
 def main(options):
     timed(elastic("Hearn", 0.3), design_cordon=True, max_tolls=2)  # Loads the kernels.
     cases = [case for case in CASES if case[0] in (options.networks or [case[0]])]
@@ -83,3 +94,6 @@ def main(options):
     header += ["Gain over it, points", "Crossings", "Seconds", f"Slowest ÷ {TOLLS} tolls"]
     title = f"Entry cordons: the median and range over {len(SEEDS)} seeds, on one thread"
     table(title, header, (row(*case) for case in cases))
+    if REGION in (options.networks or [REGION]):
+        header = ["Network", "Design, s", f"{TOLLS} tolls, s", "Ratio", "R.E.D., %", "Of the tolls"]
+        table("A whole region, on two threads", header, region())

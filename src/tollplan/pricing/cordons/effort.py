@@ -11,7 +11,7 @@ from tollplan.pricing.problem import TollProblem
 _EDGES, _LONE_EDGES = 2500, 4000
 # In sweep work: that of a search, and what each edge's annealing adds to a step's assignments.
 _WORK, _EDGE_WORK = 3e8, 800
-_LEAST_STEPS, _TINY_STEPS = 30, 250
+_LEAST_STEPS, _TINY_STEPS = 30, 500
 _STEPS_A_CHAIN, _CHAINS = 25, (2, 8)
 _RING_WORK, _RINGS, _RINGS_A_LINK = 3e9, (150, 400), 2
 _ACCURACY = 1e-4

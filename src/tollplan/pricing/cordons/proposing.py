@@ -17,7 +17,7 @@ from tollplan.pricing.model import hessian_of
 CURVATURE = 3.0  # The excess delay's Hessian is about this multiple of `hessian_of`.
 _DOUBT = 0.3  # The spread of the logarithm of the multiple that a proposal assumes.
 _LEARNING = 0.3  # How far a trial moves the multiple to the one that it shows.
-_FAR = 0.8  # The share of leaps that follow the far model.
+_FAR = 0.4  # The share of leaps that follow the far model.
 _STRIDE = 4.0  # The most by which a proposal multiplies or divides a price.
 # The ranges of first temperatures, in benefits for each crossing, for a step and for a leap.
 _STEP_HEAT, _LEAP_HEAT = (0.1, 1.5), (0.5, 4.0)
