@@ -44,19 +44,10 @@ def by_method():
 
 
 def fewest_tolls():
-    for name, limit in (("SiouxFalls", None), ("Chicago-Sketch", 60)):
-        result = tollplan.solve(
-            network(name), minimum_tolls=True, time_limit=limit, threads=THREADS
-        )
+    for name in ("SiouxFalls", "Chicago-Sketch"):
+        result = tollplan.solve(network(name), minimum_tolls=True, threads=THREADS)
         proven = "yes" if result.details["proven"] else "no"
-        yield (
-            name,
-            limit or "",
-            len(result.tolls),
-            percent(result, 4),
-            proven,
-            f"{result.seconds:.0f}",
-        )
+        yield name, len(result.tolls), percent(result, 4), proven, f"{result.seconds:.0f}"
 
 
 def draw(path):
@@ -94,6 +85,6 @@ def main(options):
     table("Sioux Falls by method", ["κ", "PBCD", "PBCD′", "H1", "H2", "H3", "H4"], by_method())
     table("Chicago-Sketch by κ", header, by_budget("Chicago-Sketch"))
     draw(options.out / "methods.png")
-    header = ["Network", "Time limit", "Tolls", "R.E.D. %", "Proven", "Seconds"]
+    header = ["Network", "Tolls", "R.E.D. %", "Proven", "Seconds"]
     table("Minimum tolls", header, fewest_tolls())
     table("Hearn's schemes", ["Method", "κ", "R.E.D. %", "Tolls", "The paper's"], hearn_schemes())

@@ -53,7 +53,7 @@ class Chain:
 class Sharpen:
     """Build one scheme, then renew a part of it at ever less smoothing.
 
-    It is the whole search where the work would not pay for a population.
+    It is the whole search, or its first scheme, where the default work pays for no population.
     """
 
     max_tolls: int
