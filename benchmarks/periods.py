@@ -28,7 +28,7 @@ def cost():
     """Three periods that are about as loaded as the one."""
     scales = {"am": 1, "midday": 0.9, "pm": 1.1}
     periods = [f"--period=name={name},scale={scale}" for name, scale in scales.items()]
-    for job, repeats in (["assign"], 9), (["solve", "--max-tolls", 50], 1):
+    for job, repeats in (["assign"], 9), (["solve", "--max-tolls", 50], 3):
         line = job[0], folder("Chicago-Sketch"), *job[1:]
         runs = [[measured(*line, *more) for more in ([], periods)] for _ in range(repeats)]
         (one, small), (three, large) = np.median(runs, axis=0)
