@@ -40,13 +40,13 @@ def compiling(arguments, **environment):
 
 
 def first_runs(baseline):
+    """Medians of three. The versions take turns, because machines drift."""
+    versions = [{}] + ([{"PYTHONPATH": str(baseline / "src")}] if baseline else [])
     for name, arguments in JOBS.items():
-        ours = compiling(arguments)
-        ratios = ["", ""]
-        if baseline:
-            theirs = compiling(arguments, PYTHONPATH=str(baseline / "src"))
-            ratios = [f"{ratio:.2f}" for ratio in ours / theirs]
-        yield name, *(f"{taken:.1f}" for taken in ours), *ratios
+        runs = [[compiling(arguments, **version) for version in versions] for _ in range(3)]
+        medians = np.median(runs, axis=0)
+        ratios = [f"{ratio:.2f}" for ratio in medians[0] / medians[1]] if baseline else ["", ""]
+        yield name, *(f"{taken:.1f}" for taken in medians[0]), *ratios
 
 
 def side_by_side(name, evaluations):
