@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 
@@ -120,3 +121,11 @@ def command(capsys, tmp_path, monkeypatch):
         return ran
 
     return call
+
+
+@pytest.fixture
+def ctrl_c():
+    """Presses Ctrl-C, also where the tests run in the background and so would ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)

@@ -126,22 +126,18 @@ def test_a_time_limit_leaves_a_valid_scheme_no_worse_than_the_start(hearn):
     assert result.relative_excess_delay < 0.532
 
 
-def test_ctrl_c_returns_the_best_scheme_offered(hearn, monkeypatch):
+def test_ctrl_c_returns_the_best_scheme_offered(hearn, monkeypatch, ctrl_c):
     def method(problem, max_tolls, search):
         good, over_budget = np.zeros((2, 18))
         good[5], over_budget[[2, 5, 8, 10, 16]] = 8, (4, 11.2, 7.2, 4, 3.2)
         search.control.offer(good, 2361.2)
         search.control.offer(over_budget, 2253.9)
-        signal.raise_signal(signal.SIGINT)
+        ctrl_c()
         return Solution(np.zeros(18), problem.untolled.total_travel_time, search.control.stopped())
 
     as_h1(monkeypatch, method)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = tollplan.solve(hearn, max_tolls=1, method="h1")
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+    result = tollplan.solve(hearn, max_tolls=1, method="h1")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert (result.stop_reason, result.tolls["link_id"].tolist()) == ("interrupted", [6])
 
 

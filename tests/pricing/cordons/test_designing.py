@@ -1,6 +1,5 @@
 """`design_cordon` beside the other options."""
 
-import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -181,13 +180,13 @@ def test_workers_and_resuming_change_nothing(sioux_falls, same, tmp_path, monkey
     same(first, tollplan.solve(network, **options, out=tmp_path, resume=True))
 
 
-def test_an_interrupt_keeps_the_best_cordon_so_far(elastic):
+def test_an_interrupt_keeps_the_best_cordon_so_far(elastic, ctrl_c):
     seen = []
 
     def interrupt(stage, done, red):
         if stage == "Searching" and red is not None and red < 0.99 and not seen:
             seen.append(red)
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     result = tollplan.solve(elastic, **QUICK, progress=interrupt)
     assert result.stop_reason == "interrupted"
