@@ -78,6 +78,15 @@ def test_the_cost_of_crossings_counts(elastic):
         assert result.social_cost + cost * result.crossings == pytest.approx(best)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_dear_crossings_do_not_hold_a_quick_search_at_the_smallest_cordon(seed):
+    city = tollplan.read("example:city", elasticity=0.3, value_of_time=18)
+    rules = {"max_crossings": 20, "exclude_connectors": True, "max_toll": 5, "toll_step": 0.1}
+    terms = {"point_cost": 150_000, "annual_factor": 500}
+    result = tollplan.solve(city, **QUICK | {"effort": 0.05}, **rules, **terms, seed=seed)
+    assert result.annual_net_benefit > 0
+
+
 def test_of_equal_cordons_that_with_fewest_crossings_wins_and_one_zone_is_named():
     ends = [(0, 1), (1, 2), (1, 2), (2, 3), (2, 3), (3, 4), (3, 4), (3, 4)]
     network = network_of(ends, [(0, 4, 10)], capacity=5)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from tollplan._arrays import Mask
+from tollplan._arrays import Floats, Mask
 from tollplan._control import Control, Stopped
 from tollplan.pricing.cordons.cells import key_of
 from tollplan.pricing.cordons.effort import plan_of
 from tollplan.pricing.cordons.proposing import CURVATURE
 from tollplan.pricing.cordons.rules import Design
 from tollplan.pricing.cordons.shapes import distances, mended, ring
-from tollplan.pricing.cordons.trials import Bench, Trial
+from tollplan.pricing.cordons.trials import PER_CROSSING, Bench, Trial
 from tollplan.pricing.model import hessian_of
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Solution
@@ -76,10 +76,18 @@ def _ranked(bench: Bench, rings: list[Mask]) -> list[Mask]:
     highest = [min(bench.price_range(one)[1], bench.tariff(one).ceiling[0]) for one in rings]
     price = np.clip(-slope / curvature, 0.0, highest)
     score = np.sum(price * (slope + price * curvature / 2), axis=0)
-    score += bench.steering_cost * np.array([bench.design.crossings(one) for one in rings])
     size = np.sqrt(curvature.sum(axis=0))
     is_alike = hessian.sum(axis=0) > _ALIKE * np.outer(size, size)
+    crossings = np.array([bench.design.crossings(one) for one in rings])
+    # A ring pays for its crossings only once it is improved. Where they are dear, the tiniest rings
+    # would take every start, so every other start is chosen as if they were free.
+    costs = bench.steering_cost, PER_CROSSING
+    orders = np.array([_order(score + cost * crossings, is_alike) for cost in costs])
+    return [rings[position] for position in dict.fromkeys(orders.T.ravel().tolist())]
+
+
+def _order(score: Floats, is_alike: Mask) -> list[int]:
     first, last = list[int](), list[int]()
     for position in np.argsort(score, kind="stable").tolist():
         (last if is_alike[position, first].any() else first).append(position)
-    return [rings[position] for position in first + last]
+    return first + last

@@ -24,7 +24,7 @@ TIE = 1e-4  # Of two excess delays this close, that with fewer crossings wins.
 _RHO = 5.0
 # A rough price is sought in strides of this factor, at most so many, and then to this share.
 _STRIDE, _STRIDES, _ROUGHLY = 1.5, 5, 0.2
-_PER_CROSSING = TIE / 10  # Steers a search to the simpler of equal boundaries.
+PER_CROSSING = TIE / 10  # Steers a search to the simpler of equal boundaries.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Judge:
         worth, lack = (0.0, 0.0) if penalty is None else (penalty.multiplier, penalty.value(0.0))
         self.untolled_delay = (1 + lack) / (1 + worth)
         self._crossing_cost = design.crossing_cost / problem.possible_saving / (1 + worth)
-        self.steering_cost = self._crossing_cost + _PER_CROSSING
+        self.steering_cost = self._crossing_cost + PER_CROSSING
 
     def unpriced(self, inside: Mask) -> Trial:
         """A boundary that charges nothing yet."""
