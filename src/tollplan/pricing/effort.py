@@ -40,9 +40,9 @@ MODEL_SITES = 2500
 _SEARCH_WORK, _AVERAGING, _FEW_TOLLS = 4.1e10, 0.75, 25
 # In evaluations of ψ: the most that a search takes, and the least that pays for a population.
 _MOST_EVALUATIONS, _POPULATION_EVALUATIONS = 22_000, 200
-# Few sites leave few swaps to try. Above a base, each pair of sites earns some evaluations, and
-# more where there are more other sites that it could go with.
-_BASE_EVALUATIONS, _LEAST_PER_PAIR, _PER_PAIR_AND_SITE = 600, 2, 0.05
+# Few sites leave few swaps to try. Above a base that pays for a second population, each pair of
+# sites earns some evaluations, and more where there are more other sites that it could go with.
+_BASE_EVALUATIONS, _LEAST_PER_PAIR, _PER_PAIR_AND_SITE = 3000, 2, 0.05
 # What a chain takes to build a scheme and polish it, a later task on average, and a swap.
 _START_COST, _TASK_COST, _SWAP_COST = 65, 30, 10
 _MOST_SWAPS, _LEAST_RENEWALS, _USUAL_WIDTH = 5, 3, 8

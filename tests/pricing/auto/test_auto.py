@@ -31,6 +31,13 @@ def test_it_matches_exhaustive_search(seed):
     assert auto.relative_excess_delay <= brute.relative_excess_delay + 1e-4
 
 
+def test_every_seed_leaves_a_tiny_networks_tempting_local_optimum():
+    network = small_town(216)
+    best = tollplan.solve(network, max_tolls=2, method="exhaustive").relative_excess_delay
+    for seed in range(4):
+        assert tollplan.solve(network, max_tolls=2, seed=seed).relative_excess_delay <= best + 1e-4
+
+
 @pytest.mark.parametrize(("budget", "limit"), [(10, 18.95), (20, 3.05), (30, 0.52), (40, 0.005)])
 def test_it_beats_the_paper_on_sioux_falls(sioux_falls, budget, limit):
     assert 100 * tollplan.solve(sioux_falls, max_tolls=budget).relative_excess_delay <= limit
