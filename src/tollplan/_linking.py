@@ -5,8 +5,10 @@ does the last two again in every caller above it. Here a callee is only translat
 that Python calls is optimised once, with its callees linked in.
 """
 
+from contextlib import suppress
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core import codegen, compiler, config, registry
 from numba.core.types.misc import unliteral
 
@@ -25,21 +27,29 @@ class _Program(codegen.JITCodeLibrary):  # type: ignore[misc]
             name = "" if function.is_declaration else function.name
             if name.startswith(_OWN_FUNCTION) and not name.startswith(_PYTHON_WRAPPER):
                 function.linkage = "internal"
-        # Loops that chase indices gain nothing from vectors, which take a third of the time here.
-        vectorise, config.LOOP_VECTORIZE = config.LOOP_VECTORIZE, False
-        try:
-            super()._optimize_final_module()
-        finally:
-            config.LOOP_VECTORIZE = vectorise
+        # Loops that chase indices gain nothing from vectors, from unrolling, or from the first of
+        # Numba's two runs of the optimiser. Those would double the time that is spent here.
+        tuning = llvm.create_pipeline_tuning_options(speed_level=min(config.OPT, 2))
+        tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(self._final_module, builder)
+
+    def add_linking_library(self, library: Any) -> None:
+        """The linker takes only what is called for, so a library goes after all its callers."""
+        below = library._linking_libraries if isinstance(library, _Part) else ()
+        for needed in library, *below:
+            with suppress(ValueError):
+                self._linking_libraries.remove(needed)
+            super().add_linking_library(needed)
 
 
 class _Part(_Program):
-    """Code that is linked into its callers, and never run on its own."""
+    """Code that is linked into a program, and never run on its own."""
 
-    def _optimize_final_module(self) -> None:
-        """The program's optimisation covers it."""
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
+        """The program links, checks and optimises all its parts at once."""
         self._finalized = True
 
 
