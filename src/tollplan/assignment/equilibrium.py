@@ -8,11 +8,12 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan.assignment import ledger
-from tollplan.assignment.costs import FLOW, Arcs, copy_arcs, empty_arcs
+from tollplan.assignment.baton import NO_BATON, SHARED_BATON
+from tollplan.assignment.costs import FLOW, copy_arcs, empty_arcs
 from tollplan.assignment.cycles import Cycles, collect_cycles
 from tollplan.assignment.elastic import Elastic, anchored, benefit_forgone, copy_elastic, unanchored
 from tollplan.assignment.flows import Flows as Flows
-from tollplan.assignment.graph import Graph, Origins, lay_out
+from tollplan.assignment.graph import lay_out
 from tollplan.assignment.loading import load_forced_links, load_origins
 from tollplan.assignment.routes import (
     RESIDUE,
@@ -227,9 +228,10 @@ class Equilibrium:
         self._run_stages(stages, *self._state(), orders, found, self.scratches[0], 0, origins)
         return found
 
-    def _state(self) -> tuple[Graph, Origins, Routes, Arcs, Elastic | None, ledger.Ledger, Floats]:
-        graph = self.layout.graph
-        return graph, self.origins, self.routes, self.arcs, self.elastic, self.ledger, self._frozen
+    def _state(self) -> tuple[object, ...]:
+        """The arguments of `run_stages` from `graph` to `baton`."""
+        traffic = self.layout.graph, self.origins, self.routes, self.arcs, self.elastic
+        return *traffic, self.ledger, self._frozen, SHARED_BATON if self.threads == 1 else NO_BATON
 
     def _share(
         self, work: Callable[[Scratch, int, int], None], origins: int, cost: int = 1

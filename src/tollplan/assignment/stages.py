@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from numba import typeof
 
-from tollplan._arrays import Floats
+from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.balance import balance, freeze_total
+from tollplan.assignment.baton import put_down, take_up
 from tollplan.assignment.costs import Arcs
 from tollplan.assignment.elastic import Elastic
 from tollplan.assignment.graph import Graph, Origins
@@ -76,6 +77,7 @@ def run_stages(
     elastic: Elastic | None,
     ledger: Ledger,
     frozen: Floats,
+    baton: Ints,
     orders: Orders,
     found: Findings,
     scratch: Scratch,
@@ -83,6 +85,7 @@ def run_stages(
     end: int,
 ) -> None:
     """Run the stages whose bits are set. The sweep covers the origins from `begin` to `end`."""
+    put_down(baton)
     if stages & PRICE:
         set_costs(arcs, ledger, orders.tolls, orders.weight)
     if stages & BALANCE:
@@ -99,6 +102,7 @@ def run_stages(
     if stages & MEASURE:
         figures, totals = found.figures, measure_links(arcs, ledger, orders.tolls, found.rows)
         figures[TRAVEL_TIME], figures[TURN_TIME], figures[EXTERNAL], figures[BECKMANN] = totals
+    take_up(baton)
 
 
 @kernel
