@@ -40,7 +40,8 @@ class Traffic:
 
     def assign(self, prices: Floats, accuracy: float, rho: float | None = None) -> Flows:
         """The user equilibrium, or with `rho` the flows that minimise F + ρ·f."""
-        return self._unless_stopped(self._solve(prices, accuracy, rho))
+        tolls = self.problem.points.link_tolls(prices)
+        return self._unless_stopped(self._solve(tolls, accuracy, rho))
 
     def delay(self, prices: Floats, accuracy: float) -> float:
         """What methods minimise: the excess delay at equilibrium, and any penalty on revenue."""
@@ -63,7 +64,7 @@ class Traffic:
 
     def paying_flow(self, flows: Flows) -> Floats:
         """The derivative of Beckmann's function by each price."""
-        return self.problem.points.sum_links(self._toll_weight @ flows.class_flow)
+        return self._paying(flows.class_flow, 1.0)
 
     def smoothed(self, prices: Floats, rho: float, accuracy: float) -> tuple[float, Floats]:
         """ψ(z) = min over v of F(v) + ρ·(f(z, v) − V(z)), as an excess delay, and its gradient.
@@ -74,9 +75,9 @@ class Traffic:
             return self._smoothed_with(self.problem.penalty, prices, rho, accuracy)
         selfish, blended = self._assign_both(prices, rho, accuracy)
         value = blended.social_cost + rho * (blended.beckmann - selfish.beckmann)
-        gradient = rho * (self.paying_flow(blended) - self.paying_flow(selfish))
         saving = self.problem.possible_saving
-        return (value - self.problem.optimal.social_cost) / saving, gradient / saving
+        gradient = self._paying(blended.class_flow - selfish.class_flow, rho / saving)
+        return (value - self.problem.optimal.social_cost) / saving, gradient
 
     def gradient(self) -> Floats:
         """The derivative of social cost by each price, at the last user equilibrium."""
@@ -95,6 +96,9 @@ class Traffic:
     @cached_property
     def _blended(self) -> Equilibria:
         return self.problem.equilibria(self.control.threads, optimal=True)
+
+    def _paying(self, class_flow: Floats, factor: float) -> Floats:
+        return self.problem.points.sum_links(np.dot(factor * self._toll_weight, class_flow))
 
     def _smoothed_with(
         self, penalty: RevenuePenalty, prices: Floats, rho: float, accuracy: float
@@ -126,23 +130,25 @@ class Traffic:
         excess = blended.social_cost - problem.optimal.social_cost
         value = (excess + rho * (blended.beckmann - selfish.beckmann)) / saving
         value += worth * revenue / penalty.floor + penalty.value(revenue, worth)
-        gradient = rho * (self.paying_flow(blended) - self.paying_flow(selfish)) / saving
+        gradient = self._paying(blended.class_flow - selfish.class_flow, rho / saving)
         gradient -= worth / penalty.floor * problem.payers(blended)
         return value / (1 + penalty.multiplier), gradient / (1 + penalty.multiplier)
 
     def _assign_both(self, prices: Floats, rho: float, accuracy: float) -> tuple[Flows, Flows]:
         """Only sweeps share threads, so two assignments side by side use them better."""
-        blend = partial(self._solve, prices, accuracy / (1.0 + rho), rho)
+        tolls = self.problem.points.link_tolls(prices)
+        settle = partial(self._solve, tolls, accuracy / rho, None)
+        blend = partial(self._solve, tolls, accuracy / (1.0 + rho), rho)
         if self.control.threads == 1 or not self.problem.effort.assigns_in_pairs:
-            return self.assign(prices, accuracy / rho), self._unless_stopped(blend())
+            return self._unless_stopped(settle()), self._unless_stopped(blend())
         with ThreadPoolExecutor(1) as pool:
             blended = pool.submit(blend)
-            return self.assign(prices, accuracy / rho), self._unless_stopped(blended.result())
+            return self._unless_stopped(settle()), self._unless_stopped(blended.result())
 
-    def _solve(self, prices: Floats, accuracy: float, rho: float | None) -> Flows:
+    def _solve(self, tolls: Floats, accuracy: float, rho: float | None) -> Flows:
         solver = self._selfish if rho is None else self._blended
         return solver.solve(
-            self.problem.points.link_tolls(prices),
+            tolls,
             weight=0.0 if rho is None else 1.0 / (1.0 + rho),
             gap=max(accuracy * self._saving_share, _TIGHTEST_GAP),
             max_iterations=_MAX_ITERATIONS,
