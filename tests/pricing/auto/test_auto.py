@@ -67,13 +67,17 @@ def test_tolls_slide_from_one_side_of_a_junction_to_the_other(hearn):
 
 
 def test_more_effort_does_more_work_and_the_seed_repeats_it(sioux_falls):
-    options = {"max_tolls": 12, "point_benefits": "none"}
-    short, again, long = (
-        tollplan.solve(sioux_falls, effort=x, **options) for x in (0.02, 0.02, 0.3)
+    def solve(effort, seed):
+        options = {"effort": effort, "seed": seed, "point_benefits": "none"}
+        return tollplan.solve(sioux_falls, max_tolls=20, **options)
+
+    short, long = ([solve(effort, seed) for seed in range(3)] for effort in (0.02, 0.2))
+    assert short[0].tolls.equals(solve(0.02, 0).tolls)
+    assert len(long[0].history) > len(short[0].history)
+    # One seed's short search may be lucky.
+    assert sum(one.relative_excess_delay for one in long) < 0.98 * sum(
+        one.relative_excess_delay for one in short
     )
-    assert short.tolls.equals(again.tolls)
-    assert len(long.history) > len(short.history)
-    assert long.relative_excess_delay <= short.relative_excess_delay
 
 
 def test_a_pair_of_high_tolls_does_the_work_of_one_low_toll():

@@ -7,13 +7,11 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.pricing.auto.exchange import Exchange
 from tollplan.pricing.auto.sliding import slides
-from tollplan.pricing.auto.splicing import likeness
 from tollplan.pricing.levels.descent import Fit
 
 _OVERSHOOT = 1.5  # Growth goes on to this multiple of the budget.
 _GROWTH = 1.6  # The ratio of sizes in one step.
 _SLIDES = 6  # How many are tried.
-_RUIN = (0.1, 0.4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,28 +30,6 @@ class Grown:
             fit = exchange.grow(fit, size, self.noise)
             exchange.offer(fit)
         return exchange.prune(fit)
-
-
-@dataclass(frozen=True, eq=False)
-class Rebuilt:
-    """Clear a scheme of the tolls that act on the same traffic as a random one, and grow others."""
-
-    prices: Floats
-
-    def build(self, exchange: Exchange) -> Fit:
-        points, random, budget = exchange.points, exchange.random, exchange.evaluator.max_tolls
-        used = points.sites(self.prices)
-        prices = self.prices.copy()
-        cleared = used[:0]
-        if len(used):
-            alike = likeness(exchange.problem, used)[random.integers(len(used))]
-            cleared = used[np.argsort(-alike)[: int(len(used) * random.uniform(*_RUIN)) + 1]]
-            prices[points.price_map.site_prices[:, cleared]] = 0.0
-        fit = exchange.refit(np.maximum(prices, points.lowest))
-        fit = exchange.grow(fit, budget - len(cleared) // 2, barred=cleared[::2])
-        return exchange.prune(
-            exchange.grow(fit, budget + len(cleared) // 2 + 1, barred=cleared[:1])
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,4 +56,4 @@ class Slid:
         return exchange.prune(exchange.refit(best))
 
 
-Builder = Grown | Rebuilt | Merged | Slid
+Builder = Grown | Merged | Slid

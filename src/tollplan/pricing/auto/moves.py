@@ -24,7 +24,6 @@ _SPREAD = 0.5
 
 # How a chain may begin, given a leader and another good scheme.
 MOVES: dict[str, Callable[[Floats, Floats], builders.Builder]] = {
-    "rebuild": lambda leader, other: builders.Rebuilt(leader),
     "merge": builders.Merged,
     "slide": lambda leader, other: builders.Slid(leader),
 }

@@ -97,7 +97,8 @@ class Splice:
             if problem.points.count(prices) < self.max_tolls:
                 exchange = Exchange(evaluator, _POLISH_RHO, random)
                 prices = exchange.grow(exchange.descent.at(prices), self.max_tolls).prices
-            _polish(evaluator, prices, _POLISH_RHO, self.polish)
+            if not np.array_equal(prices, self.prices):  # Those are polished already.
+                _polish(evaluator, prices, _POLISH_RHO, self.polish)
 
         return evaluator.attempt(work)
 
