@@ -71,13 +71,12 @@ def test_more_effort_does_more_work_and_the_seed_repeats_it(sioux_falls):
         options = {"effort": effort, "seed": seed, "point_benefits": "none"}
         return tollplan.solve(sioux_falls, max_tolls=20, **options)
 
-    short, long = ([solve(effort, seed) for seed in range(3)] for effort in (0.02, 0.2))
-    assert short[0].tolls.equals(solve(0.02, 0).tolls)
+    short, long = ([solve(effort, seed) for seed in range(3)] for effort in (0.005, 0.1))
+    assert short[0].tolls.equals(solve(0.005, 0).tolls)
     assert len(long[0].history) > len(short[0].history)
     # One seed's short search may be lucky.
-    assert sum(one.relative_excess_delay for one in long) < 0.98 * sum(
-        one.relative_excess_delay for one in short
-    )
+    worse, better = (sum(one.relative_excess_delay for one in runs) for runs in (short, long))
+    assert better < 0.9 * worse
 
 
 def test_a_pair_of_high_tolls_does_the_work_of_one_low_toll():
