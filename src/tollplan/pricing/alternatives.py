@@ -12,6 +12,7 @@ from tollplan.pricing.traffic import Traffic
 
 _RHO = 4.0
 _ACCURACY = 1e-4  # Of an assignment, as a share of the possible saving.
+_FIRST_ACCURACY = 1e-3  # Enough to choose the finalists.
 _FINALISTS, _STEPS = 2, 6  # How many sites have their price refined, and in how many steps.
 
 
@@ -26,7 +27,7 @@ def best_alternative(
     layers = points.price_map.site_prices
     without = prices.copy()
     without[layers[:, site]] = 0.0
-    gradient = traffic.smoothed(without, _RHO, 10 * _ACCURACY)[1]
+    gradient = traffic.smoothed(without, _RHO, _FIRST_ACCURACY)[1]
     bare = traffic.assign(without, _ACCURACY).social_cost
 
     def scheme(other: int, level: Floats) -> Floats:
@@ -34,13 +35,14 @@ def best_alternative(
         changed[layers[:, other]] = np.where(level > 0, np.maximum(level, points.floor), 0.0)
         return points.snap(changed)
 
-    def trial(other: int, level: Floats) -> Callable[[float], float]:
-        return lambda factor: traffic.assign(scheme(other, factor * level), _ACCURACY).social_cost
+    def trial(other: int, level: Floats, accuracy: float) -> Callable[[float], float]:
+        return lambda factor: traffic.assign(scheme(other, factor * level), accuracy).social_cost
 
     shortlist = _shortlist(problem, prices, site, gradient)
-    first = [min((trial(*one)(factor), factor) for factor in (0.5, 1.2)) for one in shortlist]
+    glances = [trial(*one, _FIRST_ACCURACY) for one in shortlist]
+    first = [min((glance(factor), factor) for factor in (0.5, 1.2)) for glance in glances]
     ranked = sorted(range(len(shortlist)), key=first.__getitem__)[:_FINALISTS]
-    refined = [(*_refine(trial(*shortlist[n]), *first[n]), n) for n in ranked]
+    refined = [(*_refine(trial(*shortlist[n], _ACCURACY), first[n][1]), n) for n in ranked]
     if not refined or min(refined)[0] >= bare - _ACCURACY / 10 * problem.possible_saving:
         return None
     _, factor, number = min(refined)
@@ -63,9 +65,9 @@ def _shortlist(
     return [(int(other), level[:, other]) for other in best if gain[other] > 0]
 
 
-def _refine(cost_at: Callable[[float], float], cost: float, factor: float) -> tuple[float, float]:
+def _refine(cost_at: Callable[[float], float], factor: float) -> tuple[float, float]:
     """A pattern search on the logarithm of a factor. The cost has kinks, so no curve is fitted."""
-    ratio, turned = 1.5 if factor > 1 else 1 / 1.5, False
+    cost, ratio, turned = cost_at(factor), 1.5 if factor > 1 else 1 / 1.5, False
     for _ in range(_STEPS):
         if (ahead := cost_at(factor * ratio)) < cost:
             cost, factor, turned = ahead, factor * ratio, True

@@ -45,7 +45,9 @@ class Subsets:
         """
         model, used, known = self.model, self.used, len(self.used)
         ridge, pull = self.ridge[:, model.sites], self.pull[:, model.sites]
-        favour = np.where(np.isin(model.sites, used), 0.0, favour[model.sites])
+        favour = favour.copy()
+        favour[used] = 0.0
+        favour = favour[model.sites]
         # The rows of a Cholesky factor, which grows by one with each site.
         factor = np.zeros((len(pull), known + count, len(model.sites)))
         whiten = np.linalg.inv(np.linalg.cholesky(self._hessian(used)))

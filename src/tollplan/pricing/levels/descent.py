@@ -108,8 +108,8 @@ class Descent:
         moving = np.where(slope > 0, level > box.lower, level < box.upper)
         step = self._direction(slope * moving, box.free, moving, inverse)
         reach = level + self.evaluator.problem.typical_prices[box.free]
-        clipped = np.clip(step, -reach, reach)
-        shortened = step / np.max(np.abs(step) / reach, initial=1.0)
+        clipped = np.minimum(np.maximum(step, -reach), reach)
+        shortened = step / (np.abs(step) / reach).max(initial=1.0)
         return clipped if clipped @ slope < shortened @ slope else shortened
 
     def _search_line(self, fit: Fit, box: _Box, step: Floats) -> Fit | None:
@@ -119,7 +119,7 @@ class Descent:
         untried_model = not self._memory
         while self._evaluations_left > 0 and -(step @ slope) > negligible:
             prices = fit.prices.copy()
-            prices[box.free] = np.clip(level + step, box.lower, box.upper)
+            prices[box.free] = np.minimum(np.maximum(level + step, box.lower), box.upper)
             change = prices[box.free] - level
             forecast = float(slope @ change)
             if forecast >= -negligible:  # The bounds have bent the step uphill.
