@@ -11,8 +11,8 @@ from benchmarks.common import THREADS, network, table
 from tollplan.pricing.auto.moves import MOVES, Moves
 
 CASES = [("SiouxFalls", 15), ("SiouxFalls", 25), ("Anaheim", 10), ("Barcelona", 60)]
-CASES += [("Chicago-Sketch", 100)]
-SEEDS = range(4)
+CASES += [("Winnipeg", 30), ("Chicago-Sketch", 100)]
+SEEDS = range(8)
 EFFORT = 0.5
 
 

@@ -21,21 +21,29 @@ COMMANDS = {
 }
 
 
-def alone(name, budget):
-    return tollplan.solve(network(name), max_tolls=budget, threads=1).seconds
+def search(name, budget, seed, **way):
+    return tollplan.solve(network(name), max_tolls=budget, seed=seed, **way)
+
+
+def alone(case):
+    return search(*case, threads=1).seconds
+
+
+def speed_up(cluster, pool, *case):
+    ways = {"threads": THREADS}, {"threads": 1}, {"scheduler": cluster.scheduler_address}
+    two, one, dask = (search(*case, **way) for way in ways)
+    assert all(other.tolls.equals(one.tolls) for other in (two, dask))
+    apart = mean(pool.map(alone, [case] * THREADS)) / THREADS
+    return one.seconds, *(one.seconds / taken for taken in (two.seconds, dask.seconds, apart))
 
 
 def speed_ups(cluster, cases):
-    """Two separate searches at once show what the second core can give at best."""
+    """Medians of three seeds. Two separate searches at once show what the second core gives."""
     tollplan.solve(network("Hearn"), max_tolls=3, scheduler=cluster.scheduler_address)
     with ProcessPoolExecutor(THREADS, get_context("spawn"), warm_up) as pool:
         for name, budget in cases:
-            ways = {"threads": THREADS}, {"threads": 1}, {"scheduler": cluster.scheduler_address}
-            two, one, dask = (tollplan.solve(network(name), max_tolls=budget, **w) for w in ways)
-            assert all(other.tolls.equals(one.tolls) for other in (two, dask))
-            apart = mean(pool.map(alone, [name] * THREADS, [budget] * THREADS)) / THREADS
-            ratios = (f"{one.seconds / taken:.2f}" for taken in (two.seconds, dask.seconds, apart))
-            yield name, budget, f"{one.seconds:.1f}", *ratios
+            runs = [speed_up(cluster, pool, name, budget, seed) for seed in range(3)]
+            yield name, budget, *(f"{median(figures):.2f}" for figures in zip(*runs, strict=True))
 
 
 def beside(baseline):
