@@ -28,7 +28,7 @@ class _Program(codegen.JITCodeLibrary):  # type: ignore[misc]
             if name.startswith(_OWN_FUNCTION) and not name.startswith(_PYTHON_WRAPPER):
                 function.linkage = "internal"
         # Loops that chase indices gain nothing from vectors, from unrolling, or from the first of
-        # Numba's two runs of the optimiser. Those would double the time that is spent here.
+        # Numba's two runs of the optimiser. With them, LLVM takes two thirds longer.
         tuning = llvm.create_pipeline_tuning_options(speed_level=min(config.OPT, 2))
         tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_unrolling = False
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)

@@ -108,6 +108,7 @@ class Descent:
         moving = np.where(slope > 0, level > box.lower, level < box.upper)
         step = self._direction(slope * moving, box.free, moving, inverse)
         reach = level + self.evaluator.problem.typical_prices[box.free]
+        # Here and in the line search, `np.clip` would spend longer in Python than on the work.
         clipped = np.minimum(np.maximum(step, -reach), reach)
         shortened = step / (np.abs(step) / reach).max(initial=1.0)
         return clipped if clipped @ slope < shortened @ slope else shortened
