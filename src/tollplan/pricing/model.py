@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import linalg, sparse
 
-from tollplan._arrays import Floats, Ints
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.nearby import nearby_response
 from tollplan.pricing.curvature import above_zero, secant_response
@@ -37,6 +37,10 @@ class Model:
     diagonal: Floats  # By price, above zero. Outside the model it is a rough guess.
     site_count: int
 
+    @property
+    def lacks_most_sites(self) -> bool:
+        return 2 * len(self.sites) < self.site_count
+
     @cached_property
     def row(self) -> Ints:
         """Each site's row of the Hessian."""
@@ -60,8 +64,18 @@ def model_of(problem: TollProblem) -> Model:
     with _building:
         known = _models.get(problem.points)
         if known is None or known[0] is not problem.optimal:
-            known = _models[problem.points] = problem.optimal, _build(problem)
+            model = _build(problem, _flow_to_move(problem), problem.points.required)
+            known = _models[problem.points] = problem.optimal, model
         return known[1]
+
+
+def model_around(problem: TollProblem, prices: Floats, gradient: Floats) -> Model:
+    """A model of a scheme's sites, and of those where a further toll would help it most.
+
+    A scheme diverts traffic onto roads that had none to spare, and which the problem's own model
+    may therefore lack.
+    """
+    return _build(problem, np.maximum(-gradient, 0.0), problem.points.required | (prices > 0))
 
 
 def hessian_of(problem: TollProblem, tolls: sparse.csr_array) -> Floats:
@@ -80,27 +94,36 @@ def hessian_of(problem: TollProblem, tolls: sparse.csr_array) -> Floats:
     return hessian
 
 
-def _build(problem: TollProblem) -> Model:
-    price_map, sites = problem.points.price_map, _promising_sites(problem)
+def _build(problem: TollProblem, promise: Floats, held: Mask) -> Model:
+    price_map, sites = problem.points.price_map, _promising_sites(problem, promise, held)
     hessian = hessian_of(problem, price_map.of_one_period().matrix[:, sites])
     diagonal = secant_response(problem) / problem.possible_saving
     diagonal[price_map.site_prices[:, sites]] = np.diagonal(hessian, axis1=1, axis2=2)[:, :-1]
     return Model(sites, hessian, above_zero(problem, diagonal), price_map.site_count)
 
 
-def _promising_sites(problem: TollProblem) -> Ints:
-    """The sites with most flow to move."""
-    points, price_map = problem.points, problem.points.price_map
-    flow = points.sum_links(problem.untolled.link_flow)
-    surplus = flow - points.sum_links(problem.optimal.link_flow)
+def _flow_and_surplus(problem: TollProblem) -> tuple[Floats, Floats]:
+    flow = problem.points.sum_links(problem.untolled.link_flow)
+    return flow, flow - problem.points.sum_links(problem.optimal.link_flow)
+
+
+def _flow_to_move(problem: TollProblem) -> Floats:
+    flow, surplus = _flow_and_surplus(problem)
     # Beside the links with too much flow, a scheme needs those to which it would divert too much.
-    promise = np.where(surplus > 0, surplus, -0.3 * surplus) + 0.003 * flow * (surplus != 0)
-    promise[points.ceiling == 0] = 0.0
+    moving = np.where(surplus > 0, surplus, -0.3 * surplus)
+    return np.asarray(moving + 0.003 * flow * (surplus != 0))
+
+
+def _promising_sites(problem: TollProblem, promise: Floats, held: Mask) -> Ints:
+    """The sites of the `held` prices, and then those whose prices promise most."""
+    points, price_map = problem.points, problem.points.price_map
+    flow, surplus = _flow_and_surplus(problem)
+    promise = np.where(points.ceiling == 0, 0.0, promise)
     # The links along one road carry the same flows, and one can stand for all: that of highest cap.
     layers = price_map.site_prices
     by_cap = np.argsort(-points.ceiling[layers[0]], kind="stable")
     flows = np.round(np.vstack([flow[layers], surplus[layers]]).T / flow.max(), 8)[by_cap]
-    promise = price_map.sum_sites(np.where(points.required, np.inf, promise))
+    promise = price_map.sum_sites(np.where(held, np.inf, promise))
     promise[by_cap[np.unique(flows, axis=0, return_index=True)[1]]] *= 1e6
     return np.sort(np.argsort(-promise, kind="stable")[:MODEL_SITES])
 

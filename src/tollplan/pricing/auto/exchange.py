@@ -8,7 +8,7 @@ from tollplan.pricing.auto.subsets import Subsets
 from tollplan.pricing.effort import ROUGH_ACCURACY
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.descent import Descent, Fit
-from tollplan.pricing.model import model_of
+from tollplan.pricing.model import Model, model_of
 
 _TOLERANCE = 3e-3
 _EVALUATIONS = 4  # After each change of sites.
@@ -29,10 +29,11 @@ class Exchange:
         rho: float,
         random: np.random.Generator,
         accuracy: float = ROUGH_ACCURACY,
+        model: Model | None = None,
     ) -> None:
         self.evaluator, self.points, self.random = evaluator, evaluator.points, random
         self.problem = problem = evaluator.problem
-        model = model_of(problem)
+        self._model = model = model or model_of(problem)
         # ψ curves about this many times as much as the model.
         self._stiffness = 1.2 * rho / (1 + rho)
         curvature = model.diagonal * self._stiffness * (1 + problem.curvature_ratio / rho)
@@ -111,7 +112,8 @@ class Exchange:
         return favour
 
     def _subsets(self, fit: Fit) -> Subsets:
-        return Subsets(self.problem, fit.prices, fit.gradient / self._stiffness, self._trust)
+        gradient = fit.gradient / self._stiffness
+        return Subsets(self.problem, self._model, fit.prices, gradient, self._trust)
 
     def _settle(self, fit: Fit, sites: Ints) -> Fit:
         """Descend, and leave no price between zero and the least toll."""

@@ -6,7 +6,7 @@ Arrays here have a row for each layer of prices and a column for each site.
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan.pricing.model import model_of
+from tollplan.pricing.model import Model
 from tollplan.pricing.problem import TollProblem
 
 _DAMPING = 0.02
@@ -19,10 +19,10 @@ class Subsets:
     """
 
     def __init__(
-        self, problem: TollProblem, prices: Floats, gradient: Floats, trust: float
+        self, problem: TollProblem, model: Model, prices: Floats, gradient: Floats, trust: float
     ) -> None:
-        self.problem, self.model = problem, model_of(problem)
-        model, points = self.model, problem.points
+        self.problem, self.model = problem, model
+        points = problem.points
         self.layers = layers = points.price_map.site_prices
         # A cap acts as extra curvature, enough to hold the price below it.
         pressure = np.maximum(-gradient, 0.0) / np.where(points.ceiling > 0, points.ceiling, np.inf)

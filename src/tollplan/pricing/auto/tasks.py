@@ -15,9 +15,10 @@ from tollplan.pricing.effort import Plan, Polish
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.descent import Descent, Fit
 from tollplan.pricing.levels.polish import polish
-from tollplan.pricing.model import model_of
+from tollplan.pricing.model import Model, model_around, model_of
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import SAME_DELAY, Solution
+from tollplan.pricing.traffic import Traffic
 
 # A swap may lose about this share of one site's part of ψ, to leave a local optimum.
 _TEMPERATURE = 0.3
@@ -67,12 +68,16 @@ class Sharpen:
 
         def work() -> None:
             fit = Grown(self.prices, noise=0.0).build(Exchange(evaluator, rhos[0], random))
+            if (model := model_of(problem)).lacks_most_sites:
+                # The warm solvers go first, to leave their memory to the model in the making.
+                evaluator.traffic = Traffic(problem, control)
+                model = model_around(problem, fit.prices, fit.gradient)
             for rho in rhos[1:-1]:
-                exchange = Exchange(evaluator, rho, random)
+                exchange = Exchange(evaluator, rho, random, model=model)
                 fit = exchange.descent.at(fit.prices)
                 larger = exchange.grow(fit, int(_RENEWAL * self.max_tolls) + 1, noise=0.0)
                 fit = min(fit, exchange.drop(larger, self.max_tolls), key=lambda one: one.value)
-            _polish(evaluator, fit.prices, rhos[-1], self.polish)
+            _polish(evaluator, fit.prices, rhos[-1], self.polish, model)
 
         return evaluator.attempt(work)
 
@@ -161,15 +166,17 @@ class Tidy:
         )
 
 
-def _curvature(problem: TollProblem) -> Floats:
+def _curvature(problem: TollProblem, model: Model | None = None) -> Floats:
     """Of the excess delay, by each price."""
-    return 2.0 * model_of(problem).diagonal
+    return 2.0 * (model or model_of(problem)).diagonal
 
 
-def _polish(evaluator: Evaluator, prices: Floats, rho: float, plan: Polish) -> None:
+def _polish(
+    evaluator: Evaluator, prices: Floats, rho: float, plan: Polish, model: Model | None = None
+) -> None:
     if evaluator.best_delay > SAME_DELAY / 10:
         free = evaluator.points.support(prices)
-        polish(evaluator, prices, free, _curvature(evaluator.problem), rho, plan)
+        polish(evaluator, prices, free, _curvature(evaluator.problem, model), rho, plan)
 
 
 def _anneal(exchange: Exchange, fit: Fit, swaps: int) -> Fit:
