@@ -1,7 +1,7 @@
 """How hard to search. Every choice that depends on the size of the network is made here.
 
 Size is `sweep_work`, the cost of one iteration of an assignment. Work is counted in that unit and
-never by the clock, so that a seed gives the same scheme on any machine.
+never by the clock, so that a seed gives the same scheme however fast the machine is.
 """
 
 from dataclasses import dataclass, replace
