@@ -38,6 +38,11 @@ class Model:
     site_count: int
 
     @property
+    def curvature(self) -> Floats:
+        """Of the excess delay, by each price."""
+        return 2.0 * self.diagonal
+
+    @property
     def lacks_most_sites(self) -> bool:
         return 2 * len(self.sites) < self.site_count
 

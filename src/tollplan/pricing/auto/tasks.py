@@ -120,7 +120,7 @@ class Thin:
         evaluator = Evaluator(problem, self.max_tolls, control)
 
         def work() -> None:
-            prices = thin_out(Descent(evaluator, _curvature(problem), self.rho, 3e-3))
+            prices = thin_out(Descent(evaluator, model_of(problem).curvature, self.rho, 3e-3))
             _polish(evaluator, prices, self.rho, self.polish)
 
         return evaluator.attempt(work)
@@ -162,13 +162,8 @@ class Tidy:
     def run(self, problem: TollProblem, control: Control) -> Solution:
         evaluator = Evaluator(problem, self.max_tolls, control)
         return evaluator.attempt(
-            lambda: drop_idle_tolls(evaluator, self.prices, _curvature(problem))
+            lambda: drop_idle_tolls(evaluator, self.prices, model_of(problem).curvature)
         )
-
-
-def _curvature(problem: TollProblem, model: Model | None = None) -> Floats:
-    """Of the excess delay, by each price."""
-    return 2.0 * (model or model_of(problem)).diagonal
 
 
 def _polish(
@@ -176,7 +171,8 @@ def _polish(
 ) -> None:
     if evaluator.best_delay > SAME_DELAY / 10:
         free = evaluator.points.support(prices)
-        polish(evaluator, prices, free, _curvature(evaluator.problem, model), rho, plan)
+        model = model or model_of(evaluator.problem)
+        polish(evaluator, prices, free, model.curvature, rho, plan)
 
 
 def _anneal(exchange: Exchange, fit: Fit, swaps: int) -> Fit:

@@ -75,7 +75,7 @@ class _Meeting:
     def descend(self, trial: _Trial) -> None:
         """Polish under a penalty, which learns from each shortfall."""
         problem, points = self.problem, self.problem.points
-        free, curvature = points.support(trial.prices), 2.0 * model_of(problem).diagonal
+        free, curvature = points.support(trial.prices), model_of(problem).curvature
         worth, stiffer, before = self.penalty.multiplier, 1.0, np.inf
         trial = self._scaled_up(trial, self.aim / _STRIDE)
         for stage in range(_STAGES):
