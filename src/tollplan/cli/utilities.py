@@ -15,7 +15,7 @@ from tollplan.cli.signatures import AsJson, Call, with_flags
 from tollplan.cli.terminal import say, say_facts, say_json, say_table, tell
 from tollplan.errors import InputError
 from tollplan.network.model import Network
-from tollplan.results.scoring.gains import mean_elasticity
+from tollplan.results.scoring.impacts.gains import mean_elasticity
 from tollplan.results.storage.exports import REPORT, has_report
 from tollplan.results.storage.reloading import result_file
 from tollplan.runs.folder import hold

@@ -12,7 +12,7 @@ from tollplan.formats.options import ReadOptions, Source
 from tollplan.formats.readers.row_periods import row_periods
 from tollplan.formats.tables.cell_values import map_cells
 from tollplan.formats.tables.columns import COUNTS
-from tollplan.formats.tables.sheets import given_grid
+from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.spellings import bare, one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe

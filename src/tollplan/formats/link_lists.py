@@ -14,8 +14,8 @@ from tollplan.formats.options import ReadOptions, Source
 from tollplan.formats.readers.row_periods import row_periods, unused_period
 from tollplan.formats.tables.cell_values import Label
 from tollplan.formats.tables.columns import LINK_LISTS, Column
+from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.sheets import given_grid
 from tollplan.formats.tables.spellings import one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe

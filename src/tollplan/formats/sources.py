@@ -23,10 +23,15 @@ from tollplan.formats.readers.programs import aequilibrae, matsim, tapb, tntp, v
 from tollplan.formats.readers.programs.link_tables import read_links
 from tollplan.formats.readers.tntp_metadata import Document, is_tntp
 from tollplan.formats.tables.columns import DEMAND, LINKS, NODES
-from tollplan.formats.tables.decoding import decode
+from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.sheets import (
+    USUAL_NAMES,
+    binary_grid,
+    part_titles,
+    written_grid,
+)
+from tollplan.formats.tables.file_types.visum_tables import is_visum
 from tollplan.formats.tables.headers import key
-from tollplan.formats.tables.sheets import USUAL_NAMES, binary_grid, part_titles, written_grid
-from tollplan.formats.tables.visum_tables import is_visum
 from tollplan.network.model import Network, Notice
 from tollplan.options.declaring import checked, with_keywords
 

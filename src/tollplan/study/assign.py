@@ -18,8 +18,8 @@ from tollplan.options.declaring import with_keywords
 from tollplan.results.messages import Message
 from tollplan.results.outcome import Assignment, Setting, with_messages
 from tollplan.results.scoring.day import whole_assignment, with_period
-from tollplan.results.scoring.gains import mean_elasticity, shift_figures
-from tollplan.results.scoring.select_link import select_link_table
+from tollplan.results.scoring.impacts.gains import mean_elasticity, shift_figures
+from tollplan.results.scoring.impacts.select_link import select_link_table
 from tollplan.results.scoring.tables import demand_table, link_table
 from tollplan.runs.compiling import loading_timer
 from tollplan.runs.process import available_cores, one_blas_thread

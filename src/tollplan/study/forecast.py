@@ -16,7 +16,7 @@ from tollplan.errors import InputError
 from tollplan.network.junctions import expand_turns
 from tollplan.network.model import Demand, Network
 from tollplan.pricing.effort import MODEL_SITES
-from tollplan.results.scoring.skims import skim_bytes
+from tollplan.results.scoring.impacts.skims import skim_bytes
 from tollplan.runs.memory import size_text, tightest_limit
 
 # Python, the libraries and the network, once it has been read.

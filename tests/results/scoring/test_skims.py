@@ -12,7 +12,7 @@ from tollplan.assignment.analysis import least_paths
 from tollplan.assignment.analysis.totals import pair_trips
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.network.model import Demand, Turns, UserClass, Zones
-from tollplan.results.scoring.skims import skim_table
+from tollplan.results.scoring.impacts.skims import skim_table
 
 
 def solved(network, tolls):

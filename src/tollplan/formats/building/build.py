@@ -8,13 +8,7 @@ import numpy as np
 
 from tollplan._arrays import Labels, Mask
 from tollplan.errors import InputError
-from tollplan.formats.building.classes import user_class
-from tollplan.formats.building.demand import check_magnitudes, with_demand
-from tollplan.formats.building.external import with_external_cost
-from tollplan.formats.building.generalised_cost import with_costs
-from tollplan.formats.building.homes import read_homes
 from tollplan.formats.building.loads import check_loads
-from tollplan.formats.building.matrix_zones import joined_to_zones
 from tollplan.formats.building.period_networks import (
     Numbers,
     first_open,
@@ -23,11 +17,17 @@ from tollplan.formats.building.period_networks import (
     period_numbers,
     preloads,
 )
-from tollplan.formats.building.plausibility import check_plausibility, without_laneless
+from tollplan.formats.building.roads.external import with_external_cost
+from tollplan.formats.building.roads.generalised_cost import with_costs
+from tollplan.formats.building.roads.plausibility import check_plausibility, without_laneless
+from tollplan.formats.building.roads.topology import build_topology
+from tollplan.formats.building.roads.turn_pairs import build_turns
 from tollplan.formats.building.shifts import check_shift_options, with_shifts
-from tollplan.formats.building.topology import build_topology
-from tollplan.formats.building.turn_pairs import build_turns
-from tollplan.formats.building.zone_data import read_zone_data
+from tollplan.formats.building.travellers.classes import user_class
+from tollplan.formats.building.travellers.demand import check_magnitudes, with_demand
+from tollplan.formats.building.travellers.homes import read_homes
+from tollplan.formats.building.travellers.matrix_zones import joined_to_zones
+from tollplan.formats.building.travellers.zone_data import read_zone_data
 from tollplan.formats.draft import Draft, Trips
 from tollplan.formats.log import Log, shorten
 from tollplan.formats.options import periods, user_classes

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan.formats.building.generalised_cost import (
+from tollplan.formats.building.roads.generalised_cost import (
     toll_scale,
     with_class_tolls,
     with_tolls_scaled,
 )
-from tollplan.formats.building.link_checks import NO_LIMIT, checked_amounts, checked_numbers
-from tollplan.formats.building.plausibility import without_laneless
+from tollplan.formats.building.roads.link_checks import NO_LIMIT, checked_amounts, checked_numbers
+from tollplan.formats.building.roads.plausibility import without_laneless
 from tollplan.formats.draft import Draft
 from tollplan.formats.log import Log, counted
 from tollplan.formats.options import periods

@@ -17,8 +17,8 @@ from tollplan.formats.options import ReadOptions
 from tollplan.formats.readers.row_periods import row_periods
 from tollplan.formats.tables.cell_values import labels, to_label
 from tollplan.formats.tables.columns import CORDON_AREAS, CORDONS
+from tollplan.formats.tables.file_types.sheets import read_grid
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.sheets import read_grid
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.formats.writing.areas import rings_of

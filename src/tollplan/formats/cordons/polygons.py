@@ -11,7 +11,7 @@ from tollplan.errors import InputError
 from tollplan.formats.extras import import_extra
 from tollplan.formats.log import place, shorten
 from tollplan.formats.readers.links.link_geometry import geometries
-from tollplan.formats.tables.features import WGS84
+from tollplan.formats.tables.file_types.features import WGS84
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
 from tollplan.formats.writing.areas import polygons_of, with_short_edges

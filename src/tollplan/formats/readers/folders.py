@@ -7,7 +7,7 @@ from tollplan.errors import InputError
 from tollplan.formats.files import InputFile, named_file
 from tollplan.formats.log import some
 from tollplan.formats.tables.columns import DEMAND, LINKS, NODES, TURNS
-from tollplan.formats.tables.sheets import USUAL_NAMES
+from tollplan.formats.tables.file_types.sheets import USUAL_NAMES
 
 TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".tntp")
 LAYERS = (".gpkg", ".shp", ".dbf", ".parquet", ".geoparquet", ".att")

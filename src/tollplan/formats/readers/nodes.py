@@ -14,10 +14,10 @@ from tollplan.formats.readers.links.link_geometry import geometries
 from tollplan.formats.readers.programs.tntp import node_grid
 from tollplan.formats.tables.cell_values import cells_where, map_cells, to_label
 from tollplan.formats.tables.columns import NODES
-from tollplan.formats.tables.decoding import decode
-from tollplan.formats.tables.features import WGS84, is_json
+from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.features import WGS84, is_json
+from tollplan.formats.tables.file_types.sheets import binary_grid, written_grid
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.sheets import binary_grid, written_grid
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.formats.writing.globe import fit_the_globe

@@ -24,9 +24,9 @@ from tollplan.formats.readers.links.modes import (
 from tollplan.formats.readers.programs import gmns
 from tollplan.formats.tables.cell_values import blank_cells, loose_numbers, map_cells, to_number
 from tollplan.formats.tables.columns import TURNS
-from tollplan.formats.tables.decoding import decode
+from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.sheets import given_grid
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.formats.units import TIME

@@ -8,7 +8,7 @@ import pandas as pd
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.result import Result
 from tollplan.results.scoring.benefits import Verified
-from tollplan.results.scoring.gains import Gains
+from tollplan.results.scoring.impacts.gains import Gains
 
 _USERS = ["time_saved", "tolls_paid", "existing_tolls_paid", "trips_forgone"]
 

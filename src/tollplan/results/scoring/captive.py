@@ -14,7 +14,7 @@ from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import Message
 from tollplan.results.scoring.benefits import Verified
-from tollplan.results.scoring.roads import road_name
+from tollplan.results.scoring.impacts.roads import road_name
 
 _ORIGINS_AT_ONCE = 64
 # With this share from one zone, the revenue rests on that zone's forecast, and on its goodwill.

@@ -14,7 +14,7 @@ from tollplan.network.hubs import real_nodes
 from tollplan.network.model import Links, Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.scoring.benefits import Verified
-from tollplan.results.scoring.roads import is_road, travel
+from tollplan.results.scoring.impacts.roads import is_road, travel
 
 
 def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:

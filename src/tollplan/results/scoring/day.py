@@ -14,8 +14,8 @@ from tollplan.network.model import Network
 from tollplan.pricing.points import TollPoints
 from tollplan.results.outcome import Assignment, messages_of
 from tollplan.results.result import Result, records
-from tollplan.results.scoring.gains import journey_bands, mean_elasticity
-from tollplan.results.scoring.roads import with_speeds
+from tollplan.results.scoring.impacts.gains import journey_bands, mean_elasticity
+from tollplan.results.scoring.impacts.roads import with_speeds
 from tollplan.results.scoring.tables import toll_table
 
 Joined = TypeVar("Joined", Assignment, Result)

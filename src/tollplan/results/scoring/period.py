@@ -15,16 +15,16 @@ from tollplan.results.result import Result
 from tollplan.results.scoring import cordon_tables
 from tollplan.results.scoring.appraisal import AppraisalTerms, appraise
 from tollplan.results.scoring.benefits import Benefits, ScoringBudget, Verified, benefits_lost
-from tollplan.results.scoring.gains import (
+from tollplan.results.scoring.impacts.gains import (
     Gains,
     Spending,
     mean_elasticity,
     shift_figures,
 )
+from tollplan.results.scoring.impacts.roads import link_type_table, travel
+from tollplan.results.scoring.impacts.select_link import payers_table, select_link_table
+from tollplan.results.scoring.impacts.skims import skim_table
 from tollplan.results.scoring.price_curve import price_curve
-from tollplan.results.scoring.roads import link_type_table, travel
-from tollplan.results.scoring.select_link import payers_table, select_link_table
-from tollplan.results.scoring.skims import skim_table
 from tollplan.results.scoring.tables import cordon_part, demand_table, link_table, toll_table
 
 

@@ -11,8 +11,8 @@ from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import Message
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.captive import only_road_warning, unavoidable_revenue
-from tollplan.results.scoring.overloads import overload_warnings
-from tollplan.results.scoring.roads import minor_road_warnings
+from tollplan.results.scoring.impacts.overloads import overload_warnings
+from tollplan.results.scoring.impacts.roads import minor_road_warnings
 
 # Totals closer than this are the same, as far as two assignments can tell.
 _SAME_TOTAL = 1e-8

@@ -21,7 +21,7 @@ from tollplan.results.scoring.appraisal import AppraisalTerms, for_a_year, with_
 from tollplan.results.scoring.benefits import ScoringBudget, Verified
 from tollplan.results.scoring.cordon_tables import boundary_counts, outline_table
 from tollplan.results.scoring.day import whole_day
-from tollplan.results.scoring.homes import by_district, by_income
+from tollplan.results.scoring.impacts.homes import by_district, by_income
 from tollplan.results.scoring.notes import notes
 from tollplan.results.scoring.period import PeriodScorer
 from tollplan.results.scoring.price_curve import gantries_by_row, with_annual_curve

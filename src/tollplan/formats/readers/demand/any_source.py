@@ -21,10 +21,10 @@ from tollplan.formats.readers.demand.square import from_matrix, is_matrix
 from tollplan.formats.readers.demand.tntp_trips import read_trips
 from tollplan.formats.readers.tntp_metadata import Document, is_tntp
 from tollplan.formats.tables.columns import DEMAND
-from tollplan.formats.tables.decoding import decode
+from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.sheets import binary_grid, written_grid
 from tollplan.formats.tables.grid import Grid, labelled
 from tollplan.formats.tables.headers import key
-from tollplan.formats.tables.sheets import binary_grid, written_grid
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.network.demand_curves import MOST_ELASTICITY

@@ -11,9 +11,9 @@ from tollplan.formats.draft import Trips
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.tables.cell_values import labels, map_cells, to_label
+from tollplan.formats.tables.file_types.layout import TOTALS
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key
-from tollplan.formats.tables.layout import TOTALS
 from tollplan.formats.tables.numbers import NumberReader
 from tollplan.formats.tables.table import Table
 

@@ -13,8 +13,8 @@ from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.readers.links.link_units import StatedUnits, stated_unit
 from tollplan.formats.tables.cell_values import blank_cells, map_cells, to_number
 from tollplan.formats.tables.columns import LINK_DEFAULTS, WAYS
+from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.headers import SIDES, key
-from tollplan.formats.tables.sheets import given_grid
 from tollplan.formats.tables.spellings import bare
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe

@@ -19,7 +19,12 @@ from tollplan.formats.readers.links.modes import UseGroups
 from tollplan.formats.readers.nodes import node_facts
 from tollplan.formats.tables.cell_values import labels
 from tollplan.formats.tables.columns import LINKS
-from tollplan.formats.tables.databases import open_database, read_table, row_count, table_names
+from tollplan.formats.tables.file_types.databases import (
+    open_database,
+    read_table,
+    row_count,
+    table_names,
+)
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.table import Table
 

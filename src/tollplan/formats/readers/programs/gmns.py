@@ -13,8 +13,8 @@ from tollplan.formats.readers.links.link_units import StatedUnits
 from tollplan.formats.readers.links.modes import UseGroups, use_words
 from tollplan.formats.tables.cell_values import Label
 from tollplan.formats.tables.columns import Column
+from tollplan.formats.tables.file_types.sheets import read_grid
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.sheets import read_grid
 from tollplan.formats.tables.table import Table
 from tollplan.formats.units import LENGTH, SPEED
 

@@ -20,7 +20,7 @@ from tollplan.formats.readers.links.link_units import StatedUnits
 from tollplan.formats.readers.links.modes import UseGroups
 from tollplan.formats.readers.nodes import node_facts
 from tollplan.formats.tables.columns import LINKS
-from tollplan.formats.tables.decoding import decode
+from tollplan.formats.tables.file_types.decoding import decode
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.table import Table
 

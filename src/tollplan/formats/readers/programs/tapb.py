@@ -13,7 +13,7 @@ from tollplan.formats.options import ClassOptions, periods, user_classes
 from tollplan.formats.readers.demand.tntp_trips import read_trips
 from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.readers.tntp_metadata import Document
-from tollplan.formats.tables.decoding import decode
+from tollplan.formats.tables.file_types.decoding import decode
 from tollplan.options.declaring import checked
 
 _FILES = re.compile(r"^[ \t]*<(NETWORK|TRIPS) FILE>[ \t]*([^\s~]+)", re.MULTILINE)

@@ -23,11 +23,11 @@ from tollplan.formats.readers.nodes import node_facts
 from tollplan.formats.readers.programs.visum_links import visum_links
 from tollplan.formats.tables.cell_values import cells_where, labels, map_cells
 from tollplan.formats.tables.columns import NODES, REQUIRED, Column
-from tollplan.formats.tables.decoding import decode
+from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.visum_tables import is_visum, visum_tables
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
-from tollplan.formats.tables.visum_tables import is_visum, visum_tables
 from tollplan.formats.units import LENGTH, TIME
 
 _BY_SHARES = re.compile(r"shareprt|(anteil|proz)(?!.*oe?v)")

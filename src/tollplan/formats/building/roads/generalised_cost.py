@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from tollplan.formats.building.link_checks import checked_amounts
+from tollplan.formats.building.roads.link_checks import checked_amounts
 from tollplan.formats.draft import Draft, Trips, class_toll
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.units import MONEY

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Ints, Labels, Mask
-from tollplan.formats.building.link_checks import NO_LIMIT
-from tollplan.formats.building.unmarked import names_a_connector
-from tollplan.formats.building.zones import ZonePlan, plan_zones
+from tollplan.formats.building.roads.link_checks import NO_LIMIT
+from tollplan.formats.building.roads.unmarked import names_a_connector
+from tollplan.formats.building.roads.zones import ZonePlan, plan_zones
 from tollplan.formats.draft import Draft
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, some

@@ -18,12 +18,12 @@ from tollplan.errors import InputError
 from tollplan.formats.extras import damage_errors, import_extra
 from tollplan.formats.files import InputFile
 from tollplan.formats.log import Log
-from tollplan.formats.tables import databases
 from tollplan.formats.tables.cell_values import labels
 from tollplan.formats.tables.columns import Column
-from tollplan.formats.tables.decoding import decode_legacy
+from tollplan.formats.tables.file_types import databases
+from tollplan.formats.tables.file_types.decoding import decode_legacy
+from tollplan.formats.tables.file_types.layout import check_size, row_limit
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.layout import check_size, row_limit
 
 _LANGUAGE_BYTE = 29  # In a dBase header.
 _NO_LANGUAGE = (b"\0", b"\x57")  # None, and "the writer's own Windows code page".

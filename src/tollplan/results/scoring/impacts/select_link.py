@@ -12,7 +12,7 @@ from tollplan._arrays import Floats, Ints
 from tollplan.assignment.analysis.totals import row_means, row_trips
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.pricing.points import TollPoints
-from tollplan.results.scoring.homes import Homes
+from tollplan.results.scoring.impacts.homes import Homes
 from tollplan.results.scoring.tables import id_column
 
 _TRACE = 1e-9  # Of a pair's trips. Less on a link is the solver's rounding.

@@ -5,7 +5,7 @@ import re
 
 from tollplan.errors import InputError
 from tollplan.formats.log import Log, shorten
-from tollplan.formats.tables.code_pages import guess_code_page
+from tollplan.formats.tables.file_types.code_pages import guess_code_page
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 _MARKS = (

@@ -7,7 +7,7 @@ from tollplan.errors import InputError
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.tables.columns import ZONE_DATA
-from tollplan.formats.tables.sheets import given_grid
+from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.spellings import one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe

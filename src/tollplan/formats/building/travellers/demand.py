@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from tollplan._arrays import Floats, Mask
-from tollplan.formats.building.shares import by_zone, check_transit_shares, class_shares
-from tollplan.formats.building.trip_checks import ClassTrips, checked_trips
+from tollplan.formats.building.travellers.shares import by_zone, check_transit_shares, class_shares
+from tollplan.formats.building.travellers.trip_checks import ClassTrips, checked_trips
 from tollplan.formats.draft import Draft, Trips
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted

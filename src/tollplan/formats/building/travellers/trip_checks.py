@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Mask
-from tollplan.formats.building.shares import Share
+from tollplan.formats.building.travellers.shares import Share
 from tollplan.formats.draft import Trips
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, counted, place, some

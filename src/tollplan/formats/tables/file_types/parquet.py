@@ -10,9 +10,9 @@ from tollplan._json import Json
 from tollplan.formats.extras import damage_errors, import_extra
 from tollplan.formats.limits import check_limit
 from tollplan.formats.tables.columns import Column
-from tollplan.formats.tables.features import WGS84
+from tollplan.formats.tables.file_types.features import WGS84
+from tollplan.formats.tables.file_types.layout import check_size
 from tollplan.formats.tables.grid import Grid, labelled
-from tollplan.formats.tables.layout import check_size
 
 
 def is_parquet(data: bytes) -> bool:

@@ -12,8 +12,15 @@ import numpy as np
 from tollplan.errors import InputError
 from tollplan.formats.log import Log, place
 from tollplan.formats.tables.columns import Column
+from tollplan.formats.tables.file_types.layout import (
+    TOP_ROWS,
+    Header,
+    Row,
+    check_size,
+    find_header,
+    gather,
+)
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.layout import TOP_ROWS, Header, Row, check_size, find_header, gather
 from tollplan.formats.writing.safe_output import unescape
 
 _MARKS = "\t;|,"  # The comma comes last, since it may also be the decimal mark.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tollplan.errors import InputError
-from tollplan.formats.building.unmarked import Unmarked, unmarked_centroids
+from tollplan.formats.building.roads.unmarked import Unmarked, unmarked_centroids
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.tables.cell_values import Label, label_order

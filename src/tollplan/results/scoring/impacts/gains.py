@@ -12,7 +12,7 @@ from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.state.graph import Layout
 from tollplan.assignment.state.slices import spreads_of
 from tollplan.network.model import Network, time_divisor
-from tollplan.results.scoring.homes import FIFTHS, Homes, in_fifths
+from tollplan.results.scoring.impacts.homes import FIFTHS, Homes, in_fifths
 from tollplan.results.scoring.tables import id_column
 
 # A cost counts as lower if it falls by this share. Less is within the error of an assignment.

@@ -13,7 +13,7 @@ import pandas as pd
 from tollplan.errors import InputError
 from tollplan.formats.log import shorten
 from tollplan.formats.tables.cell_values import labels
-from tollplan.formats.tables.features import WGS84
+from tollplan.formats.tables.file_types.features import WGS84
 from tollplan.formats.tables.grid import Grid
 
 

@@ -9,7 +9,7 @@ from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.periods import period_flows
 from tollplan.network.model import Network
 from tollplan.results.messages import Message
-from tollplan.results.scoring.roads import is_road, road_name
+from tollplan.results.scoring.impacts.roads import is_road, road_name
 
 # Every scheme diverts traffic. Half as much again is what those who live on a road would notice,
 # unless the road was nearly empty: so the extra traffic must also fill a part of its capacity.

@@ -18,19 +18,19 @@ from tollplan.formats.tables.columns import (
     TURNS,
     Column,
 )
-from tollplan.formats.tables.databases import is_database
-from tollplan.formats.tables.decoding import decode
-from tollplan.formats.tables.delimited import text_grid
-from tollplan.formats.tables.features import feature_grid, is_json
-from tollplan.formats.tables.foreign import refuse_foreign
+from tollplan.formats.tables.file_types.databases import is_database
+from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.delimited import text_grid
+from tollplan.formats.tables.file_types.features import feature_grid, is_json
+from tollplan.formats.tables.file_types.foreign import refuse_foreign
+from tollplan.formats.tables.file_types.kml import is_kml, kml_grid
+from tollplan.formats.tables.file_types.layers import package_fields, package_grid, shapefile_grid
+from tollplan.formats.tables.file_types.layout import TOP_ROWS, find_header, gather
+from tollplan.formats.tables.file_types.parquet import is_parquet, parquet_grid
+from tollplan.formats.tables.file_types.visum_tables import is_visum, visum_tables
+from tollplan.formats.tables.file_types.workbooks import is_workbook, workbook_sheets
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key, match_headers, user_mapping
-from tollplan.formats.tables.kml import is_kml, kml_grid
-from tollplan.formats.tables.layers import package_fields, package_grid, shapefile_grid
-from tollplan.formats.tables.layout import TOP_ROWS, find_header, gather
-from tollplan.formats.tables.parquet import is_parquet, parquet_grid
-from tollplan.formats.tables.visum_tables import is_visum, visum_tables
-from tollplan.formats.tables.workbooks import is_workbook, workbook_sheets
 
 # The usual names of each table's file, sheet or layer.
 USUAL_NAMES: Mapping[tuple[Column, ...], tuple[str, ...]] = {

@@ -1,0 +1,1 @@
+"""The network's nodes, zones, links and turns, and what it costs to drive on them."""

@@ -1,0 +1,1 @@
+"""The user classes, where they live, and their checked trips."""

@@ -1,0 +1,1 @@
+"""On whom and on which roads a scheme's effects fall."""
