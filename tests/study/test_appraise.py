@@ -207,6 +207,15 @@ def test_a_scheme_that_fails_loses_no_other(monkeypatch, command):
     assert json.loads(Path("out/result.json").read_text())["format_version"] == 3
 
 
+def test_the_command_warns_of_its_input_once_and_before_the_work(monkeypatch, command):
+    write_town(Path())
+    line = "appraise town --scheme name=given,tolls=tolls.csv --demand-curve linear"
+    line += " --annual-factor 1 --discount-rate 0 --life 2"
+    assert command(line).err.count("Demand is fixed") == 1
+    monkeypatch.setattr(problem, "_solve_both", lambda *_: 1 / 0)
+    assert "Demand is fixed" in command(line, status=2).err
+
+
 def test_ctrl_c_keeps_what_is_done_and_resume_finishes(ctrl_c):
     def press(stage, *_):
         if stage == "Searching, points":

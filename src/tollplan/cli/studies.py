@@ -54,11 +54,16 @@ def assign(call: Call) -> None:
 
 @with_flags(flags_of(StudyOptions))
 def appraise(call: Call) -> None:
+    # Imported here, so that the other commands start without the code of a whole study.
+    from tollplan.study.appraising.appraise import AppraisalPlan
+
     refuse_huge_example("appraise", call.source)
     with showing_progress() as progress:
         keywords: Any = {**call.reading, **call.options, "progress": progress}
-        study = tollplan.appraise(call.source, **keywords)
-    _tell_notices(call, study.setting.notices)
+        plan = AppraisalPlan.of(call.source, keywords)
+        _tell_notices(call, plan.setting.notices)
+        study = plan.run()
+    _tell_notices(call, study.setting.notices[len(plan.setting.notices) :])  # On the counts.
     for name, result in zip(scored_names(study), study.results, strict=True):
         for notice in result.setting.notices:
             if notice not in study.setting.notices:

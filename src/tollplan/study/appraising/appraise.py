@@ -1,7 +1,7 @@
 """Compares a city's options: each over its life, and under doubt."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Unpack
 
@@ -13,10 +13,11 @@ from tollplan.network.model import Network
 from tollplan.options.declaring import checked, with_keywords
 from tollplan.results.appraisal import Appraisal
 from tollplan.results.messages import Message
+from tollplan.results.outcome import Setting
 from tollplan.results.scoring.present_value import PRESENT_FIGURES
 from tollplan.runs.process import gentle_interrupts
 from tollplan.study.appraising.cases import Case, Keys, cases_of
-from tollplan.study.appraising.checking import check_study
+from tollplan.study.appraising.checking import CheckedStudy, check_study
 from tollplan.study.appraising.options import YEARLY_TERMS, AppraiseOptions, StudyOptions
 from tollplan.study.appraising.schemes import Proposal
 from tollplan.study.appraising.scoring import StudyScorer
@@ -35,45 +36,66 @@ def appraise(
     `discount_rate` and `life` are required. A scheme is searched for in the opening year, and its
     sites and prices are then held. With `out`, another run solves only what is new or has changed.
     """
-    options = checked(AppraiseOptions, keywords)
-    study: Keys = {name: own for name, own in options.items() if keywords.get(name) is not None}
-    refuse(f"appraise needs `{name}`" for name in _NEEDED if study.get(name) in (None, ()))
-    if options["resume"] and options["out"] is None:
-        raise InputError("`resume` needs `out`, the folder that holds the checkpoint")
-    cases = cases_of(source, study)
-    first_alike = {case: next(filter(case.is_same_as, cases)) for case in cases}
-    distinct = list(dict.fromkeys(first_alike.values()))
-    if options["progress"] is not None:
-        options["progress"]("Reading", None, None)
-    ready = check_study(study, distinct)
+    return AppraisalPlan.of(source, keywords).run()
 
-    recorded = {name: own for name, own in options.items() if name in StudyOptions.__annotations__}
-    setting = describe("appraise", ready.network, recorded, ready.inputs, ready.notices)
-    with (
-        open_run(ready.network, options, setting, len(distinct)) as run,
-        gentle_interrupts(run.control.interrupt),
-    ):
-        scorer = StudyScorer(ready, run, options["resume"])
-        scorer.score_opening(cases[0])
-        if not scorer.results:
-            refuse(f"scheme {name!r}: {error}" for name, error in scorer.errors.items())
-            raise KeyboardInterrupt
-        scorer.score_cases(distinct[1:])
-        figures = {case: scorer.figures.get(first, {}) for case, first in first_alike.items()}
-        tests: list[Keys] = [{}, *study.get("tests", ())]
-        valued = [_valued(scheme, scorer, figures, tests) for scheme in ready.openings]
+
+@dataclass(frozen=True, eq=False)
+class AppraisalPlan:
+    """An `appraise` whose input has been read and checked, and for which nothing is solved yet."""
+
+    options: AppraiseOptions
+    study: Keys  # The options that were given, without the defaults.
+    first_alike: dict[Case, Case]  # Cases that are the same are solved once.
+    ready: CheckedStudy
+    setting: Setting
+
+    @staticmethod
+    def of(source: str | PathLike[str] | Network, keywords: AppraiseOptions) -> "AppraisalPlan":
+        options = checked(AppraiseOptions, keywords)
+        study: Keys = {name: own for name, own in options.items() if keywords.get(name) is not None}
+        refuse(f"appraise needs `{name}`" for name in _NEEDED if study.get(name) in (None, ()))
+        if options["resume"] and options["out"] is None:
+            raise InputError("`resume` needs `out`, the folder that holds the checkpoint")
+        cases = cases_of(source, study)
+        first_alike = {case: next(filter(case.is_same_as, cases)) for case in cases}
+        if options["progress"] is not None:
+            options["progress"]("Reading", None, None)
+        ready = check_study(study, list(dict.fromkeys(first_alike.values())))
+        names = StudyOptions.__annotations__
+        recorded = {name: own for name, own in options.items() if name in names}
+        setting = describe("appraise", ready.network, recorded, ready.inputs, ready.notices)
+        return AppraisalPlan(options, study, first_alike, ready, setting)
+
+    def run(self) -> Appraisal:
+        """Score every scheme in every case, and save the study."""
+        opening, *others = dict.fromkeys(self.first_alike.values())
+        with (
+            open_run(self.ready.network, self.options, self.setting, 1 + len(others)) as run,
+            gentle_interrupts(run.control.interrupt),
+        ):
+            scorer = StudyScorer(self.ready, run, self.options["resume"])
+            scorer.score_opening(opening)
+            if not scorer.results:
+                refuse(f"scheme {name!r}: {error}" for name, error in scorer.errors.items())
+                raise KeyboardInterrupt
+            scorer.score_cases(others)
+            return run.deliver(self._appraisal(scorer))
+
+    def _appraisal(self, scorer: StudyScorer) -> Appraisal:
+        figures = {case: scorer.figures.get(first, {}) for case, first in self.first_alike.items()}
+        tests: list[Keys] = [{}, *self.study.get("tests", ())]
+        valued = [_valued(scheme, scorer, figures, tests) for scheme in self.ready.openings]
         schemes = [scheme for scheme, _ in valued]
         flows = [table for _, tables in valued for table in tables]
-        outcome = Appraisal(
-            setting=setting,
-            seconds=run.seconds,
+        return Appraisal(
+            setting=self.setting,
+            seconds=scorer.run.seconds,
             schemes=schemes,
             results=tuple(replace(own, skims=None) for own in scorer.results.values()),
             cash_flow=pd.concat(flows, ignore_index=True) if flows else None,
-            stop_reason="interrupted" if run.control.interrupt.is_set() else "converged",
-            _messages=tuple(_messages(schemes, list(ready.openings), study)),
+            stop_reason="interrupted" if scorer.run.control.interrupt.is_set() else "converged",
+            _messages=tuple(_messages(schemes, list(self.ready.openings), self.study)),
         )
-        return run.deliver(outcome)
 
 
 def _valued(
