@@ -234,7 +234,8 @@ def test_no_case_keeps_its_solvers():
     def count(stage, *_):
         if stage.startswith("Scoring"):
             gc.collect()
-            alive.append(sum(isinstance(one, problem.TollProblem) for one in gc.get_objects()))
+            # Not `isinstance`, which fails on any dead weak proxy that a library has left behind.
+            alive.append(sum(type(one) is problem.TollProblem for one in gc.get_objects()))
 
     tests = [{"name": str(n), "demand_scale": n / 4} for n in range(1, 4)]
     appraise(GIVEN, tests=tests, progress=count, threads=1)
