@@ -1,6 +1,8 @@
 """What the benchmarks share: the public networks, runs that several tables use, and printing."""
 
+import json
 import os
+import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -30,13 +32,28 @@ def warm_up():
 
 
 @cache
-def solved(name, max_tolls, method="auto", seed=0, elasticity=0.0, effort=1.0):
+def solved(name, max_tolls, method="auto", seed=0, elasticity=0.0):
     """A run whose `seconds` cover the baselines, the search and the scoring."""
     warm_up()
     benefits = "auto" if method in {"auto", "pbcd"} else "none"  # Only those two are timed.
     options = {"method": method, "threads": THREADS, "point_benefits": benefits}
     roads = replace(network(name), elasticity=elasticity)
-    return tollplan.solve(roads, max_tolls=max_tolls, seed=seed, effort=effort, **options)
+    return tollplan.solve(roads, max_tolls=max_tolls, seed=seed, **options)
+
+
+def command(*arguments, threads=THREADS):
+    """The JSON result of a tollplan command, and its peak memory in MB."""
+    line = [sys.executable, "-m", "tollplan", *map(str, arguments), "--json"]
+    output, megabytes = peers.measured([*line, "--threads", str(threads)])
+    return json.loads(output), megabytes
+
+
+def some_tolls(roads, count):
+    """Tolls on the links that lose most time, each as large as the delay there."""
+    links = tollplan.assign(roads, gap=1e-3, threads=THREADS).links
+    links["toll"] = links["travel_time"] - links["free_flow_time"]
+    worst = (links["toll"] * links["flow"]).nlargest(count).index
+    return links.loc[worst, ["link_id", "from_node", "to_node", "toll"]]
 
 
 def spread(results, digits=2):

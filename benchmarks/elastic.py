@@ -13,8 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import tollplan
-from benchmarks.common import DATA, THREADS, folder, network, table, warm_up
-from benchmarks.regions import command
+from benchmarks.common import DATA, THREADS, command, folder, network, table, warm_up
 from tests.elastic_totals import TOTALS, totals
 from tollplan.assignment.equilibrium import Equilibrium
 

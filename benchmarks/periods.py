@@ -3,8 +3,7 @@
 import numpy as np
 
 import tollplan
-from benchmarks.common import SEEDS, THREADS, folder, spread, table, warm_up
-from benchmarks.regions import command
+from benchmarks.common import SEEDS, THREADS, command, folder, spread, table, warm_up
 
 DAY = [{"name": name, "matrix": name} for name in ("am", "midday", "pm")]
 SITES = {"max_tolls": 20, "exclude_connectors": True}

@@ -1,10 +1,7 @@
 """Whole regions beside tap-b. Each of our runs is a command of its own, for its peak memory."""
 
-import json
-import sys
-
 from benchmarks import peers
-from benchmarks.common import THREADS, folder, network, table, warm_up
+from benchmarks.common import THREADS, command, folder, network, table, warm_up
 from tollplan._control import Control
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.pricing.curvature import overall_curvature
@@ -17,13 +14,6 @@ from tollplan.pricing.problem import TollProblem
 
 GAPS = {"Berlin-Center": 1e-8, "Birmingham": 1e-8, "Philadelphia": 1e-6}
 BUDGET = 100
-
-
-def command(*arguments):
-    """The JSON result of a tollplan command, and its peak memory in MB."""
-    line = [sys.executable, "-m", "tollplan", *map(str, arguments), "--json"]
-    output, megabytes = peers.measured([*line, "--threads", str(THREADS)])
-    return json.loads(output), megabytes
 
 
 def heuristic_delays(name):

@@ -15,10 +15,9 @@ def shared(results):
     return f"{mean(len(a & b) / max(len(a), len(b)) for a, b in combinations(sites, 2)):.0%}"
 
 
-def rows(cases, effort=1.0):
+def rows(cases):
     for name, budget, best, elasticity in cases:
         options = {"elasticity": elasticity} if elasticity else {}
-        options |= {"effort": effort} if effort != 1 else {}
         results = [solved(name, budget, seed=seed, **options) for seed in SEEDS]
         figures = *spread(results, 3), shared(results), usual_seconds(results)
         yield name, budget, elasticity or "", best, *figures

@@ -6,8 +6,17 @@ from statistics import median
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.common import DATA, THREADS, folder, network, peer_seconds, solved, table, warm_up
-from benchmarks.regions import command
+from benchmarks.common import (
+    DATA,
+    THREADS,
+    command,
+    folder,
+    network,
+    peer_seconds,
+    solved,
+    table,
+    warm_up,
+)
 from tests.networks import three_class_studies, with_classes
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.network.model import UserClass
