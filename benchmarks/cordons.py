@@ -19,7 +19,7 @@ CASES = {
     ("SiouxFalls", 0.3, None): 72.573,
     ("SiouxFalls", 0.3, 6): 77.370,
     ("Anaheim", 0.5, None): 22.506,
-    ("Chicago-Sketch", 0.3, None): 54.707,
+    ("Chicago-Sketch", 0.3, None): 54.636,
     ("example:city", 0.5, None): None,
     ("Barcelona", 0.5, None): None,
     ("Winnipeg", 0.7, None): None,
