@@ -17,9 +17,9 @@ FIXED = [
     Case("Anaheim", 10, 16.621),
     Case("Anaheim", 30, 0.200),
     Case("Barcelona", 60, 5.806),
-    Case("Winnipeg", 30, 27.113),
+    Case("Winnipeg", 30, 27.051),
     Case("Chicago-Sketch", 50, 46.943),
-    Case("Chicago-Sketch", 100, 29.352),
+    Case("Chicago-Sketch", 100, 28.959),
     Case("Chicago-Sketch", 200, 13.965),
 ]
 ELASTIC = [
