@@ -16,7 +16,7 @@ FIXED = [
     Case("SiouxFalls", 22, 1.539),
     Case("Anaheim", 10, 16.621),
     Case("Anaheim", 30, 0.200),
-    Case("Barcelona", 60, 5.806),
+    Case("Barcelona", 60, 5.792),
     Case("Winnipeg", 30, 27.051),
     Case("Chicago-Sketch", 50, 46.943),
     Case("Chicago-Sketch", 100, 28.959),
