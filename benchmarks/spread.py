@@ -110,7 +110,7 @@ def main(options):
     tiny = tollplan.read("example:hearn", value_of_time_spread=SPREAD, elasticity=0.3)
     tollplan.solve(tiny, max_tolls=1, effort=0.02)
     names = options.networks or ["SiouxFalls", "Anaheim", "Chicago-Sketch", "san-francisco"]
-    header = ["Network", "Tolls", "Elasticity", "Objective", "Best known", "Median", "Range", "s"]
+    header = ["Network", "Tolls", "Elasticity", "Objective", "Reference", "Median", "Range", "s"]
     table("R.E.D., or net benefit as a percentage of the possible saving", header, quality(names))
     if "Chicago-Sketch" in names:
         header = ["Run", "Seconds", "Over one value of time"]
