@@ -9,6 +9,7 @@ from tollplan._arrays import Floats, Ints
 from tollplan.assignment.demand.response import FixedDemand
 from tollplan.assignment.state.graph import Layout
 from tollplan.assignment.state.link_terms import GROUP_FLOW, TIME, LinkTerms
+from tollplan.assignment.state.noise import Noise
 from tollplan.assignment.state.proportions import add_class_flows
 from tollplan.assignment.state.routes import Routes
 from tollplan.network.model import Network
@@ -22,13 +23,15 @@ class ClassFlows(NamedTuple):
     valued: Floats
     benefit_forgone: float
     valued_cost: float
+    route_preference: float = 0.0
     toll_excess: float = 0.0  # What tolls weigh beyond their weight at the mean value of time.
 
 
 class ClassTotals:
     """Measures the classes of one layout. It never changes, so copies of a solver share it."""
 
-    def __init__(self, expanded: Network, layout: Layout, terms: LinkTerms) -> None:
+    def __init__(self, expanded: Network, layout: Layout, terms: LinkTerms, noise: Noise) -> None:
+        self._noise = noise
         self._network, self._layout, self._terms = expanded, layout, terms
         self._pce, self._value_of_time = expanded.pce[:, None], 1 / expanded.time_per_money
         self._is_sliced = layout.is_sliced
@@ -42,8 +45,9 @@ class ClassTotals:
             vehicles, forgone = rows[GROUP_FLOW:, :links] / self._pce, demand.benefit_forgone()
             rate = float(self._value_of_time[0] / self._pce[0, 0])
             return ClassFlows(vehicles, vehicles, vehicles, forgone, rate * (travel_time + forgone))
-        vehicles, weighted, valued = self._vehicles(demand, routes, rows)
+        (vehicles, weighted, valued), preference = self._vehicles(demand, routes, rows)
         cost = self._value_of_time @ np.sum(valued * (rows[TIME] + terms.distance[group]), axis=1)
+        cost += (self._value_of_time / self._network.pce) @ preference[:, -1]
         forgone = excess = 0.0
         if demand.responds:
             by_row = np.zeros(len(demand.given_trips))
@@ -53,19 +57,30 @@ class ClassTotals:
             charges = terms.existing_tolls + np.outer(terms.toll_weight, tolls)
             excess = float(np.vdot((weighted - vehicles) * self._pce, charges[group]))
         on_links = vehicles[:, :links], weighted[:, :links], valued[:, :links]
-        return ClassFlows(*on_links, forgone, float(cost), excess)
+        return ClassFlows(*on_links, forgone, float(cost), float(preference[:, 0].sum()), excess)
 
-    def _vehicles(self, demand: FixedDemand, routes: Routes, rows: Floats) -> list[Floats]:
+    def _vehicles(
+        self, demand: FixedDemand, routes: Routes, rows: Floats
+    ) -> tuple[list[Floats], Floats]:
+        """Three kinds of flow by class, and the `preference` of `add_class_flows`."""
         layout, group = self._layout, self._layout.groups.of_class
+        preference = np.zeros((len(group), self._weights.shape[1]))
         if len(layout.groups) == len(group) and not self._is_sliced:
-            return [rows[GROUP_FLOW:][group] / self._pce] * 3
+            return [rows[GROUP_FLOW:][group] / self._pce] * 3, preference
         flow = np.zeros((len(group), len(layout.arc_link), self._weights.shape[1]))
-        connectors = layout.way_out, layout.way_in
         add_class_flows(
-            layout.graph, demand.origins, routes, self._row_class, connectors, self._weights, flow
+            layout.graph,
+            demand.origins,
+            routes,
+            self._row_class,
+            (layout.way_out, layout.way_in),
+            self._weights,
+            self._noise,
+            flow,
+            preference,
         )
         vehicles = list(np.moveaxis(layout.by_link(flow), 2, 0) / self._pce)
-        return vehicles if self._is_sliced else vehicles * 3
+        return vehicles if self._is_sliced else vehicles * 3, preference
 
     @cached_property
     def _weights(self) -> Floats:

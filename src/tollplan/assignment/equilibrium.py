@@ -40,6 +40,7 @@ from tollplan.assignment.state.link_terms import (
     TIME_SLOPE,
     link_terms,
 )
+from tollplan.assignment.state.noise import NO_NOISE, arc_noise
 from tollplan.assignment.state.proportions import divided_routes
 from tollplan.assignment.state.routes import (
     Routes,
@@ -48,7 +49,7 @@ from tollplan.assignment.state.routes import (
     new_scratch,
     with_more_room,
 )
-from tollplan.assignment.state.slices import fine_slices
+from tollplan.assignment.state.slices import Slicing, fine_slices
 from tollplan.network.junctions import expand_turns
 from tollplan.network.model import Network
 
@@ -67,9 +68,9 @@ class Equilibrium:
     further links of `expanded`; what goes in and comes out is by the links of `network`.
     """
 
-    def __init__(self, network: Network, threads: int = 1, slices: int | None = None) -> None:
+    def __init__(self, network: Network, threads: int = 1, slices: Slicing | None = None) -> None:
         self.network = network
-        self.slices = slices or fine_slices(network)  # Of a zone's values of time, on average.
+        self.slices = slices or fine_slices(network)
         self.threads = threads
         self.expanded = expand_turns(network)
         self._set_layout(
@@ -85,10 +86,12 @@ class Equilibrium:
 
     def _set_layout(self, layout: Layout) -> None:
         self.layout = layout
-        self.arcs = empty_arcs(self.expanded, layout)
+        is_noisy = len(layout.slices.noise_key) > 0
+        self.noise = arc_noise(self.network, layout.arc_link) if is_noisy else NO_NOISE
+        self.arcs = empty_arcs(self.expanded, layout, self.noise)
         self.terms = link_terms(self.expanded, layout, len(self.network.links))
         self._frozen = np.zeros_like(self.arcs.constant)
-        self._classes = ClassTotals(self.expanded, layout, self.terms)
+        self._classes = ClassTotals(self.expanded, layout, self.terms, self.noise)
 
     def divide(self) -> None:
         """Part the travellers who weigh new tolls differently. Until then they share all routes."""
@@ -265,7 +268,7 @@ class Equilibrium:
     ) -> None:
         """Slices that are loaded one by one would take many iterations to sort themselves."""
         mean = copy.copy(self)
-        mean._set_layout(lay_out(self.expanded, self.layout.groups))
+        mean._set_layout(lay_out(self.expanded, self.layout.groups, Slicing()))
         mean.demand = response_of(self.network)(self.expanded, mean.layout)
         mean.routes = empty_routes(mean.layout.graph, mean.origins)
         mean._iterate(settings._replace(gap=_ROUGH_GAP), _MAX_ITERATIONS, False, stop)
@@ -370,8 +373,9 @@ class Equilibrium:
             total_travel_time=total,
             turn_time=in_turns,
             benefit_forgone=own.benefit_forgone,
+            route_preference=own.route_preference,
             external_cost=external,
-            beckmann=beckmann + own.benefit_forgone + own.toll_excess,
+            beckmann=beckmann + own.benefit_forgone + own.toll_excess + own.route_preference,
             valued_cost=own.valued_cost,
             relative_gap=gaps[-1],
             converged=gaps[-1] <= settings.gap and self._is_anchor_tight,

@@ -18,9 +18,10 @@ class Flows:
     total_travel_time: float  # With distance cost, without tolls.
     turn_time: float  # The part of that which is spent in turns.
     benefit_forgone: float  # Of the trips that are not made; below 0 for new ones.
+    route_preference: float  # How much longer all routes seem than they are: below 0 with noise.
     external_cost: float  # In time. It is in neither the travel time nor Beckmann's function.
-    beckmann: float  # With distance cost, that benefit and all tolls, whatever the weight.
-    valued_cost: float  # Travel time and benefit forgone, by vehicle, at each one's value of time.
+    beckmann: float  # With distance cost, that benefit, preferences and tolls, whatever the weight.
+    valued_cost: float  # Social cost without external cost, at each vehicle's own value of time.
     relative_gap: float
     converged: bool
     iterations: int
@@ -29,4 +30,5 @@ class Flows:
     @property
     def social_cost(self) -> float:
         """What the planner minimises."""
-        return self.total_travel_time + self.benefit_forgone + self.external_cost
+        travellers_cost = self.total_travel_time + self.benefit_forgone + self.route_preference
+        return travellers_cost + self.external_cost

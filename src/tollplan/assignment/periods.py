@@ -18,7 +18,7 @@ from tollplan.assignment.demand.shifts import Shifts
 from tollplan.assignment.equilibrium import Equilibrium, Flows, has_tolls
 from tollplan.assignment.iterations import Iterations
 from tollplan.assignment.shifting import solve_together
-from tollplan.assignment.state.slices import fine_slices
+from tollplan.assignment.state.slices import Slicing, fine_slices
 from tollplan.network.model import Network
 
 _TOTALS = [key.name for key in fields(Flows) if key.type is float and key.name != "relative_gap"]
@@ -45,7 +45,7 @@ class Equilibria:
         self._solved: dict[int, tuple[bytes, float, Flows]] = {}
 
     @staticmethod
-    def of(network: Network, threads: int = 1, slices: int | None = None) -> "Equilibria":
+    def of(network: Network, threads: int = 1, slices: Slicing | None = None) -> "Equilibria":
         """Solvers that have solved nothing yet."""
         solvers = [
             Equilibrium(period, slices=slices or fine_slices(network))
@@ -65,7 +65,7 @@ class Equilibria:
         periods = zip(self.periods, network.each_period(), strict=True)
         return _of_day([solver.on(own) for solver, own in periods], network, self.threads)
 
-    def divided(self, slices: int | None = None) -> "Equilibria":
+    def divided(self, slices: Slicing | None = None) -> "Equilibria":
         """These solvers, each after `Equilibrium.divide`, with other `slices` if they are given."""
         for solver in self.periods:
             solver.slices = slices or solver.slices

@@ -45,6 +45,8 @@ class _Unit(Kind):
 _MOST_SPREAD = 2.0
 # At this sensitivity, six seconds more cost a period nearly two thirds of its trips.
 _MOST_SENSITIVITY = 10.0
+# At this noise, a route of ten minutes seems to take under five to one traveller in seven.
+_MOST_NOISE = 0.5
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,19 @@ class _Sensitivity(Number):
                 "generalised cost, such as 0.05, and not per hour or a percentage"
             )
         return sensitivity
+
+
+@dataclass(frozen=True)
+class _Noise(Number):
+    metavar = "N"
+
+    def check(self, value: object) -> float:
+        if (noise := super().check(value)) > _MOST_NOISE:
+            raise Unfit(
+                f"must be at most {_MOST_NOISE:g}, not {noise:g}: it is a share of a ten-minute "
+                "route's time, such as 0.1, and not minutes or a percentage"
+            )
+        return noise
 
 
 class _Homes(FileOrIds):
@@ -262,6 +277,10 @@ class FrameOptions(TypedDict, total=False):
             "How much values of time differ, such as 0.6: the deviation of their log.",
             0.0,
         ),
+    ]
+    route_noise: Annotated[
+        float,
+        Option(_Noise(), "How far drivers differ in judging a route's time, such as 0.1.", 0.0),
     ]
     time_unit: Annotated[
         str | None, Option(_Unit(TIME), "The unit of link times: seconds, minutes or hours.")

@@ -175,13 +175,16 @@ class Network:
     own_elasticity: Floats | None = None  # By row of `demand`: its own or its class's, or NaN.
     demand_curve: str = "power"  # One of `demand_curves.CURVES`.
     shift_sensitivity: float = 0.0  # Per minute. With 0, no trip changes its period or its mode.
+    route_noise: float = 0.0  # How far travellers differ in how they see times. Needs `time_unit`.
     transit: Demand | None = None  # Today's transit trips, as the cars that they would fill.
     from_home: float = 1.0  # The share of the trips that start at home. The rest end there.
     # (classes, zones) The class's share of those who live in the zone. None without `homes`.
     home_shares: Floats | None = None
     intrazonal: Floats | None = None  # By zone: the vehicles that stay in it, which are left out.
-    # In one of `each_period`, where trips shift among them: the whole day's trips from each zone.
+    # In one of `each_period` whose travellers are those of the others: the whole day's trips from
+    # each zone, and the day's links.
     day_departures: Floats | None = None
+    day_links: Links | None = None
     # With periods, `demand`, `transit` and `intrazonal` are their weighted sums, existing tolls
     # and preloads are their highest, and only `each_period` is ever assigned.
     periods: tuple[Period, ...] = ()
@@ -236,6 +239,11 @@ class Network:
     def has_spread(self) -> bool:
         """Whether values of time differ within any class."""
         return any(group.value_of_time_spread for group in self.classes)
+
+    @property
+    def has_slices(self) -> bool:
+        """Whether the travellers of one class and zone differ, so that they go in slices."""
+        return self.has_spread or self.route_noise > 0
 
     @property
     def pce(self) -> Floats:
@@ -303,12 +311,13 @@ class Network:
         """A network for each period, or this one alone."""
         if not self.periods:
             return [self]
-        day = self.departures() if self.shift_sensitivity else None
+        are_shared = self.shift_sensitivity or self.route_noise
         return [
             replace(
                 self,
                 periods=(),
-                day_departures=day,
+                day_departures=self.departures() if are_shared else None,
+                day_links=self.links if are_shared else None,
                 **{name: getattr(period, name) for name in PERIOD_FIELDS},
             )
             for period in self.periods

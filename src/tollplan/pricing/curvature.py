@@ -4,6 +4,7 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.assignment.analysis.cycle_response import CycleResponse
+from tollplan.assignment.state.slices import Slicing
 from tollplan.pricing import tuning
 from tollplan.pricing.problem import TollProblem
 
@@ -35,7 +36,7 @@ def _mean_at_both_ends(problem: TollProblem) -> Floats:
     """The Hessian is a multiple of P = BᵀB, whose diagonal a few random columns estimate."""
     reach, matrix = tuning.CURVATURE_REACH * problem.typical_delay, problem.points.price_map.matrix
     links, random = len(problem.network.links), np.random.default_rng(0)
-    ends = [problem.equilibria(optimal=end).divided(slices=1).periods for end in (False, True)]
+    ends = [problem.equilibria(optimal=end).divided(Slicing()).periods for end in (False, True)]
     diagonal = np.zeros(len(problem.points))
     for period, weight in enumerate(problem.network.period_weights):
         responses = [CycleResponse(end[period], reach) for end in ends]

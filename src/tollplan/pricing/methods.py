@@ -51,6 +51,8 @@ def _published(method: Method) -> Method:
             return [f"method {method.name} is defined for one period, so cannot honour `periods`."]
         if network.has_spread:
             return [f"method {method.name} cannot honour `value_of_time_spread`; auto can."]
+        if network.route_noise:
+            return [f"method {method.name} cannot honour `route_noise`; auto can."]
         return method.refusals(network, points, max_tolls)
 
     return replace(method, refusals=refusals, any_objective=False)

@@ -32,7 +32,7 @@ class Conditions:
 
 def has_linear_conditions(network: Network) -> bool:
     """Classes that weigh tolls differently may split the optimal flows in ways not covered here."""
-    if len(network.periods) > 1 or network.has_spread:
+    if len(network.periods) > 1 or network.has_slices:
         return False
     existing = network.existing_toll_weight[:, None] * network.existing_tolls
     unlike = np.ptp(network.toll_weight) or np.ptp(network.existing_toll_weight)

@@ -13,8 +13,8 @@ from tollplan._arrays import Floats, Mask
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.periods import Equilibria, period_flows, with_idle_links
 from tollplan.assignment.state.costs import SLOPE
-from tollplan.assignment.state.groups import CostGroups
-from tollplan.assignment.state.slices import coarse_slices, fine_slices
+from tollplan.assignment.state.groups import is_sliced_without_tolls
+from tollplan.assignment.state.slices import Slicing, coarse_slices, fine_slices, refining_slices
 from tollplan.network.model import Network
 from tollplan.pricing.effort import Effort
 from tollplan.pricing.points import TollPoints
@@ -36,11 +36,11 @@ class TollProblem:
     untolled: Flows
     optimal: Flows
     effort_multiple: float = 1.0
-    slices: int = 1  # Of each zone's values of time, on average.
+    slices: Slicing = field(default_factory=Slicing)
     verify_gap: ClassVar[float] = VERIFY_GAP
     # The two equilibria with their solvers, by `_baseline_key`. Pickles leave them out, being large
     # and reproducible to the bit.
-    _baselines: dict[int, "_Baseline"] = field(default_factory=dict, repr=False)
+    _baselines: dict[Slicing, "_Baseline"] = field(default_factory=dict, repr=False)
     _lock: Lock = field(default_factory=Lock, repr=False)
 
     @staticmethod
@@ -76,8 +76,16 @@ class TollProblem:
 
     @cached_property
     def coarse(self) -> "TollProblem":
-        """The problem with as few slices as a search needs. Without a spread it is this one."""
-        if (slices := coarse_slices(self.network)) >= self.slices:
+        """The problem with as few slices as a search needs. Without slices it is this one."""
+        return self._sliced(coarse_slices(self.network))
+
+    @cached_property
+    def refining(self) -> "TollProblem":
+        """The problem on which a search sets its last prices. Without noise it is this one."""
+        return self._sliced(refining_slices(self.network))
+
+    def _sliced(self, slices: Slicing) -> "TollProblem":
+        if slices == self.slices:
             return self
         baseline = replace(self, slices=slices)._baseline()
         return replace(self, slices=slices, untolled=baseline.untolled, optimal=baseline.optimal)
@@ -179,7 +187,7 @@ class TollProblem:
 
     @cached_property
     def effort(self) -> Effort:
-        return Effort.for_network(self.network, self.slices).scaled(self.effort_multiple)
+        return Effort.for_network(self.network, self.slices.per_zone).scaled(self.effort_multiple)
 
     def excess_delay(self, social_cost: float) -> float:
         """The relative excess delay (R.E.D.) of a social cost."""
@@ -214,7 +222,7 @@ class TollProblem:
         return self._baselines[self._key]
 
     @cached_property
-    def _key(self) -> int:
+    def _key(self) -> Slicing:
         return _baseline_key(self.network, self.slices)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -230,13 +238,12 @@ class _Baseline(NamedTuple):
     solved: Equilibria  # Whose routes are the untolled ones: `selfish`, unless that is cold.
 
 
-def _baseline_key(network: Network, slices: int) -> int:
-    """The slices matter to the two equilibria only where there are tolls already."""
-    return slices if CostGroups.of(network, tolled=False).spread.any() else 1
+def _baseline_key(network: Network, slices: Slicing) -> Slicing:
+    return slices if is_sliced_without_tolls(network) else Slicing()
 
 
 def _solve_both(
-    network: Network, slices: int, threads: int, stop: Callable[[], object] | None
+    network: Network, slices: Slicing, threads: int, stop: Callable[[], object] | None
 ) -> _Baseline:
     selfish = Equilibria.of(network, threads, slices)
     untolled = selfish.solve(gap=VERIFY_GAP, stop=stop)

@@ -15,6 +15,7 @@ from scipy import linalg, sparse
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.assignment.analysis.nearby import nearby_response
 from tollplan.assignment.equilibrium import Flows
+from tollplan.assignment.state.slices import Slicing
 from tollplan.pricing import tuning
 from tollplan.pricing.curvature import above_zero, secant_response
 from tollplan.pricing.effort import MODEL_SITES
@@ -134,7 +135,7 @@ def _response(problem: TollProblem, tolls: sparse.csr_array, typical_delay: floa
     congested = np.argsort(-load, kind="stable")[: tuning.MODEL_CONGESTED_LINKS]
     congested = congested[load[congested] > 1e-3 * typical_delay]
     times = sparse.eye_array(len(slope), format="csc")[:, congested]
-    (solver,) = problem.equilibria(optimal=True).divided(slices=1).periods
+    (solver,) = problem.equilibria(optimal=True).divided(Slicing()).periods
     columns = [
         sparse.hstack([times, weight * tolls], format="csr") for weight in solver.terms.toll_weight
     ]

@@ -10,6 +10,7 @@ RATIO_AND_NET_BENEFIT = (
     "Further spending can lower the ratio, and still bring more than it costs."
 )
 _ITEMS = {
+    "route_preference": "Preferred routes",
     "tolls_paid": "Tolls paid",
     "existing_tolls_paid": "Existing tolls paid",
     "trips_forgone": "Trips forgone",

@@ -10,8 +10,8 @@ import numpy as np
 
 from tollplan.assignment.demand.response import response_of
 from tollplan.assignment.state.graph import lay_out
-from tollplan.assignment.state.groups import CostGroups
-from tollplan.assignment.state.slices import fine_slices
+from tollplan.assignment.state.groups import CostGroups, is_sliced_without_tolls
+from tollplan.assignment.state.slices import Slicing, fine_slices
 from tollplan.errors import InputError
 from tollplan.network.junctions import expand_turns
 from tollplan.network.model import Demand, Network
@@ -29,7 +29,7 @@ _PER_ORIGIN_AND_NODE, _PER_LINK = 16.75, 150
 # first two, the pair that a task works on, and a copy in the making.
 _SOLVERS = {"assign": 1, "evaluate": 4}
 _SEARCH_SOLVERS = 5
-# With a spread: where each slice of a pair stands, and its part in the tables of gains.
+# With slices: where each slice of a pair stands, and its part in the tables of gains.
 _PER_SLICE_OF_A_PAIR = 120
 # A search holds a dense model for each period, and about two more while it builds one.
 _MODELS_IN_THE_MAKING = 2
@@ -48,7 +48,7 @@ class Forecast:
     bytes_per_pair: tuple[int, int] = (0, 0)  # See `FixedDemand`.
     periods: int = 1
     skims: float = 0.0  # The bytes that all skims take at their peak.
-    slices: int = 1  # Of each origin's values of time, under new tolls,
+    slices: int = 1  # Of each origin, under new tolls,
     untolled_slices: int = 1  # and without them.
 
     @staticmethod
@@ -62,13 +62,13 @@ class Forecast:
             groups.of_class[demand.user_class] * len(network.zones) + demand.origin
         )
         one_row = Demand(*(getattr(demand, column.name)[:1] for column in fields(Demand)))
-        layout = lay_out(expand_turns(replace(network, demand=one_row)), groups)
+        layout = lay_out(expand_turns(replace(network, demand=one_row)), groups, Slicing())
         nodes, links = len(layout.graph.out_start) - 1, len(layout.arc_link)
         sizes = int(np.count_nonzero(origins)), nodes, links, len(demand)
         per_pair, periods = response_of(network).bytes_per_pair, len(network.period_weights)
         skims = (skimmed + _SKIMS_IN_THE_MAKING) * skim_bytes(network) if skimmed else 0.0
-        slices = fine_slices(network)
-        before = slices if CostGroups.of(network, tolled=False).spread.any() else 1
+        slices = fine_slices(network).per_zone
+        before = slices if is_sliced_without_tolls(network) else 1
         return Forecast(*sizes, per_pair, periods, skims, slices, before)
 
     def growth(self, command: str) -> float:
@@ -104,7 +104,7 @@ class Forecast:
             )
         return sizes and (
             f"{command} {sizes}. The need grows with origins ({self.origins:,}, counting each "
-            f"class{f', and {self.slices} slices of each for the spread' * (self.slices > 1)}) "
+            f"class{f', and {self.slices} slices of each' * (self.slices > 1)}) "
             f"times nodes ({self.nodes:,}): merge zones or classes, or find more memory."
         )
 

@@ -57,6 +57,7 @@ def _identity(setting: Setting, inputs: StudyInputs) -> Identity:
         "the cordons": [(own.name, own.inside, own.charge) for own in points.cordons] or None,
         "the nodes to enclose": None if inputs.design is None else inputs.design.around,
         "the spreads of values of time": spreads_of(network) if network.has_spread else None,
+        "the route noise": network.route_noise or None,
         "the preloads": network.preload,
         "the tolls by class": network.class_tolls,
         "the periods' preloads and tolls by class": by_period if differ else None,

@@ -36,7 +36,7 @@ def cycle_matrix(equilibrium: Equilibrium) -> tuple[Cycles, sparse.csr_array]:
 
 def day_gradient(day: Equilibria, tolls: Floats | None = None) -> Floats:
     """`toll_gradient` for the weighted cost of all periods, whose links lie end to end."""
-    if day.are_linked or day.periods[0].network.has_spread:
+    if day.are_linked or day.periods[0].network.has_slices:
         return _by_nudging(day, tolls)
     by_period = np.array(list(map(toll_gradient, day.periods)))
     return np.ravel(day.weights[:, None] * by_period)
@@ -73,13 +73,13 @@ def toll_gradient(equilibrium: Equilibrium) -> Floats:
 
 
 def _by_nudging(day: Equilibria, tolls: Floats | None) -> Floats:
-    """For periods that are linked, or a spread, whose exact derivative is that between two slices.
+    """For periods that are linked, or slices, whose exact derivative is that between two of them.
 
     Flows respond to costs symmetrically, so the gradient is also the change in the paying flows as
     drivers heed a little of the planner's cost. A central difference of that spans many slices.
     """
     network = day.periods[0].network
-    heed, gap = _NUDGE_ACROSS_SLICES if network.has_spread else _NUDGE
+    heed, gap = _NUDGE_ACROSS_SLICES if network.has_slices else _NUDGE
     for solver in day.periods:
         solver.anchor()
     ahead, behind = (

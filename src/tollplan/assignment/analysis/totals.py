@@ -1,13 +1,13 @@
 """What a solved equilibrium means for its travellers, in vehicles.
 
-A *row* is the solver's: a row of the network's demand, or with a spread one slice of it.
+A *row* is the solver's: a row of the network's demand, or one slice of it.
 """
 
 import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.assignment.equilibrium import Equilibrium
-from tollplan.assignment.state.graph import NO_ARC
+from tollplan.assignment.state.noise import NO_NOISE, Noise
 from tollplan.assignment.state.proportions import route_means
 
 
@@ -52,9 +52,20 @@ def row_means(solver: Equilibrium, link_values: Floats, with_turn_time: bool = F
         chosen = groups.leader.copy()
         chosen[groups.of_class[waiting]] = np.flatnonzero(waiting)
         served = waiting & (by_arc == by_arc[chosen[groups.of_class]]).all(axis=1)
-        along = route_means(layout.graph, solver.origins, solver.routes, by_arc[chosen].copy())
+        along = _route_means(solver, by_arc[chosen].copy(), NO_NOISE)
         means, waiting = np.where(served[row_class], along, means), waiting & ~served
-    for arc in (layout.way_out, layout.way_in):
-        rows = np.flatnonzero(arc != NO_ARC)
-        means[rows] += by_arc[row_class[rows], arc[rows]]
+    return means
+
+
+def row_preferences(solver: Equilibrium) -> Floats:
+    """How much longer each row's routes seem to its travellers than they are. Most seem shorter."""
+    if not solver.network.route_noise:
+        return np.broadcast_to(0.0, len(solver.origins.trips))
+    return _route_means(solver, np.empty_like(solver.arcs.constant), solver.noise)
+
+
+def _route_means(solver: Equilibrium, by_arc: Floats, noise: Noise) -> Floats:
+    layout = solver.layout
+    connectors = layout.way_out, layout.way_in
+    means = route_means(layout.graph, solver.origins, solver.routes, connectors, by_arc, noise)
     return np.asarray(means * (solver.demand.given_trips > 0))

@@ -21,10 +21,10 @@ from tollplan.assignment.state.costs import (
     SLOPE,
     Arcs,
     add_flow,
+    costs_seen,
     has_copies,
     holder,
-    toll_scale_of,
-    weigh_tolls,
+    traveller_of,
 )
 from tollplan.assignment.state.graph import NO_ARC, Graph, Origins
 from tollplan.assignment.state.routes import RESIDUE, Routes, Scratch, label_tree
@@ -79,9 +79,10 @@ def _take_steps(
             for arc in range(len(step.cost)):
                 shared = arcs.state[holder(arcs.original, arc), COST]
                 step.cost[arc] = shared + arcs.constant[group, arc]
-        weigh_tolls(arcs, arcs.tolls, group, toll_scale_of(origins.toll_scale, origin), step.cost)
-        label_tree(graph, routes, origin, step.cost, scratch)
-        left, count = _aim(origins, elastic, origin, scratch.label, step, ignore)
+        traveller = traveller_of(origins, origin)
+        cost = costs_seen(arcs, arcs.sliced, traveller, step.cost, scratch.cost[1])
+        label_tree(graph, routes, origin, cost, scratch)
+        left, count = _aim(origins, elastic, origin, cost, scratch.label, step, ignore)
         excess += left
         if count:
             rows = step.row[:count]
@@ -97,13 +98,19 @@ def _take_steps(
 
 @inlined
 def _aim(
-    origins: Origins, elastic: DemandCurves, origin: int, label: Floats, step: _Step, ignore: float
+    origins: Origins,
+    elastic: DemandCurves,
+    origin: int,
+    by_arc: Floats,
+    label: Floats,
+    step: _Step,
+    ignore: float,
 ) -> tuple[float, int]:
     """Head for the trips of the present costs. Returns the excess left, and how many rows move."""
-    start = cost_of_way(step.cost, elastic.way_out[origin])
+    start = cost_of_way(by_arc, elastic.way_out[origin])
     left, count = 0.0, 0
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
-        cost = start + label[origins.destination[row]] + cost_of_way(step.cost, elastic.way_in[row])
+        cost = start + label[origins.destination[row]] + cost_of_way(by_arc, elastic.way_in[row])
         change, excess = wanted_change(elastic, row, origins.trips[row], cost)
         at = np.uint32(count)  # Written whether the row moves or not, which no processor can guess.
         step.row[at], step.by_row[at], step.surplus[at] = (
@@ -225,7 +232,7 @@ def _curvature(arcs: Arcs, arc: int, change: float) -> float:
 
 @inlined
 def _push(arcs: Arcs, cost: Floats, arc: int, group: int, change: float) -> float:
-    """Add flow to an arc, if there is one. Returns its rise in cost. See `weigh_tolls`."""
+    """Add flow to an arc, if there is one. Returns its rise in cost. See `costs_seen`."""
     if arc == NO_ARC:
         return 0.0
     arc = holder(arcs.original, arc)

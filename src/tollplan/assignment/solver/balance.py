@@ -52,7 +52,7 @@ def balance(
         if jointly and round_:
             newton_step(graph, origins, routes, arcs, scratch, 0.3 * enough, _CONJUGATE_STEPS)
         refresh_costs(arcs)
-        keep = stalled and is_sliced(arcs.tolls) and round_ < 7  # They may be needed in a trade.
+        keep = stalled and is_sliced(arcs.sliced) and round_ < 7  # They may be needed in a trade.
         left = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * enough / detours, keep)
         settled = round_ > 0 or not jointly or left <= enough
         if elastic is not None and trips_left > trips_enough and settled:

@@ -14,10 +14,12 @@ from tollplan.assignment.state.costs import (
     COST,
     SLOPE,
     Arcs,
+    Traveller,
+    has_noise,
     holder,
     mean_toll,
     own_constant,
-    toll_scale_of,
+    traveller_of,
 )
 from tollplan.assignment.state.graph import Graph, Origins
 from tollplan.assignment.state.routes import Routes, Scratch, count_detours, trace
@@ -112,19 +114,20 @@ def _fill(
             arc = routes.detour_arc[origin, slot]
             lead_count, bypass_count = trace(graph, tree_arc, origins.root[origin], arc, scratch)
             key, back, forth = graph.key[arc], routes.detour_flow[origin, slot], np.inf
-            toll = mean_toll(arcs.tolls, group, arc)
+            toll = mean_toll(arcs.sliced, group, arc)
             for node in scratch.first[:lead_count]:
                 key += graph.key[tree_arc[node]]
-                toll += mean_toll(arcs.tolls, group, tree_arc[node])
+                toll += mean_toll(arcs.sliced, group, tree_arc[node])
                 back = min(back, flow[node])
             for node in scratch.second[:bypass_count]:
                 key -= graph.key[tree_arc[node]]
-                toll -= mean_toll(arcs.tolls, group, tree_arc[node])
+                toll -= mean_toll(arcs.sliced, group, tree_arc[node])
                 forth = min(forth, flow[node])
             forth = forth if bypass_count else 0.0
 
             name = abs(key) * len(arcs.constant) + np.int64(group)
-            if toll != 0.0:  # Slices share a cycle only where it costs them the same.
+            # Slices share a cycle only where it costs them the same.
+            if toll != 0.0 or has_noise(arcs.sliced):
                 name ^= (origin + 1) * _SCRAMBLE
             row = name % len(hashed)
             while hashed[row] and names[hashed[row] - 1] != name:
@@ -140,7 +143,7 @@ def _fill(
                         scratch.first[:lead_count] if is_detour else scratch.second[:bypass_count]
                     )
                     _add_side(cycles, 2 * count + side, tree_arc, nodes, arc if is_detour else -1)
-                _price(cycles, count, arcs, toll_scale_of(origins.toll_scale, origin))
+                _price(cycles, count, arcs, traveller_of(origins, origin))
                 count += 1
 
             cycle = hashed[row] - 1
@@ -167,12 +170,11 @@ def _add_side(cycles: Cycles, side: int, tree_arc: Ints, nodes: Ints, last_arc: 
 
 
 @inlined
-def _price(cycles: Cycles, cycle: int, arcs: Arcs, scale: float) -> None:
+def _price(cycles: Cycles, cycle: int, arcs: Arcs, traveller: Traveller) -> None:
     """Add up a new cycle's cost and slope. From here on it lists the arcs that hold its flow."""
-    group = cycles.group[cycle]
     for entry in range(cycles.bounds[2 * cycle], cycles.bounds[2 * cycle + 2]):
         arc = cycles.arcs[entry] = holder(arcs.original, cycles.arcs[entry])
-        cost = arcs.state[arc, COST] + own_constant(arcs.constant, arcs.tolls, group, scale, arc)
+        cost = arcs.state[arc, COST] + own_constant(arcs.constant, arcs.sliced, traveller, arc)
         cycles.cost[cycle] += cost if entry < cycles.bounds[2 * cycle + 1] else -cost
         cycles.slope[cycle] += arcs.state[arc, SLOPE]
 

@@ -8,11 +8,12 @@ from tollplan.assignment.state.costs import (
     COST,
     SLOPE,
     Arcs,
+    Traveller,
     add_flow,
     has_copies,
     holder,
     own_constant,
-    toll_scale_of,
+    traveller_of,
 )
 from tollplan.assignment.state.graph import Graph, Origins
 from tollplan.assignment.state.routes import RESIDUE, Routes, Scratch, trace
@@ -20,13 +21,13 @@ from tollplan.assignment.state.routes import RESIDUE, Routes, Scratch, trace
 
 @inlined
 def _cost_along(
-    arcs: Arcs, group: int, scale: float, tree_arc: Ints, flow: Floats, nodes: Ints
+    arcs: Arcs, traveller: Traveller, tree_arc: Ints, flow: Floats, nodes: Ints
 ) -> tuple[float, float, float]:
     """The cost, slope and least flow along the tree arcs into some nodes."""
     cost, slope, least = 0.0, 0.0, np.inf
     for node in nodes:
         arc = holder(arcs.original, tree_arc[node])
-        cost += arcs.state[arc, COST] + own_constant(arcs.constant, arcs.tolls, group, scale, arc)
+        cost += arcs.state[arc, COST] + own_constant(arcs.constant, arcs.sliced, traveller, arc)
         slope += arcs.state[arc, SLOPE]
         least = min(least, flow[node])
     return cost, slope, least
@@ -107,12 +108,12 @@ def _balance(
     tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
     arc, carried = routes.detour_arc[origin, slot], routes.detour_flow[origin, slot]
     group, link = origins.group[origin], holder(arcs.original, arc)
-    scale = toll_scale_of(origins.toll_scale, origin)
-    constant = own_constant(arcs.constant, arcs.tolls, group, scale, arc)
+    traveller = traveller_of(origins, origin)
+    constant = own_constant(arcs.constant, arcs.sliced, traveller, arc)
     lead_count, bypass_count = trace(graph, tree_arc, origins.root[origin], arc, scratch)
     leading, bypassed = scratch.first[:lead_count], scratch.second[:bypass_count]
-    lead_cost, lead_slope, lead_flow = _cost_along(arcs, group, scale, tree_arc, flow, leading)
-    bypass_cost, bypass_slope, room = _cost_along(arcs, group, scale, tree_arc, flow, bypassed)
+    lead_cost, lead_slope, lead_flow = _cost_along(arcs, traveller, tree_arc, flow, leading)
+    bypass_cost, bypass_slope, room = _cost_along(arcs, traveller, tree_arc, flow, bypassed)
     saving = bypass_cost - lead_cost - arcs.state[link, COST] - constant
     slope = lead_slope + bypass_slope + arcs.state[link, SLOPE]
     if has_copies(arcs.original):
@@ -137,8 +138,8 @@ def _balance(
                 tolerance, saving_left = 0.5 * abs(saving) + 1e-14 * bypass_cost, saving
             saving_left -= rise + arcs.state[link, COST]
             if has_copies(arcs.original):  # A link on both sides has not changed after all.
-                saving_left = _cost_along(arcs, group, scale, tree_arc, flow, bypassed)[0]
-                saving_left -= _cost_along(arcs, group, scale, tree_arc, flow, leading)[0]
+                saving_left = _cost_along(arcs, traveller, tree_arc, flow, bypassed)[0]
+                saving_left -= _cost_along(arcs, traveller, tree_arc, flow, leading)[0]
                 saving_left -= arcs.state[link, COST] + constant
             moved = step
             # Steep costs can make Newton's step overshoot so far that it would cycle.

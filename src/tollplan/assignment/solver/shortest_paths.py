@@ -9,7 +9,7 @@ import numpy as np
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import inlined, kernel
 from tollplan.assignment.demand.elastic import DemandCurves, trip_excess
-from tollplan.assignment.state.costs import Arcs, toll_scale_of, weigh_tolls
+from tollplan.assignment.state.costs import Arcs, costs_seen, traveller_of
 from tollplan.assignment.state.graph import NO_ARC, Graph, Origins
 from tollplan.assignment.state.routes import Routes, Scratch, label_tree, next_stamp, reload
 
@@ -38,24 +38,26 @@ def sweep(
     Unless `exact`, the paths leave out the known detours. Those beat the tree by a hair half of the
     time, and passing that on is most of the work. The excess is then an estimate.
     """
-    group, cost, hidden = -1, scratch.cost[0], scratch.cost[1]
+    group = -1
+    group_cost, spare, hidden_cost = scratch.cost[0], scratch.cost[1], scratch.cost[2]
     for origin in range(begin, end):
         if origins.group[origin] != group:
             group = origins.group[origin]
-            for arc in range(len(cost)):
-                cost[arc] = hidden[arc] = frozen[group, arc]
-        for own in (cost, hidden):
-            weigh_tolls(arcs, arcs.tolls, group, toll_scale_of(origins.toll_scale, origin), own)
+            for arc in range(len(group_cost)):
+                group_cost[arc] = frozen[group, arc]
+        cost = costs_seen(arcs, arcs.sliced, traveller_of(origins, origin), group_cost, spare)
         label_tree(graph, routes, origin, cost, scratch)
         if routes.stale[origin]:
             reload(graph, origins, routes, origin, scratch)
         known = routes.detour_arc[origin, : 0 if exact else routes.detour_count[origin]]
+        for arc in known:
+            hidden_cost[arc] = cost[arc]
         for slot, arc in enumerate(known):
             if routes.detour_flow[origin, slot] > 0.0:
-                hidden[arc] = np.inf
-        improved = _shortest_paths(graph, origins, routes, origin, hidden, scratch)
+                cost[arc] = np.inf
+        improved = _shortest_paths(graph, origins, routes, origin, cost, scratch)
         for arc in known:
-            hidden[arc] = cost[arc]
+            cost[arc] = hidden_cost[arc]
         excess[origin] = _adopt(graph, routes, origin, cost, scratch, improved)
         if elastic is not None:
             excess[origin] += trip_excess(origins, elastic, origin, cost, scratch.label)
@@ -72,12 +74,11 @@ def grow_trees(
     chosen: Ints,
 ) -> None:
     """Load the demand of the chosen origins, which have no routes yet, on shortest paths."""
-    cost = scratch.cost[0]
+    group_cost, spare = scratch.cost[0], scratch.cost[1]
     for origin in chosen:
-        group = origins.group[origin]
-        for arc in range(len(cost)):
-            cost[arc] = frozen[group, arc]
-        weigh_tolls(arcs, arcs.tolls, group, toll_scale_of(origins.toll_scale, origin), cost)
+        for arc in range(len(group_cost)):
+            group_cost[arc] = frozen[origins.group[origin], arc]
+        cost = costs_seen(arcs, arcs.sliced, traveller_of(origins, origin), group_cost, spare)
         label_tree(graph, routes, origin, cost, scratch)
         reached = _shortest_paths(graph, origins, routes, origin, cost, scratch)
         for position in range(reached):

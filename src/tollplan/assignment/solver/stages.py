@@ -89,7 +89,7 @@ def run_stages(
     """Run the stages whose bits are set. The sweep covers the origins from `begin` to `end`."""
     put_down(baton)
     if stages & PRICE:
-        set_costs(arcs, arcs.tolls, terms, settings.tolls, settings.weight, settings.surcharge)
+        set_costs(arcs, arcs.sliced, terms, settings.tolls, settings.weight, settings.surcharge)
     if stages & BALANCE:
         goal = settings.excess, settings.gap, settings.stalled
         balance(graph, origins, routes, arcs, scratch, elastic, frozen, *goal)

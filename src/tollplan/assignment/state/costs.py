@@ -11,7 +11,8 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import inlined, kernel
-from tollplan.assignment.state.graph import Layout
+from tollplan.assignment.state.graph import Layout, Origins
+from tollplan.assignment.state.noise import Noise, difference
 from tollplan.network.delay import delay, delay_integral
 from tollplan.network.model import Network
 
@@ -24,11 +25,20 @@ FREE_FLOW_TIME, PER_CAPACITY, ALPHA, BETA, PRELOAD = range(5)
 TANGENT_RANGE = 0.02
 
 
-class SlicedTolls(NamedTuple):
-    """With a spread, tolls weigh differently on each origin, and so are no part of the constant."""
+class SliceCosts(NamedTuple):
+    """The costs that differ among the slices of a group, and so are no part of the constant."""
 
-    time: Floats  # (groups, links) What they cost a traveller who has the mean value of time.
+    toll_time: Floats  # (groups, links) What tolls cost a traveller who has the mean value of time.
     tolled: Ints  # (links + 1,) How many arcs have tolls, and then those arcs.
+    noise: Noise
+
+
+class Traveller(NamedTuple):
+    """How the trips of one origin see costs."""
+
+    group: int
+    toll_scale: float
+    noise_key: int
 
 
 class Arcs(NamedTuple):
@@ -38,18 +48,18 @@ class Arcs(NamedTuple):
     constant: Floats  # (groups, links) Infinite where the group is barred.
     group_flow: Floats  # (groups, links) Car equivalents. Kept only for several groups.
     weight: Floats  # (1,) The w above.
-    tolls: SlicedTolls | None
+    sliced: SliceCosts | None
     original: Ints | None  # See `Layout.original`. None without copies.
 
 
-def empty_arcs(network: Network, layout: Layout) -> Arcs:
+def empty_arcs(network: Network, layout: Layout, noise: Noise) -> Arcs:
     """Arcs without flow."""
     links, arc_link = network.links, layout.arc_link
     time = np.where(np.isfinite(links.free_flow_time), links.free_flow_time, 0.0)
     per_capacity = 1.0 / np.where(links.capacity > 0, links.capacity, 1.0)
     preload = np.zeros(len(links)) if network.preload is None else network.preload
     by_group = (len(layout.groups), len(arc_link))
-    tolls = SlicedTolls(np.zeros(by_group), np.zeros(len(arc_link) + 1, dtype=np.uint32))
+    sliced = SliceCosts(np.zeros(by_group), np.zeros(len(arc_link) + 1, dtype=np.uint32), noise)
     return Arcs(
         function=links.function[arc_link].astype(np.uint8),
         curve=np.column_stack([time, per_capacity, links.alpha, links.beta, preload])[arc_link],
@@ -57,21 +67,35 @@ def empty_arcs(network: Network, layout: Layout) -> Arcs:
         constant=np.zeros(by_group),
         group_flow=np.zeros(by_group),
         weight=np.full(1, np.nan),  # So that the first costs are evaluated, whatever their weight.
-        tolls=tolls if network.has_spread else None,
+        sliced=sliced if network.has_slices else None,
         original=layout.original if network.areas else None,
     )
 
 
 def copy_arcs(arcs: Arcs) -> Arcs:
     """Arcs with the same flows and costs, which share only what never changes."""
-    changing = {name: getattr(arcs, name).copy() for name in Arcs._fields[2:-2]}
-    tolls = arcs.tolls and SlicedTolls(arcs.tolls.time.copy(), arcs.tolls.tolled.copy())
-    return arcs._replace(**changing, tolls=tolls)
+    sliced = arcs.sliced
+    if sliced is not None:
+        sliced = sliced._replace(toll_time=sliced.toll_time.copy(), tolled=sliced.tolled.copy())
+    return arcs._replace(
+        state=arcs.state.copy(),
+        constant=arcs.constant.copy(),
+        group_flow=arcs.group_flow.copy(),
+        weight=arcs.weight.copy(),
+        sliced=sliced,
+    )
 
 
 @inlined
-def is_sliced(tolls: SlicedTolls | None) -> bool:
-    return tolls is not None
+def is_sliced(sliced: SliceCosts | None) -> bool:
+    return sliced is not None
+
+
+@inlined
+def has_noise(sliced: SliceCosts | None) -> bool:
+    if sliced is None:
+        return False
+    return len(sliced.noise.key) > 0
 
 
 @inlined
@@ -88,39 +112,62 @@ def holder(original: Ints | None, arc: int) -> int:
 
 
 @inlined
-def toll_scale_of(toll_scale: Floats | None, origin: int) -> float:
+def traveller_of(origins: Origins, origin: int) -> Traveller:
+    key = origins.noise_key[origin] if len(origins.noise_key) else np.uint32(0)
+    return Traveller(origins.group[origin], _toll_scale_of(origins.toll_scale, origin), key)
+
+
+@inlined
+def _toll_scale_of(toll_scale: Floats | None, origin: int) -> float:
     if toll_scale is None:
         return 1.0
     return toll_scale[origin]  # type: ignore[no-any-return]
 
 
 @inlined
-def mean_toll(tolls: SlicedTolls | None, group: int, arc: int) -> float:
-    if tolls is None:
+def mean_toll(sliced: SliceCosts | None, group: int, arc: int) -> float:
+    if sliced is None:
         return 0.0
-    return tolls.time[group, arc]  # type: ignore[no-any-return]
+    return sliced.toll_time[group, arc]  # type: ignore[no-any-return]
 
 
 @inlined
 def own_constant(
-    constant: Floats, tolls: SlicedTolls | None, group: int, scale: float, arc: int
+    constant: Floats, sliced: SliceCosts | None, traveller: Traveller, arc: int
 ) -> float:
-    """The constant for an origin of some toll scale. A credit in it cannot take it below 0."""
-    own: float = constant[group, arc]
-    if tolls is not None:
-        own = max(own + scale * tolls.time[group, arc], 0.0)
+    """What an arc costs a traveller besides its time."""
+    own: float = constant[traveller.group, arc]
+    if sliced is not None:
+        own = _with_toll(own, sliced, traveller, arc)
+        if len(sliced.noise.key):
+            own += difference(sliced.noise, traveller.noise_key, arc)
     return own
 
 
 @inlined
-def weigh_tolls(
-    arcs: Arcs, tolls: SlicedTolls | None, group: int, scale: float, cost: Floats
-) -> None:
-    """Make a group's costs those of one of its origins."""
-    if tolls is not None:
-        for arc in tolls.tolled[1 : 1 + tolls.tolled[0]]:
-            own = own_constant(arcs.constant, tolls, group, scale, arc)
+def _with_toll(constant: float, sliced: SliceCosts, traveller: Traveller, arc: int) -> float:
+    """A credit in the constant cannot take the sum below 0."""
+    toll: float = traveller.toll_scale * sliced.toll_time[traveller.group, arc]
+    return max(constant + toll, 0.0)
+
+
+@inlined
+def costs_seen(
+    arcs: Arcs, sliced: SliceCosts | None, traveller: Traveller, cost: Floats, spare: Floats
+) -> Floats:
+    """A group's costs as one of its travellers sees them.
+
+    Tolls are weighed in place. If there is noise, the answer is written to `spare`.
+    """
+    if sliced is not None:
+        for arc in sliced.tolled[1 : 1 + sliced.tolled[0]]:
+            own = _with_toll(arcs.constant[traveller.group, arc], sliced, traveller, arc)
             cost[arc] = arcs.state[holder(arcs.original, arc), COST] + own
+        if len(sliced.noise.key):
+            for arc in range(np.uint32(len(cost))):
+                spare[arc] = cost[arc] + difference(sliced.noise, traveller.noise_key, arc)
+            return spare
+    return cost
 
 
 @inlined
@@ -175,7 +222,7 @@ def freeze_costs(arcs: Arcs, frozen: Floats) -> float:
         for arc in range(len(arcs.state)):
             cost = arcs.state[holder(arcs.original, arc), COST] + arcs.constant[group, arc]
             frozen[group, arc] = cost
-            cost += mean_toll(arcs.tolls, group, arc)
+            cost += mean_toll(arcs.sliced, group, arc)
             if cost < np.inf:
                 flow = arcs.group_flow[group, arc] if len(frozen) > 1 else arcs.state[arc, FLOW]
                 total += cost * flow

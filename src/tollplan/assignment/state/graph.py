@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.assignment.state.groups import CostGroups
-from tollplan.assignment.state.slices import Slices
+from tollplan.assignment.state.slices import Slices, Slicing
 from tollplan.network.areas import RouteGraph
 from tollplan.network.model import Network
 
@@ -33,7 +33,7 @@ class Graph(NamedTuple):
 
 
 class Origins(NamedTuple):
-    """One entry for each cost group, zone that sends trips, and slice of its values of time."""
+    """One entry for each cost group, zone that sends trips, and slice of its travellers."""
 
     root: Ints
     group: Ints
@@ -42,7 +42,8 @@ class Origins(NamedTuple):
     trip_start: Ints  # (origins + 1,) Its rows of the next two arrays.
     destination: Ints
     trips: Floats  # Car equivalents.
-    toll_scale: Floats | None  # What a toll weighs on it, over its group's. None without a spread.
+    toll_scale: Floats | None  # What a toll weighs on it, over its group's. None without slices.
+    noise_key: Ints  # See `Slices`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,7 @@ class Layout:
         return np.asarray(order[np.searchsorted(keys[order], own, side="right") - 1])
 
 
-def lay_out(network: Network, groups: CostGroups, slices_per_zone: int = 1) -> Layout:
+def lay_out(network: Network, groups: CostGroups, slicing: Slicing) -> Layout:
     """Order the links, and cut off the zones that hang on the network by a single road."""
     edges, demand = RouteGraph.of(network), network.demand
     usable = network.open_links()[:, edges.link].any(axis=0) & (edges.tail != edges.head)
@@ -120,7 +121,7 @@ def lay_out(network: Network, groups: CostGroups, slices_per_zone: int = 1) -> L
     rows = np.argsort(key * len(by_name) + by_name[demand.user_class], kind="stable")
     trip_start = np.flatnonzero(np.diff(key[rows], prepend=-1))
     first = rows[trip_start]
-    slices = Slices.of(network, demand.origin[first], groups.spread[group[first]], slices_per_zone)
+    slices = Slices.of(network, demand.origin[first], groups.spread[group[first]], slicing)
     sizes = np.diff(trip_start, append=len(rows))[slices.origin]
     first, copied, trip_start = (
         first[slices.origin],
@@ -139,7 +140,8 @@ def lay_out(network: Network, groups: CostGroups, slices_per_zone: int = 1) -> L
         destination=_index(number[anchor[end[rows]]]),
         trips=(demand.trips * network.pce[demand.user_class] * travels)[rows]
         * np.repeat(slices.share, sizes),
-        toll_scale=1 / slices.value if network.has_spread else None,
+        toll_scale=1 / slices.value if network.has_slices else None,
+        noise_key=slices.noise_key,
     )
     arc_link = edges.link[arc_edge]
     link_arc = np.unique(arc_link, return_index=True)[1]
@@ -151,17 +153,20 @@ def lay_out(network: Network, groups: CostGroups, slices_per_zone: int = 1) -> L
 class TolledLayouts:
     """The layouts under new tolls, which a solver and its copies work out once."""
 
-    def __init__(self, network: Network, untolled: Layout, slices: int) -> None:
-        self._network, self._untolled, self._known = network, untolled, dict[int, Layout]()
-        # Travellers who are in slices already, for the tolls in force, stay in the same ones.
-        self._fixed_slices = slices if untolled.is_sliced else 0
+    def __init__(self, network: Network, untolled: Layout, slices: Slicing) -> None:
+        self._network = network
+        self._untolled = untolled
+        self._known: dict[Slicing, Layout] = {}
+        # Travellers who are in slices already, for noise or tolls in force, stay in the same ones.
+        self._fixed_slices = slices if untolled.is_sliced else None
 
-    def with_slices(self, slices: int) -> Layout:
+    def with_slices(self, slices: Slicing) -> Layout:
         """It is the untolled layout itself if new tolls part nobody."""
         if (slices := self._fixed_slices or slices) not in self._known:
             groups, before = CostGroups.of(self._network, tolled=True), self._untolled.groups
             spreads = groups.spread[groups.of_class], before.spread[before.of_class]
-            is_same = len(groups) == len(before) and (slices == 1 or np.array_equal(*spreads))
+            has_same_slices = slices.per_zone == 1 or np.array_equal(*spreads)
+            is_same = len(groups) == len(before) and has_same_slices
             layout = self._untolled if is_same else lay_out(self._network, groups, slices)
             self._known[slices] = layout
         return self._known[slices]

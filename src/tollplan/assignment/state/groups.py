@@ -21,7 +21,8 @@ class CostGroups:
     def of(network: Network, tolled: bool) -> "CostGroups":
         """Without new tolls, classes that differ only in how they weigh them are one group."""
         existing = network.existing_toll_weight[:, None] * network.existing_tolls
-        spread = spreads_of(network) * (tolled | existing.any(axis=1))
+        # With noise, travellers are in their slices from the start, and a spread sets their shares.
+        spread = spreads_of(network) * (tolled | existing.any(axis=1) | (network.route_noise > 0))
         costs = np.hstack(
             [
                 tolled * network.toll_weight[:, None],
@@ -50,3 +51,8 @@ class CostGroups:
         load = np.bincount(demand.user_class, demand.trips, len(by_class)) * network.pce + 1e-300
         shares = (self.of_class[:, None] == self.of_class) * load
         return np.asarray(shares / shares.sum(axis=1, keepdims=True) @ by_class)
+
+
+def is_sliced_without_tolls(network: Network) -> bool:
+    """Whether travellers differ before any new toll: by noise, or over the tolls in force."""
+    return network.route_noise > 0 or bool(CostGroups.of(network, tolled=False).spread.any())

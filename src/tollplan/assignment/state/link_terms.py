@@ -13,7 +13,7 @@ from tollplan.assignment.state.costs import (
     EXACT_AT,
     FLOW,
     Arcs,
-    SlicedTolls,
+    SliceCosts,
     cost_at,
     time_integral,
 )
@@ -56,7 +56,7 @@ def link_terms(expanded: Network, layout: Layout, first_turn: int) -> LinkTerms:
 @kernel
 def set_costs(
     arcs: Arcs,
-    sliced: SlicedTolls | None,
+    sliced: SliceCosts | None,
     terms: LinkTerms,
     tolls: Floats,
     weight: float,
@@ -76,7 +76,7 @@ def set_costs(
             if sliced is None:
                 cost += (1.0 - weight) * charge
             else:
-                sliced.time[group, arc] = (1.0 - weight) * charge
+                sliced.toll_time[group, arc] = (1.0 - weight) * charge
                 is_tolled |= charge > 0.0
             cost += weight * terms.external[link]
             if len(surcharge):
@@ -94,15 +94,16 @@ def set_costs(
 
 
 @inlined
-def _price_copies(arcs: Arcs, original: Ints | None, sliced: SlicedTolls | None) -> None:
+def _price_copies(arcs: Arcs, original: Ints | None, sliced: SliceCosts | None) -> None:
     if original is not None:
         for arc, first in enumerate(original):
             is_tolled = False
             for group in range(len(arcs.constant)):
                 arcs.constant[group, arc] = arcs.constant[group, first]
                 if sliced is not None:
-                    sliced.time[group, arc] = sliced.time[group, first]
-                    is_tolled |= sliced.time[group, arc] != 0.0 or arcs.constant[group, arc] < 0.0
+                    sliced.toll_time[group, arc] = sliced.toll_time[group, first]
+                    is_tolled |= sliced.toll_time[group, arc] != 0.0
+                    is_tolled |= arcs.constant[group, arc] < 0.0
             if sliced is not None and is_tolled and arc != first:
                 sliced.tolled[0] += 1
                 sliced.tolled[sliced.tolled[0]] = arc

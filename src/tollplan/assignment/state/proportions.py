@@ -10,6 +10,7 @@ import numpy as np
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.state.graph import NO_ARC, Graph, Origins
+from tollplan.assignment.state.noise import Noise, difference
 from tollplan.assignment.state.routes import Routes
 
 # A pass follows each route through one more detour. Only a loop of no cost could need more.
@@ -25,11 +26,14 @@ def add_class_flows(
     row_class: Ints,
     connectors: tuple[Ints, Ints],
     weights: Floats,
+    noise: Noise,
     class_flow: Floats,
+    preference: Floats,
 ) -> None:
     """Add up each class's flows, once for each of its origins' `weights`.
 
     `class_flow` has the shape (classes, arcs, weights). An origin's rows stand together by class.
+    `preference`, of shape (classes, weights), gets the flows times the differences that they see.
     """
     work = np.zeros((3, routes.tree_arc.shape[1]))
     traced = np.zeros(routes.detour_arc.shape[1])
@@ -45,19 +49,31 @@ def add_class_flows(
                 _trace_back(graph, routes, origin, ending, trips, work, traced)
                 on_tree, on_detours = work[2], traced
             flow, detours = class_flow[row_class[begin]], routes.detour_count[origin]
-            _add_flows(routes.tree_arc[origin], on_tree, weight, flow)
-            _add_flows(routes.detour_arc[origin, :detours], on_detours, weight, flow)
+            key = origins.noise_key[origin] if len(origins.noise_key) else np.uint32(0)
+            seen = _add_flows(routes.tree_arc[origin], on_tree, weight, noise, key, flow)
+            detour_arcs = routes.detour_arc[origin, :detours]
+            seen += _add_flows(detour_arcs, on_detours, weight, noise, key, flow)
             for arcs in connectors:
-                _add_flows(arcs[begin:end], origins.trips[begin:end], weight, flow)
+                trips = origins.trips[begin:end]
+                seen += _add_flows(arcs[begin:end], trips, weight, noise, key, flow)
+            for column in range(len(weight)):
+                preference[row_class[begin], column] += weight[column] * seen
             begin = end
 
 
 @kernel
-def _add_flows(arcs: Ints, flows: Floats, weight: Floats, total: Floats) -> None:
+def _add_flows(
+    arcs: Ints, flows: Floats, weight: Floats, noise: Noise, noise_key: int, total: Floats
+) -> float:
+    """Returns the sum of the flows times the differences that their travellers see."""
+    seen = 0.0
     for position, arc in enumerate(arcs):
         if flows[position] > 0.0 and arc != NO_ARC:
             for column in range(len(weight)):
                 total[arc, column] += weight[column] * flows[position]
+            if len(noise.key):
+                seen += flows[position] * difference(noise, noise_key, arc)
+    return seen
 
 
 def divided_routes(graph: Graph, routes: Routes, parent: Ints, origins: Origins) -> Routes:
@@ -81,12 +97,24 @@ def _divide(graph: Graph, routes: Routes, parent: Ints, origins: Origins, parts:
 
 
 @allocating_kernel
-def route_means(graph: Graph, origins: Origins, routes: Routes, by_arc: Floats) -> Floats:
-    """For each row of trips, the mean over its routes of the sum of its group's values by arc."""
+def route_means(
+    graph: Graph,
+    origins: Origins,
+    routes: Routes,
+    connectors: tuple[Ints, Ints],
+    by_arc: Floats,
+    noise: Noise,
+) -> Floats:
+    """For each row of trips, the mean over its routes of the sum of its group's values by arc.
+
+    With `noise`, the differences that its travellers see are written over those values.
+    """
     means, work = np.zeros(len(origins.trips)), np.zeros((3, routes.tree_arc.shape[1]))
     inflow, label, by_detours = work[0], work[1], work[2]
     for origin in range(len(origins.root)):
         value, tree_arc = by_arc[origins.group[origin]], routes.tree_arc[origin]
+        for arc in range(len(noise.key)):
+            value[arc] = difference(noise, origins.noise_key[origin], arc)
         work[:] = 0.0
         _add_inflows(graph, routes, origin, inflow)
         for turn in range(_MOST_PASSES):
@@ -106,6 +134,9 @@ def route_means(graph: Graph, origins: Origins, routes: Routes, by_arc: Floats) 
                     by_detours[graph.head[arc]] += share * (label[graph.tail[arc]] + value[arc])
         for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
             means[row] = label[origins.destination[row]]
+            for arcs in connectors:
+                if arcs[row] != NO_ARC:
+                    means[row] += value[arcs[row]]
     return means
 
 

@@ -33,7 +33,7 @@ class Scratch(NamedTuple):
     """Work space for one thread. Arrays have an entry for each node, and one to spare."""
 
     label: Floats
-    cost: Floats  # (2, arcs)
+    cost: Floats  # (3, arcs)
     best_arc: Ints
     mark: Ints  # Equal to the current stamp where marked, so that no reset is needed.
     place: Ints
@@ -71,7 +71,7 @@ def new_scratch(layout: Layout) -> Scratch:
     size, arcs = len(layout.graph.out_start), len(layout.arc_link)
     best_arc, place, first, second = np.zeros((4, size), dtype=np.uint32)
     mark, stamp = np.zeros(size, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    return Scratch(np.zeros(size), np.zeros((2, arcs)), best_arc, mark, place, first, second, stamp)
+    return Scratch(np.zeros(size), np.zeros((3, arcs)), best_arc, mark, place, first, second, stamp)
 
 
 @inlined

@@ -1,18 +1,22 @@
-"""A spread of values of time, as slices of each origin's travellers.
+"""Travellers who differ within a class, as slices of each origin's trips.
 
-A slice has one value of time, and routes of its own. An origin's slices are a quadrature rule for
-the lognormal: evenly spaced points on a stretched scale, each weighted by the density there. Such
-a rule is very exact for what varies smoothly with the value of time, such as the trips forgone. It
-is less so for the share of travellers who take a toll road, which jumps from one slice to the next.
-So each zone's points are shifted by another amount. That makes the errors of the zones cancel, and
-leaves no bias however few the slices.
+A slice has one value of time, one draw of route noise for each link, and routes of its own.
+
+An origin's values of time are a quadrature rule for the lognormal: evenly spaced points on a
+stretched scale, each weighted by the density there. Such a rule is very exact for what varies
+smoothly with the value of time, such as the trips forgone. It is less so for the share of
+travellers who take a toll road, which jumps from one slice to the next. So each zone's points are
+shifted by another amount. That makes the errors of the zones cancel, and leaves no bias however few
+the slices.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
+from tollplan.assignment.state.noise import slice_keys
 from tollplan.network.model import Network
 
 # The points are spaced as if the spread were wider, or they would neglect the tails. The tails
@@ -25,7 +29,19 @@ _FEWEST = 3  # For one zone.
 # many as the work of a sweep allows. Beyond that size, a few tolls move R.E.D. less, and fewer do.
 _FINE, _FINE_WORK, _FINE_A_ZONE = (3600, 6000), 2e6, 6
 _FINE_FADES = 3000  # Links.
+_USUAL_NOISE = 0.15  # The error from the draws grows with the noise, so more noise has more slices.
 _COARSE = 500  # For a search. The last stage of the search uses the fine slices.
+
+
+# A search must not be scored on the draws of noise to which it has fitted its scheme.
+_SCORING_SAMPLE, _REFINING_SAMPLE, _SEARCH_SAMPLE = range(3)
+
+
+class Slicing(NamedTuple):
+    """How a network's origins are cut."""
+
+    per_zone: int = 1  # On average.
+    sample: int = _SCORING_SAMPLE  # Each has its own draws of noise.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,25 +52,33 @@ class Slices:
     number: Ints  # Within its origin.
     share: Floats  # Of its origin's trips.
     value: Floats  # Its value of time over the mean. Each origin's mean is exactly 1.
+    noise_key: Ints  # Which draws it has. Empty where it sees times as they are.
 
     @staticmethod
-    def of(network: Network, zone: Ints, spread: Floats, per_zone: int) -> "Slices":
+    def of(network: Network, zone: Ints, spread: Floats, slicing: Slicing) -> "Slices":
         """Slice some origins, given the zone and the spread of each."""
-        if per_zone == 1 or not spread.any():
+        differ = (spread > 0) | (network.route_noise > 0)
+        no_keys = np.zeros(0, dtype=np.uint32)
+        if slicing.per_zone == 1 or not differ.any():
             ones = np.ones(len(zone))
-            return Slices(np.arange(len(zone)), np.zeros(len(zone), dtype=np.int64), ones, ones)
+            numbers = np.zeros(len(zone), dtype=np.int64)
+            return Slices(np.arange(len(zone)), numbers, ones, ones, no_keys)
         from scipy.special import ndtri
 
-        count = np.where(spread > 0, _counts(network, per_zone)[zone], 1)
+        count = np.where(differ, _counts(network, slicing.per_zone)[zone], 1)
         origin = np.repeat(np.arange(len(zone)), count)
         number = np.arange(len(origin)) - (np.cumsum(count) - count)[origin]
         shift = (0.5 + _GOLDEN * zone[origin]) % 1
         even = ndtri((number + shift) / count[origin])
-        stretch = _STRETCH + _STRETCH_PER_SPREAD * spread[origin]
+        stretch = np.where(spread > 0, _STRETCH + _STRETCH_PER_SPREAD * spread, 1.0)[origin]
         share = np.exp(-(stretch**2 - 1) * even**2 / 2)
         share /= np.bincount(origin, share)[origin]
         value = np.exp(spread[origin] * stretch * even)
-        return Slices(origin, number, share, value / np.bincount(origin, share * value)[origin])
+        value /= np.bincount(origin, share * value)[origin]
+        keys = no_keys
+        if network.route_noise:
+            keys = slice_keys(network.zones.ids, zone[origin], number, slicing.sample)
+        return Slices(origin, number, share, value, keys)
 
 
 def spreads_of(network: Network) -> Floats:
@@ -62,31 +86,39 @@ def spreads_of(network: Network) -> Floats:
     return np.array([group.value_of_time_spread for group in network.classes], dtype=float)
 
 
-def fine_slices(network: Network) -> int:
-    """The mean number of slices of a zone, for the equilibria that are reported."""
+def fine_slices(network: Network) -> Slicing:
+    """The slices of the equilibria that are reported."""
     affordable, (least, most) = _FINE_WORK / len(network.links), _FINE
     in_all = (
         min(affordable, most)
         if affordable > least
         else least * min(_FINE_FADES / len(network.links), 1) ** 0.25
     )
-    return _a_zone(network, in_all, _FINE_A_ZONE)
+    in_all *= max(network.route_noise / _USUAL_NOISE, 1.0) ** 1.5
+    return Slicing(_a_zone(network, in_all, _FINE_A_ZONE))
 
 
-def coarse_slices(network: Network) -> int:
-    """The same for a search."""
-    return _a_zone(network, _COARSE, _FEWEST)
+def refining_slices(network: Network) -> Slicing:
+    """The slices on which a search sets its last prices. Without noise they are the fine ones."""
+    sample = _REFINING_SAMPLE if network.route_noise else _SCORING_SAMPLE
+    return Slicing(fine_slices(network).per_zone, sample)
+
+
+def coarse_slices(network: Network) -> Slicing:
+    """The slices on which a search chooses its sites."""
+    sample = _SEARCH_SAMPLE if network.route_noise else _SCORING_SAMPLE
+    return Slicing(_a_zone(network, _COARSE, _FEWEST), sample)
 
 
 def _a_zone(network: Network, in_all: float, least: int) -> int:
-    if not network.has_spread:
+    if not network.has_slices:
         return 1
     return max(round(in_all / np.count_nonzero(np.bincount(network.demand.origin))), least)
 
 
 def _counts(network: Network, per_zone: int) -> Ints:
     """A zone's error goes with its trips over its slices, and this makes the squares least."""
-    day = network.day_departures  # Periods that exchange trips must have the same slices.
+    day = network.day_departures  # Periods with the same travellers have the same slices.
     need = (network.departures() if day is None else day) ** (2 / 3)
     # The rounding spares the counts from the order in which the classes' trips were added up.
     wanted = np.round(per_zone * need / need[need > 0].mean(), 6)

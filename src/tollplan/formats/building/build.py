@@ -74,12 +74,18 @@ def build(
         zones,
         Demand(nobody, nobody, np.zeros(0), nobody),
         time_unit=options["time_unit"] or draft.time_unit,
+        route_noise=options["route_noise"],
         crs=str(options["crs"]) if options["crs"] else draft.nodes.crs,
         u_turns=not options["no_u_turns"],
         preload=preloads(draft, len(links), log),
         shapes=_shapes(draft, len(links)),
         length_unit=draft.length_unit or draft.inferred_length_unit,
     )
+    if network.route_noise and network.time_unit is None:
+        log.refuse(
+            f"{draft.source} does not state its time unit, and `route_noise` is for a route of ten "
+            "minutes: give `time_unit`."
+        )
     network = without_laneless(network, draft, log)
     classes = tuple(user_class(group, draft, network, log) for group in user_classes(options))
     network = _with_usable_crs(replace(network, classes=classes), log)

@@ -71,6 +71,8 @@ def refusals(network: Network, points: TollPoints, max_tolls: int) -> Iterator[s
         yield "`minimum_tolls` cannot honour `periods`; `target_red` can."
     elif network.has_spread:
         yield "`minimum_tolls` cannot honour `value_of_time_spread`; `target_red` can."
+    elif network.route_noise:
+        yield "`minimum_tolls` cannot honour `route_noise`; `target_red` can."
     elif not has_linear_conditions(network):
         yield "`minimum_tolls` cannot honour user classes that weigh tolls differently."
 

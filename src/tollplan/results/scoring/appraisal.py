@@ -10,7 +10,7 @@ from tollplan.results.result import Result
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.gains import Gains
 
-_USERS = ["time_saved", "tolls_paid", "existing_tolls_paid", "trips_forgone"]
+_USERS = ["time_saved", "route_preference", "tolls_paid", "existing_tolls_paid", "trips_forgone"]
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,17 @@ def appraise(
     """One period's amounts. Each traveller's time counts at their own value, for each vehicle."""
     network, paid = problem.network, float(gains.tolls_paid.sum())
     existing, time_saved = float(gains.existing_rise.sum()), gains.worth_of_time_saved()
-    surplus = -float(gains.cost_change.sum())
+    preference = gains.worth_of_preferences()
+    rest_of_surplus = paid + existing - time_saved - preference - float(gains.cost_change.sum())
     harm = 0.0
     if network.external_cost is not None:
         harm = float(network.external_cost @ (scheme.flows.link_flow - problem.untolled.link_flow))
     amounts = {
         "time_saved": time_saved,
+        "route_preference": preference,
         "tolls_paid": -paid,
         "existing_tolls_paid": -existing,
-        "trips_forgone": (surplus - time_saved + paid + existing) * bool(gains.forgone.any()),
+        "trips_forgone": rest_of_surplus if gains.forgone.any() else 0.0,
         "revenue": paid,
         "existing_revenue": existing,
         "collection": -terms.collection_cost

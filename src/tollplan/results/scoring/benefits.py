@@ -130,7 +130,8 @@ class ScoringBudget:
     def assignments(self, problem: TollProblem) -> float:
         """How many warm assignments that is."""
         network = problem.network
-        size = len(network.zones) * len(network.classes) * len(network.links) * problem.slices
+        size = len(network.zones) * len(network.classes) * len(network.links)
+        size *= problem.slices.per_zone
         return float(np.ceil(self.work / max(size, _LEAST_WORK_PER_SOLVE)))
 
 

@@ -1,13 +1,19 @@
 """Who gains and who pays: by journey, user class, origin zone and value of time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats, Ints
-from tollplan.assignment.analysis.totals import row_benefit_forgone, row_means, row_trips
+from tollplan.assignment.analysis.totals import (
+    row_benefit_forgone,
+    row_means,
+    row_preferences,
+    row_trips,
+)
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.state.graph import Layout
 from tollplan.assignment.state.slices import spreads_of
@@ -28,6 +34,7 @@ class Spending:
     time: Floats  # With distance cost, in the network's time unit.
     tolls: Floats  # Before the class's multiplier.
     existing_tolls: Floats
+    preference: Floats  # How much longer its routes seem than they are.
 
     @staticmethod
     def at(equilibrium: Equilibrium, flows: Flows, tolls: Floats | None = None) -> "Spending":
@@ -43,7 +50,7 @@ class Spending:
             else row_means(equilibrium, values)
             for values in (tolls, network.existing_tolls)
         )
-        return Spending(equilibrium.layout, time, new, existing)
+        return Spending(equilibrium.layout, time, new, existing, row_preferences(equilibrium))
 
 
 class Gains:
@@ -59,6 +66,8 @@ class Gains:
         self.given, self.trips = row_trips(solver, given=True), row_trips(solver)
         self.forgone = row_benefit_forgone(solver)
         self.time_before, self.time = before.time[old], after.time
+        self.preference_before = before.preference[old]
+        self.preference = after.preference
 
         worth = (network.existing_toll_weight / network.time_per_money)[group]
         self.existing_paid = self.trips * after.existing_tolls
@@ -66,8 +75,9 @@ class Gains:
         self.existing_rise = worth * (self.existing_paid - self.given * before.existing_tolls[old])
         toll = after.tolls * network.toll_multipliers[group]
         self.tolls_paid = self.trips * toll
-        self.cost_before = self.rate * self.time_before + worth * before.existing_tolls[old]
-        self.cost = self.rate * self.time + worth * after.existing_tolls + toll
+        seen_before = self.time_before + self.preference_before
+        self.cost_before = self.rate * seen_before + worth * before.existing_tolls[old]
+        self.cost = self.rate * (self.time + self.preference) + worth * after.existing_tolls + toll
 
     @property
     def time_saved(self) -> Floats:
@@ -77,23 +87,39 @@ class Gains:
     @property
     def cost_change(self) -> Floats:
         """The fall in the travellers' surplus, in the unit of revenue."""
-        return self.rate * (self.forgone - self.time_saved) + self.existing_rise + self.tolls_paid
+        return self.existing_rise + self.tolls_paid - self.rate * self._gain_in_time
+
+    @property
+    def _gain_in_time(self) -> Floats:
+        """The fall in each row's part of social cost."""
+        preferred = self.given * self.preference_before - self.trips * self.preference
+        return self.time_saved + preferred - self.forgone
 
     def worth_of_time_saved(self) -> float:
         """On the trips that are still made, in the unit of revenue."""
+        return self._worth_of_fall(self.time_before, self.time)
+
+    def worth_of_preferences(self) -> float:
+        """The same for how much shorter the routes seem than they are."""
+        return self._worth_of_fall(self.preference_before, self.preference)
+
+    def _worth_of_fall(self, before: Floats, after: Floats) -> float:
+        return float(self.rate @ (self._still_made * before - self.trips * after))
+
+    @cached_property
+    def _still_made(self) -> Floats:
+        """The given trips, less the share that each origin's class gives up."""
         origin = self._layout.by_row(np.arange(len(self._layout.slices.share)))
         cell = origin * len(self.network.classes) + self.user_class
         made, given = (
             np.bincount(cell, self.cost_before * trips) for trips in (self.trips, self.given)
         )
-        still_made = np.divide(made, given, out=np.ones_like(given), where=given > 0)[cell]
-        return float(
-            self.rate @ (still_made * self.given * self.time_before - self.trips * self.time)
-        )
+        share = np.divide(made, given, out=np.ones_like(given), where=given > 0)
+        return np.asarray(share[cell] * self.given)
 
     def worth_of_sorting(self, mean_rate: float) -> float:
         """What valuing time at each traveller's own rate adds to valuing it at the mean."""
-        return float((self.rate - mean_rate) @ (self.time_saved - self.forgone))
+        return float((self.rate - mean_rate) @ self._gain_in_time)
 
     def journeys(self) -> pd.DataFrame:
         """See `Result.journeys`."""
