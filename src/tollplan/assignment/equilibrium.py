@@ -256,23 +256,29 @@ class Equilibrium:
 
     def load(self, settings: IterationSettings, stop: Callable[[], object] | None) -> int:
         """Give a new solver its first routes. Returns the stages that come before a first sweep."""
-        if not self._loaded and self.layout.is_sliced:
-            self._start_from_mean_traveller(settings, stop)
         if self._loaded:
             return PRICE | BALANCE
-        self._load_in_batches(settings)
-        return 0
+        if not self.layout.is_sliced:
+            self._load_in_batches(settings, np.zeros(len(self.arcs.state)))
+            return 0
+        # Slices that met only empty roads would take many iterations to sort themselves.
+        mean = self._mean_traveller(settings, stop)
+        if self.network.route_noise:  # Few of its routes would be any slice's.
+            self._load_in_batches(settings, mean.arcs.state[:, FLOW])
+            return 0
+        self._take_routes(mean, self.layout.rows_in(mean.layout))
+        return PRICE | BALANCE
 
-    def _start_from_mean_traveller(
+    def _mean_traveller(
         self, settings: IterationSettings, stop: Callable[[], object] | None
-    ) -> None:
-        """Slices that are loaded one by one would take many iterations to sort themselves."""
+    ) -> "Equilibrium":
+        """A rough equilibrium without slices."""
         mean = copy.copy(self)
         mean._set_layout(lay_out(self.expanded, self.layout.groups, Slicing()))
         mean.demand = response_of(self.network)(self.expanded, mean.layout)
         mean.routes = empty_routes(mean.layout.graph, mean.origins)
         mean._iterate(settings._replace(gap=_ROUGH_GAP), _MAX_ITERATIONS, False, stop)
-        self._take_routes(mean, self.layout.rows_in(mean.layout))
+        return mean
 
     def _take_routes(self, coarser: "Equilibrium", old_row: Ints) -> None:
         """Give each origin its part of a coarser solver's routes."""
@@ -290,13 +296,16 @@ class Equilibrium:
         self.arcs.state[:, FLOW], self._loaded = coarser.arcs.state[:, FLOW], True
         self._run(PRICE | FREEZE, self._untolled()._replace(weight=coarser.arcs.weight[0]))
 
-    def _load_in_batches(self, settings: IterationSettings) -> None:
-        """Load the origins in batches, each of which sees the congestion of those before it."""
+    def _load_in_batches(self, settings: IterationSettings, expected: Floats) -> None:
+        """Load the origins in batches, each of which sees the congestion of those before it.
+
+        Those yet to come are taken to add their part of the `expected` flows, by arc.
+        """
         layout, arcs = self.layout, self.arcs
         self._load_connectors()
         batches = min(_LOADING_BATCHES, len(layout.origins.root))
         for batch in range(batches):
-            arcs.state[:, FLOW] = arcs.group_flow.sum(axis=0)
+            arcs.state[:, FLOW] = arcs.group_flow.sum(axis=0) + (1 - batch / batches) * expected
             self._run(FREEZE if batch else PRICE | FREEZE, settings)
             chosen = np.arange(batch, len(layout.origins.root), batches)
             self._share(partial(self._grow_range, chosen), len(chosen), _NEW_TREE_COST)

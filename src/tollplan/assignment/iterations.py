@@ -1,5 +1,6 @@
 """The course of one solve: when to certify the gap, and what to do if it stalls."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 # From within this factor of the goal, one more iteration usually reaches it.
 _LAST_STRIDE = 300
+_WIDEST_MARGIN_GAP = 1e-3  # A wider margin would keep nearly every detour.
 _NEIGHBOURS = (1.15, 1.02)  # Ratios of values of time, which take turns.
 
 
@@ -47,9 +49,22 @@ class Iterations:
             solver.find_neighbours_paths(settings, _NEIGHBOURS[len(gaps) % len(_NEIGHBOURS)])
         is_near = ending or min(gaps, default=np.inf) < _LAST_STRIDE * settings.gap
         exact = bool(self._must_certify and is_near)
-        self._settings = IterationSettings(*settings[:4], self._excess, stalled, exact)
+        self._settings = settings._replace(
+            excess=self._excess, stalled=stalled, exact=exact, margin=self._margin()
+        )
         self._sweep(self._first, MEASURE if ending else 0)
         self._first = BALANCE
+
+    def _margin(self) -> float:
+        """About how far the cost of a route may yet move.
+
+        A slice changes its route as a whole, and may well change back. If the route that it left
+        were dropped, each change back would wait for a sweep, which doubles the iterations.
+        """
+        if not (self.gaps and self.solver.layout.is_sliced):
+            return 0.0
+        trip_cost = float(self._found.figures[TOTAL_COST]) / self.solver.layout.total_trips
+        return trip_cost * math.sqrt(min(max(self.gaps[-1], 0.0), _WIDEST_MARGIN_GAP))
 
     def certify(self) -> None:
         """Sweep again, for the exact gap."""

@@ -2,7 +2,7 @@
 
 from tollplan.cli.figures import amount, toll_unit
 from tollplan.cli.terminal import say, say_table
-from tollplan.results.appraisal import Appraisal, best_of
+from tollplan.results.appraisal import Appraisal, best_of, doubt_from_tests
 
 _COLUMNS = {
     "present_cost": "Present cost",
@@ -18,7 +18,7 @@ def say_appraisal(study: Appraisal) -> None:
     verdict = "no scheme is worth its cost" if best is None else f"{best} is recommended"
     if any(scheme["net_present_value"] is None for scheme in study.schemes):
         verdict += ", of those that were finished"
-    say(f"{setting.name}: {verdict}")
+    say(f"{setting.name}: {verdict}{doubt_from_tests(study)}")
     life, rate = setting.options["life"], 100 * setting.options["discount_rate"]
     say(f"In {toll_unit(setting)}, over {life} years at {rate:g}%. {study.seconds:.1f} s in all")
     rows = [

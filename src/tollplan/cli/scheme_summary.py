@@ -124,8 +124,14 @@ def _worth(result: Result) -> Iterator[tuple[str, str]]:
         return
     yield "Net benefit", f"{amount(result.annual_net_benefit)} {unit} a year"
     yield from _at_mean_value(result, f"{unit} a year")
+    if result.net_present_value is not None:
+        life = _counted(result.setting.options["life"], "year")
+        value = f"{amount(result.net_present_value)} {unit}"
+        yield "Net present value", f"{value} over {life} like this one, after building"
     if result.annual_cost:
-        yield "Cost to build and run", f"{amount(result.annual_cost)} {unit} a year"
+        has_capital = result.setting.options.get("capital_cost")
+        label = "Cost to run" if has_capital else "Cost to build and run"
+        yield label, f"{amount(result.annual_cost)} {unit} a year"
         ratio = f"{result.benefit_cost_ratio:z.2f}"
         yield "Benefit-cost ratio", f"{ratio}, with revenue on neither side"
 

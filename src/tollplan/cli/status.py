@@ -9,6 +9,6 @@ class Status(IntEnum):
     DONE = 0
     BAD_INPUT = 2
     NOT_CONVERGED = 3
-    REVENUE_NOT_REACHED = 4
+    AIM_MISSED = 4
     SCHEME_FAILED = 5
     INTERRUPTED = 130

@@ -16,10 +16,9 @@ from tollplan.cli.terminal import say_json, tell
 from tollplan.errors import InputError
 from tollplan.formats import HARMLESS_ASSUMPTIONS
 from tollplan.network.model import Notice
-from tollplan.pricing.search import NOT_REACHED
 from tollplan.results.appraisal import Appraisal, scored_names
 from tollplan.results.outcome import Assignment, Outcome
-from tollplan.results.result import Result
+from tollplan.results.result import Result, misses_aim
 from tollplan.results.series import Series
 from tollplan.study import options
 from tollplan.study.appraising.options import StudyOptions
@@ -71,6 +70,8 @@ def appraise(call: Call) -> None:
     _finish(study, call, [study])
     if any(scheme["error"] for scheme in study.schemes):
         raise typer.Exit(Status.SCHEME_FAILED)
+    if any(map(misses_aim, study.results)):
+        raise typer.Exit(Status.AIM_MISSED)
 
 
 def _tell_notices(call: Call, notices: Iterable[Notice]) -> None:
@@ -114,5 +115,5 @@ def _finish(
         raise typer.Exit(Status.INTERRUPTED)
     if not outcome.converged:
         raise typer.Exit(Status.NOT_CONVERGED)
-    if all(getattr(result, "stop_reason", None) == NOT_REACHED for result in results):
-        raise typer.Exit(Status.REVENUE_NOT_REACHED)
+    if all(isinstance(result, Result) and misses_aim(result) for result in results):
+        raise typer.Exit(Status.AIM_MISSED)

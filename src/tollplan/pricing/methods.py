@@ -38,6 +38,7 @@ class Method:
     # Whether it seeks few points, so that a lower social cost does not make a scheme better.
     seeks_fewest: bool = False
     any_objective: bool = True  # Otherwise it is defined for social cost alone.
+    is_published_problem: bool = False  # Whether any link is a site, unless an option bars it.
     needs_site_costs: bool = False  # Whether the objective must count what a site costs.
     # Runs `find`, once the rules are wrapped around it, for the budget or for several up to it.
     over_budgets: Callable[[Find, TollProblem, int, Search], Solution] = _once
@@ -55,7 +56,7 @@ def _published(method: Method) -> Method:
             return [f"method {method.name} cannot honour `route_noise`; auto can."]
         return method.refusals(network, points, max_tolls)
 
-    return replace(method, refusals=refusals, any_objective=False)
+    return replace(method, refusals=refusals, any_objective=False, is_published_problem=True)
 
 
 _PAPER = (
@@ -67,7 +68,12 @@ _PAPER = (
 METHODS = {method.name: method for method in (Method("auto", auto), *map(_published, _PAPER))}
 LEVELS = Method("levels", set_levels)
 MINIMUM_TOLLS = Method(
-    "minimum-tolls", minimum.minimum_tolls, minimum.refusals, takes_start=False, seeks_fewest=True
+    "minimum-tolls",
+    minimum.minimum_tolls,
+    minimum.refusals,
+    takes_start=False,
+    seeks_fewest=True,
+    is_published_problem=True,
 )
 
 

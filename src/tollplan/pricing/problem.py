@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from threading import Lock
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
 from tollplan._arrays import Floats, Mask
+from tollplan.assignment.analysis.access_streets import access_streets
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.periods import Equilibria, period_flows, with_idle_links
 from tollplan.assignment.state.costs import SLOPE
@@ -56,7 +57,9 @@ class TollProblem:
         slices = fine_slices(network)
         baseline = _solve_both(network, slices, threads, stop)
         known = {_baseline_key(network, slices): baseline}
-        return TollProblem(network, points, *baseline[:2], effort, slices, known)
+        return TollProblem(
+            network, points, baseline.untolled, baseline.optimal, effort, slices, known
+        )
 
     def on(self, network: Network, points: TollPoints, effort: float = 1.0) -> "TollProblem":
         """The same traffic under other toll multipliers, or with area charges. Nothing is solved.
@@ -64,11 +67,19 @@ class TollProblem:
         With areas its solvers start cold, so it serves for scoring, but not for a search's model.
         """
         old, more = self._baseline(), len(network.links) - len(self.network.links)
-        flows = [with_idle_links(own, more, network.period_weights) for own in old[:2]]
-        own = _Baseline(
-            flows[0], flows[1], old.selfish.on(network), old.planned.on(network), old.solved
+        untolled = with_idle_links(old.untolled, more, network.period_weights)
+        optimal = with_idle_links(old.optimal, more, network.period_weights)
+        selfish = old.selfish.on(network)
+        planned = selfish if old.planned is old.selfish else old.planned.on(network)
+        own = replace(old, untolled=untolled, optimal=optimal, selfish=selfish, planned=planned)
+        return TollProblem(
+            network, points, untolled, optimal, effort, self.slices, {self._key: own}
         )
-        return TollProblem(network, points, *own[:2], effort, self.slices, {self._key: own})
+
+    @cached_property
+    def access_streets(self) -> Mask:
+        """By link of one period: the minor roads whose untolled traffic is nearly all one zone's."""
+        return access_streets(self.network, self._baseline().solved, self.untolled)
 
     def untolled_solver(self) -> Equilibrium:
         """The solver of a problem without periods, at the untolled equilibrium. Only read it."""
@@ -82,7 +93,7 @@ class TollProblem:
     @cached_property
     def refining(self) -> "TollProblem":
         """The problem on which a search sets its last prices. Without noise it is this one."""
-        return self._sliced(refining_slices(self.network))
+        return self._sliced(refining_slices(self.network, self.slices))
 
     def _sliced(self, slices: Slicing) -> "TollProblem":
         if slices == self.slices:
@@ -97,7 +108,8 @@ class TollProblem:
         points, day, problems = self.points.of_one_period(), self._baseline(), []
         for period, network in enumerate(self.network.each_period()):
             flows = period_flows(day.untolled)[period], period_flows(day.optimal)[period]
-            own = _Baseline(*flows, *(solvers.of_period(period) for solvers in day[2:]))
+            solvers = [own.of_period(period) for own in (day.selfish, day.planned, day.solved)]
+            own = _Baseline(*flows, *solvers, day.curvature_ratio)
             known = {_baseline_key(network, self.slices): own}
             problems.append(TollProblem(network, points, *flows, 1.0, self.slices, known))
         return problems
@@ -145,12 +157,7 @@ class TollProblem:
     @cached_property
     def curvature_ratio(self) -> float:
         """How many times as much the planner's cost curves as Beckmann's function: 5 for BPR."""
-        day, links = self._baseline().planned, len(self.network.links)
-        slopes = [own.arcs.state[own.layout.link_arc[:links], SLOPE] for own in day.periods]
-        weight = self.optimal.link_flow**2
-        selfish = float(weight @ self.optimal.time_slope)
-        planned = float(weight @ (slopes / day.weights[:, None]).ravel())
-        return planned / selfish if selfish else 2.0
+        return self._baseline().curvature_ratio
 
     def smoothed_share(self, rho: float) -> float:
         """What is left of the excess delay after smoothing at some ρ, where both are quadratic."""
@@ -230,12 +237,14 @@ class TollProblem:
         return TollProblem, (self.network, self.points, *ends, self.effort_multiple, self.slices)
 
 
-class _Baseline(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Baseline:
     untolled: Flows
     optimal: Flows
     selfish: Equilibria
-    planned: Equilibria
+    planned: Equilibria  # At the optimum, or else `selfish` itself: see `_solve_both`.
     solved: Equilibria  # Whose routes are the untolled ones: `selfish`, unless that is cold.
+    curvature_ratio: float
 
 
 def _baseline_key(network: Network, slices: Slicing) -> Slicing:
@@ -248,6 +257,16 @@ def _solve_both(
     selfish = Equilibria.of(network, threads, slices)
     untolled = selfish.solve(gap=VERIFY_GAP, stop=stop)
     planned = selfish.copy(threads)
-    return _Baseline(
-        untolled, planned.solve(weight=1.0, gap=VERIFY_GAP, stop=stop), selfish, planned, selfish
-    )
+    optimal = planned.solve(weight=1.0, gap=VERIFY_GAP, stop=stop)
+    ratio = _curvature_ratio(planned, optimal, len(network.links))
+    if is_sliced_without_tolls(network) and slices != coarse_slices(network):
+        planned = selfish  # Only a search's model needs the optimum's routes, and these are large.
+    return _Baseline(untolled, optimal, selfish, planned, selfish, ratio)
+
+
+def _curvature_ratio(planned: Equilibria, optimal: Flows, links: int) -> float:
+    slopes = [own.arcs.state[own.layout.link_arc[:links], SLOPE] for own in planned.periods]
+    weight = optimal.link_flow**2
+    of_drivers = float(weight @ optimal.time_slope)
+    of_planner = float(weight @ (slopes / planned.weights[:, None]).ravel())
+    return of_planner / of_drivers if of_drivers else 2.0

@@ -1,6 +1,8 @@
-"""With a spread of values of time, searches on a few slices and ends on many.
+"""Where travellers go in slices, searches on a few and ends on many.
 
-Prices that were set on few slices are fitted to the steps between them. A last polish undoes that.
+Prices that were set on few slices are fitted to the steps between them, and to their draws of noise.
+A last polish undoes that. It has draws of its own, so that none of those that score the scheme has
+had a say in it. Only a floor on revenue is met on those.
 """
 
 import math
@@ -34,8 +36,12 @@ def refined(
     """A scheme at its best prices on the fine slices, which keep to any floor on revenue."""
     multiplier = found.next_penalty.multiplier if isinstance(found, FloorSolution) else 0.0
     if not multiplier and not search.control.stopped():
-        (polished,) = search.run(problem, [Refine(max_tolls, found.prices)])
+        (polished,) = search.run(problem.refining, [Refine(max_tolls, found.prices)])
         found = found if np.isinf(polished.objective) else found.moved_to(polished)
+    if not floor and problem.refining is not problem and not search.control.stopped():
+        # A target for the R.E.D. must be met by the figure that is reported.
+        (scored,) = search.run(problem, [Rescore(max_tolls, found.prices)])
+        found = found if np.isinf(scored.objective) else found.moved_to(scored)
     if floor:
         (met,) = search.run(problem, [MeetFloor(floor, multiplier, found.prices)])
         found = replace(found.moved_to(met), falls_short=met.revenue < floor)
@@ -47,8 +53,8 @@ def refined(
 
 
 @dataclass(frozen=True, eq=False)
-class Refine(SchemeTask):
-    """Polish the prices that a scheme charges."""
+class Rescore(SchemeTask):
+    """Take a scheme's figures on this problem, even if it does worse than no tolls."""
 
     prices: Floats
 
@@ -56,6 +62,14 @@ class Refine(SchemeTask):
         evaluator.to_beat = np.inf  # So that a stop does not give no tolls for an answer.
         evaluator.best = replace(evaluator.best, objective=np.inf)
         evaluator.value(self.prices, tuning.REFINING_PRECISION / 30)
+
+
+@dataclass(frozen=True, eq=False)
+class Refine(Rescore):
+    """Polish the prices that a scheme charges."""
+
+    def work(self, evaluator: Evaluator) -> None:
+        super().work(evaluator)
         if len(free := np.flatnonzero(self.prices)):
             steps = math.ceil(
                 tuning.REFINING_EVALUATIONS * min(evaluator.problem.effort.share, 1) ** 0.5

@@ -35,7 +35,7 @@ NUDGE_ACCURACY = 0.1  # Its value errs with the flows, and not with their square
 # A site's cost is known and its gain is a guess, so the model counts this share of the cost.
 NEW_SITE_COST_SHARE = 0.5
 
-# The search's last polish where there is a spread, on the slices by which the result is scored.
+# The search's last polish where there are slices, on as many as score the result.
 REFINING_RHO, REFINING_STAGES, REFINING_EVALUATIONS, REFINING_PRECISION = 8.0, 2, 10, 1e-3
 REFINING_SHARE = 0.2  # Of a time limit.
 

@@ -111,6 +111,33 @@ def best_of(values: dict[str, float | None]) -> str | None:
     return best if (values[best] or 0.0) > 0 else None
 
 
+def doubt_from_tests(appraisal: Appraisal) -> str:
+    """What a headline must add where a test overturns the recommendation. Otherwise empty."""
+    recommended, losses, overtaken = appraisal.recommended, [], []
+    for position, test in enumerate(appraisal.schemes[0]["tests"]):
+        values = {
+            scheme["name"]: scheme["tests"][position]["net_present_value"]
+            for scheme in appraisal.schemes
+        }
+        if recommended is not None and values[recommended] is None:
+            continue
+        if recommended is not None and values[recommended] < 0:
+            losses.append(f"“{test['name']}”")
+        if (first := best_of(values)) not in (None, recommended):
+            overtaken.append((first, f"“{test['name']}”"))
+    clauses = [f"it makes a loss under {_tests(losses)}"] if losses else []
+    for scheme in dict.fromkeys(scheme for scheme, _ in overtaken):
+        tests = _tests([test for first, test in overtaken if first == scheme])
+        verb = "is worth it" if recommended is None else "comes first"
+        clauses.append(f"“{scheme}” {verb} under {tests}")
+    return f", but {', and '.join(clauses)}" if clauses else ""
+
+
+def _tests(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"the tests {', '.join(others)} and {last}" if others else f"the test {last}"
+
+
 def file_names(names: Sequence[str]) -> dict[str, str]:
     """For each name, one that is safe for a file on any system, and unlike the others'."""
     safe: dict[str, str] = {}

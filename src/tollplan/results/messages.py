@@ -116,7 +116,18 @@ WORDINGS = {
     "connectors_tolled": Wording(
         "warning",
         "The scheme tolls centroid connectors, which are not roads: link {links}.",
-        "--exclude-connectors rules them out.",
+    ),
+    "access_streets_tolled": Wording(
+        "warning",
+        "The scheme tolls a zone's access streets: link {links}. The model lets that zone's trips "
+        "avoid the toll by another connector, which real drivers cannot do, so the benefit is "
+        "doubtful.",
+    ),
+    "start_tolls_dropped": Wording(
+        "warning",
+        "The search began without the starting scheme's tolls on connectors and access streets: "
+        "link {links}.",
+        "--no-exclude-connectors allows them.",
     ),
     "required_point_without_price": Wording(
         "warning",
@@ -294,6 +305,12 @@ WORDINGS = {
         "Values of time are lognormal round their mean. Social cost and R.E.D. count everyone's "
         "minute alike, and the net benefit values it at the traveller's own rate. Skims are for "
         "the mean value of time.",
+    ),
+    "route_noise": Wording(
+        "note",
+        "Drivers see each road's time with a difference of their own, at a route noise of "
+        "{noise:g}. Those preferences count in social cost and the net benefit, but not in travel "
+        "times or skims.",
     ),
     "one_value_of_time": Wording(
         "note",

@@ -119,7 +119,8 @@ class Assignment(Outcome):
         trips: The vehicles that travel. None in a result saved before it was recorded.
         elasticity: As in `Result`, and so are the transit trips, `shift_sensitivity`,
             `tolled_demand`, `select_link` and `periods`.
-        links: The columns of `Result.links`, without `point` and those untolled and optimal.
+        links: The columns of `Result.links`, without `point` and those untolled and optimal. It
+            has `access_street` only at the untolled user equilibrium.
         gaps: The relative gap by iteration.
     """
 

@@ -26,8 +26,8 @@ class Result(Reported):
         relative_excess_delay: 1 with no tolls and 0 at the system optimum, as a fraction.
         total_travel_time: Car equivalents × (time + distance cost).
         turn_time: The part of that which is turn penalties, and so is in no link's row.
-        social_cost: The planner's cost: that total, plus the benefit of the trips forgone and any
-            external cost.
+        social_cost: The planner's cost: that total, plus the benefit of the trips forgone, any
+            external cost and any preferences among routes.
         trips: The vehicles that travel under the scheme. `untolled_trips` are those given.
         transit_trips: Those by transit, as the cars that they would fill. `untolled_transit_trips`
             are those given.
@@ -45,6 +45,8 @@ class Result(Reported):
             external cost. These and the distances are None in a result saved before they existed.
         net_benefit_at_mean_value: The net benefit if everyone's time were worth the mean.
         annual_net_benefit: For a year, less the gantries' cost. None without `annual_factor`.
+        net_present_value: Over the `life`, as if its year repeated, less the cost of building.
+            None without `discount_rate` and `life`.
         annual_cost: A year's cost of the gantries and of collection. None without that factor.
         benefit_cost_ratio: `(annual_net_benefit + annual_cost) / annual_cost`. None without costs.
         share_better_off: The share of the untolled trips whose own generalised cost falls.
@@ -79,8 +81,8 @@ class Result(Reported):
             price; empty if none does any good), `alternative_cost` (the rise in R.E.D. from that
             move, as a fraction; NaN if not sought).
         links: A row a link, labelled from 0: `link_id`, `from_node`, `to_node`, `name`,
-            `link_type`, `connector`, `length`, `capacity`, `free_flow_time`, `existing_toll`,
-            `toll`, `point` (its row of `points`, or −1), `flow` (car equivalents), `travel_time`
+            `link_type`, `connector`, `access_street`, `length`, `capacity`, `free_flow_time`,
+            `existing_toll`, `toll`, `point` (its row of `points`, or −1), `flow` (car equivalents), `travel_time`
             (infinite on a closed link), `untolled_flow`, `untolled_travel_time`, `optimal_flow`,
             `optimal_travel_time`, with several classes `vehicles_<class>` and
             `untolled_vehicles_<class>` for each, and with cordons `cordon_toll`.
@@ -124,10 +126,10 @@ class Result(Reported):
         periods: For each, its `name`, `weight`, unweighted totals named as above, and `tolls`.
         appraisal: A row an `item`, with its `amount` for the modelled demand and its `annual`
             amount (NaN without `annual_factor`). Gains are above 0, in the unit of `revenue`. The
-            last row, "net_benefit", is the sum of: "time_saved", "tolls_paid",
+            last row, "net_benefit", is the sum of: "time_saved", "route_preference", "tolls_paid",
             "existing_tolls_paid", "trips_forgone", "revenue", "existing_revenue", "collection",
-            "external_cost" and "points" (the gantries, with only an annual amount). Its
-            "time_saved" is of the trips still made. `label` names each item in words.
+            "external_cost" and "points" (the gantries, with only an annual amount). The first two
+            are of the trips still made. `label` names each item in words.
         by_link_type: A row a `link_type` of road, without connectors: `links`, then
             `vehicle_distance`, `vehicle_time` (in the unit of `time_saved`) and `mean_speed` (their
             ratio), each also as `untolled_..`.
@@ -161,6 +163,7 @@ class Result(Reported):
     net_benefit: float | None = None
     net_benefit_at_mean_value: float | None = None
     annual_net_benefit: float | None = None
+    net_present_value: float | None = None
     annual_cost: float | None = None
     benefit_cost_ratio: float | None = None
     share_better_off: float | None = None
@@ -286,6 +289,13 @@ def records(table: pd.DataFrame) -> list[Json]:
 def misses_floor(result: Result) -> bool:
     """Whether a scheme raises less than was asked, be that for want of time or of any better."""
     return bool(result.revenue < (result.setting.options.get("min_revenue") or 0.0))
+
+
+def misses_aim(result: Result) -> bool:
+    """Whether a scheme misses its floor on revenue, or its target for the R.E.D."""
+    return misses_floor(result) or any(
+        message.code == "target_not_reached" for message in messages_of(result)
+    )
 
 
 def cordon_file(cordons: Sequence[JsonObject]) -> pd.DataFrame:

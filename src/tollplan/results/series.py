@@ -48,7 +48,7 @@ class Series(Reported):
         if isinstance(self, Scenarios):
             names += [name for name in ("demand_scale", "elasticity") if name != self.varies]
         names += ["annual_cost", "benefit_cost_ratio", "share_better_off", "gantries"]
-        names += ["road_crossings", "connector_crossings"]
+        names += ["road_crossings", "connector_crossings", "net_present_value"]
         return pd.DataFrame({name: [getattr(row, name) for row in self.results] for name in names})
 
     def to_dict(self) -> JsonObject:
@@ -77,11 +77,12 @@ class Sweep(Series):
 
     @property
     def most_worthwhile(self) -> Result | None:
-        """Where points have a cost, the result of greatest annual net benefit, if any has one."""
-        if self.setting.options.get("point_cost") is None:
+        """Where points have a cost, the result of greatest net benefit, if any has one."""
+        options = self.setting.options
+        if options.get("point_cost") is None and not options.get("capital_cost"):
             return None
-        best = max(self, key=lambda result: result.annual_net_benefit or 0.0)
-        return best if (best.annual_net_benefit or 0.0) > 0 else None
+        best = max(self, key=_net_benefit)
+        return best if _net_benefit(best) > 0 else None
 
 
 class Comparison(Series):
@@ -124,6 +125,6 @@ class Scenarios(Series):
 
 
 def _net_benefit(result: Result) -> float:
-    return (
-        result.net_benefit if result.annual_net_benefit is None else result.annual_net_benefit
-    ) or 0.0
+    """The figure that counts most of the costs."""
+    figures = result.net_present_value, result.annual_net_benefit, result.net_benefit
+    return next((figure for figure in figures if figure is not None), 0.0)

@@ -28,10 +28,15 @@ from tollplan.study.options import (
 )
 
 
-def objective_name(options: AppraisalOptions, goals: Sequence[Goal] = ()) -> str:
-    """A cost of points with no aim implies the net benefit."""
-    is_implied = any(goal.method.needs_site_costs for goal in goals)
-    return options["objective"] or (NET_BENEFIT if is_implied else SOCIAL_COST)
+def objective_name(
+    options: AppraisalOptions, goals: Sequence[Goal] = (), in_a_study: bool = False
+) -> str:
+    """By default the net benefit, if there are costs to count and every goal can count them."""
+    methods = [goal.method for goal in goals]
+    has_costs = options["point_cost"] or options["collection_cost"] or options["capital_cost"]
+    is_wanted = in_a_study or has_costs or any(method.needs_site_costs for method in methods)
+    is_served = all(method.any_objective and not method.seeks_fewest for method in methods)
+    return options["objective"] or (NET_BENEFIT if is_wanted and is_served else SOCIAL_COST)
 
 
 def objective_of(

@@ -8,7 +8,8 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats
+from tollplan._arrays import Floats, Mask
+from tollplan.assignment.analysis.access_streets import access_streets
 from tollplan.assignment.analysis.totals import pair_trips
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.periods import Equilibria, period_flows
@@ -66,8 +67,11 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
             )
         seconds = time.perf_counter() - began - loading()
         by_period = link_tolls.reshape(len(solvers.periods), -1), period_flows(flows)
+        columns = {}
+        if not (system_optimum or link_tolls.any()):
+            columns["access_street"] = access_streets(network, solvers, flows)
         periods = [
-            _assignment(setting, system_optimum, *period)
+            _assignment(setting, system_optimum, columns, *period)
             for period in zip(solvers.periods, *by_period, strict=True)
         ]
         periods = [
@@ -82,7 +86,12 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
 
 
 def _assignment(
-    setting: Setting, system_optimum: bool, solver: Equilibrium, tolls: Floats, flows: Flows
+    setting: Setting,
+    system_optimum: bool,
+    columns: Mapping[str, Mask],
+    solver: Equilibrium,
+    tolls: Floats,
+    flows: Flows,
 ) -> Assignment:
     return Assignment(
         setting=setting,
@@ -98,7 +107,7 @@ def _assignment(
         converged=bool(flows.converged),
         iterations=flows.iterations,
         system_optimum=system_optimum,
-        links=link_table(solver.network, tolls, flows),
+        links=link_table(solver.network, tolls, flows, columns),
         tolled_demand=demand_table(solver),
         gaps=flows.gaps,
     )

@@ -26,7 +26,8 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
     `time_limit` is shared out among the methods.
     """
     options = check_call(network, CompareOptions, keywords)
-    names, rules = list(options["methods"] or METHODS), build_rules(network, options)
+    names = list(options["methods"] or METHODS)
+    rules = build_rules(network, options, is_published_problem=True)
     goals, left_out = [], []
     for name in names:
         limits = options["max_tolls"], options["min_revenue"], options["max_crossings"]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from tollplan._control import Control
 from tollplan.pricing.pipeline import Job
@@ -37,19 +37,19 @@ def open_study(command: str, inputs: StudyInputs, **settled: object) -> Iterator
     `settled` are the options that the study has made more exact, for the record.
     """
     network, options = inputs.network, inputs.options
-    terms, settled["objective"] = (
-        terms_of(network, options),
-        (name := objective_name(options, inputs.goals)),
-    )
-    if inputs.discount is not None:
-        terms = replace(terms, annuity=inputs.discount.annuity)
-        settled |= asdict(inputs.discount)
+    terms = terms_of(network, options)
+    name = settled["objective"] = objective_name(options, inputs.goals)
     setting = describe(command, network, {**options, **settled}, inputs.checksums, inputs.notices)
     with open_run(inputs.rules.priced_network, options, setting, interrupt=inputs.interrupt) as run:
         checkpoint = None if run.folder is None else open_checkpoint(run.folder, setting, inputs)
         run.tell("Assigning")
         with loading_timer() as compiling:
             problem = _problem(inputs, run.control.threads)
+            if inputs.rules.avoids_access_streets:
+                inputs = replace(
+                    inputs, rules=inputs.rules.off_access_streets(problem.access_streets)
+                )
+                problem = problem.with_points(inputs.rules.points)
         objective = objective_of(name, problem, terms)
         # A first run would otherwise spend its whole time limit on compiling.
         limit, effort = options["time_limit"], problem.coarse.effort

@@ -7,12 +7,12 @@ from threading import Event
 import numpy as np
 
 from tollplan._arrays import Floats
+from tollplan.assignment.demand.response import response_of
 from tollplan.errors import InputError, refuse
 from tollplan.network.model import Network, Notice
 from tollplan.pricing.cordons.boundary_rules import BoundaryRules
 from tollplan.pricing.pipeline import Goal
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.scoring.present_value import Discount
 from tollplan.study.options import DesignOptions
 from tollplan.study.rules.design import design_of
 from tollplan.study.rules.eligibility import Rules
@@ -28,14 +28,24 @@ class StudyInputs:
     options: DesignOptions
     rules: Rules
     goals: Sequence[Goal]
-    start: Floats | None
+    starting_scheme: LinkList | None
     checksums: Mapping[str, str]  # Of the lists of links.
     notices: tuple[Notice, ...] = ()  # On how they were read.
     design: BoundaryRules | None = None  # What a designed cordon must be.
     # The rest are for a search that is a part of `appraise`.
-    discount: Discount | None = None
     baseline: Callable[[], TollProblem] | None = None  # Gives the untolled and optimal flows.
     interrupt: Event | None = None
+
+    @property
+    def start(self) -> Floats | None:
+        """The prices of the starting scheme, without any that the search keeps off."""
+        if self.starting_scheme is None:
+            return None
+        rules, scheme = self.rules, self.starting_scheme.without(self.rules.kept_off)
+        budgets = [goal.max_tolls for goal in self.goals if goal.max_tolls is not None]
+        return starting_prices(
+            rules.priced_network, rules.points, scheme, max(budgets, default=None)
+        )
 
 
 def check_inputs(
@@ -59,11 +69,12 @@ def check_inputs(
         for goal in largest.values()
         for why in goal.refusals(network, rules.points, has_start, options["objective"])
     )
-    start, design, inputs, notices = None, None, dict(rules.inputs), rules.notices
+    scheme, design, inputs, notices = None, None, dict(rules.inputs), rules.notices
     if options["design_cordon"]:
         design, told = design_of(rules, options)
         rules = replace(rules, designs_area=design.charge == "area")
         inputs, notices = inputs | checksums(options["around"], "around"), notices + told
+    _check_floor(network, options, rules)
     if any(cordon.prices for cordon in rules.cordons):
         unused = "The cordons' prices are set afresh. evaluate scores those in their file."
         notices += (Notice("left out", unused, "cordon_prices_unused"),)
@@ -72,11 +83,21 @@ def check_inputs(
         scheme = scheme.beside_cordons(bool(rules.cordons) or design is not None)
         if options.get("max_tolls") is None and options.get("links") is None:
             _check_cordon_alone(network, rules, scheme, design is not None)
-        start = starting_prices(
-            rules.priced_network, rules.points, scheme, max(budgets, default=None)
-        )
+        sites = scheme.without(rules.kept_off)
+        starting_prices(rules.priced_network, rules.points, sites, max(budgets, default=None))
         inputs, notices = inputs | dict(scheme.inputs), notices + scheme.notices
-    return StudyInputs(network, options, rules, goals, start, inputs, notices, design)
+    return StudyInputs(network, options, rules, goals, scheme, inputs, notices, design)
+
+
+def _check_floor(network: Network, options: DesignOptions, rules: Rules) -> None:
+    """Drivers who have no choice pay any price, so a floor would always be met, and absurdly."""
+    is_capped = np.isfinite(rules.points.cap).all() and not options["design_cordon"]
+    has_limit = options["max_toll"] is not None or is_capped or response_of(network).responds
+    if options["min_revenue"] and not has_limit:
+        raise InputError(
+            "`min_revenue` with fixed demand needs `max_toll`, since drivers who have no other "
+            "route would pay any price. Or give `elasticity`, so that they can stay away"
+        )
 
 
 def _check_cordon_alone(network: Network, rules: Rules, start: LinkList, designs: bool) -> None:

@@ -47,6 +47,7 @@ _LIMIT = Number(positive=True, unlimited=True)
 _AMOUNT, _FACTOR = Number(most=1e18), Number(least=1e-9, most=1e9)
 _CROSSINGS = "A designed cordon has at most this many crossings."
 _MOST_EFFORT = 10_000
+_LONGEST_LIFE = 200
 _BUDGET = "Choose at most this many toll points."
 
 
@@ -66,6 +67,14 @@ class _Multiple(Number):
         return number
 
 
+@dataclass(frozen=True)
+class _Life(Count):
+    def check(self, value: object) -> int:
+        if (years := super().check(value)) > _LONGEST_LIFE:
+            raise Unfit(f"is a number of years, at most {_LONGEST_LIFE}, not {years}")
+        return years
+
+
 class RuleOptions(TypedDict, total=False):
     """Where tolls may stand, and which prices they may take."""
 
@@ -77,7 +86,18 @@ class RuleOptions(TypedDict, total=False):
         Sequence[str], Option(Several(Text(), True), "Only links of these types may be tolled.", ())
     ]
     exclude_connectors: Annotated[
-        bool, Option(Switch(), "Centroid connectors may not be tolled.", False)
+        bool | None,
+        Option(
+            Switch(),
+            "No toll point on a centroid connector. Default: in a search, unless it is listed.",
+        ),
+    ]
+    exclude_access_streets: Annotated[
+        bool | None,
+        Option(
+            Switch(),
+            "A search keeps off the minor roads that serve one zone. Default: as for connectors.",
+        ),
     ]
     two_way: Annotated[
         bool,
@@ -116,14 +136,26 @@ class SelectOptions(TypedDict, total=False):
     ]
 
 
-class AppraisalOptions(SelectOptions, total=False):
+class Discounting(TypedDict, total=False):
+    """How yearly figures become a present value."""
+
+    capital_cost: Annotated[
+        float, Option(_AMOUNT, "The cost of building one gantry.", 0.0, metavar="AMOUNT")
+    ]
+    discount_rate: Annotated[
+        float | None, Option(Fraction(), "For a year, such as 0.035.", metavar="FRACTION")
+    ]
+    life: Annotated[int | None, Option(_Life(1), "The years of operation.", metavar="YEARS")]
+
+
+class AppraisalOptions(Discounting, SelectOptions, total=False):
     """What a scheme costs. Amounts are in the unit of revenue."""
 
     objective: Annotated[
         str | None,
         Option(
             Choice(OBJECTIVES),
-            "What to seek: the least social cost (the default), or the greatest net benefit.",
+            "What to seek. Default: net-benefit in appraise or with costs, else social-cost.",
             metavar="|".join(OBJECTIVES),
         ),
     ]

@@ -20,6 +20,8 @@ _FREE_OPTIONS: tuple[str, ...] = (
 _FREE_OPTIONS += ("currency", "skims", "select_links", "counts")
 # These name files, which may move. Their content is compared instead.
 _FILE_OPTIONS = ("candidates", "links", "start", "cordon", "around", "reading")
+# So are the sites that these leave.
+_SITE_OPTIONS = ("exclude_connectors", "exclude_access_streets")
 
 _CLASS_FIELDS = "name value_of_time pce toll_multiplier barred"
 _PERIOD_FIELDS = "name weight demand links own_elasticity"
@@ -32,7 +34,8 @@ def open_checkpoint(folder: Folder, setting: Setting, inputs: StudyInputs) -> Ch
 
 def _identity(setting: Setting, inputs: StudyInputs) -> Identity:
     """Saved checkpoints hold these checksums, so a new fact is a new part, absent if unused."""
-    network, points, ignored = inputs.network, inputs.rules.points, _FREE_OPTIONS + _FILE_OPTIONS
+    network, points = inputs.network, inputs.rules.points
+    ignored = _FREE_OPTIONS + _FILE_OPTIONS + _SITE_OPTIONS
     options = {name: value for name, value in setting.options.items() if name not in ignored}
     options |= _named(network, "distance_factor toll_factor time_unit")
     parts: dict[str, object] = {
@@ -58,6 +61,7 @@ def _identity(setting: Setting, inputs: StudyInputs) -> Identity:
         "the nodes to enclose": None if inputs.design is None else inputs.design.around,
         "the spreads of values of time": spreads_of(network) if network.has_spread else None,
         "the route noise": network.route_noise or None,
+        "the rule on access streets": inputs.rules.avoids_access_streets or None,
         "the preloads": network.preload,
         "the tolls by class": network.class_tolls,
         "the periods' preloads and tolls by class": by_period if differ else None,

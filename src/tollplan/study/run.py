@@ -20,6 +20,7 @@ from tollplan.results.outcome import Outcome, Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.appraisal import AppraisalTerms
 from tollplan.results.scoring.counts import Counts
+from tollplan.results.scoring.present_value import Discount
 from tollplan.results.scoring.tables import node_table
 from tollplan.results.series import Series
 from tollplan.results.shape_table import shape_table
@@ -90,7 +91,19 @@ def terms_of(network: Network, options: AppraisalOptions) -> AppraisalTerms:
         options["collection_cost"],
         options["skims"],
         selected_links(network, options),
+        _discount(options),
     )
+
+
+def _discount(options: AppraisalOptions) -> Discount | None:
+    rate, life = options["discount_rate"], options["life"]
+    if rate is not None and life is not None and options["annual_factor"] is not None:
+        return Discount(options["capital_cost"], rate, life)
+    if options["capital_cost"] or rate is not None or life is not None:
+        names = ("annual_factor", "discount_rate", "life")
+        lacking = " and ".join(f"`{name}`" for name in names if options.get(name) is None)
+        raise InputError(f"a present value, and any `capital_cost` in it, needs {lacking}")
+    return None
 
 
 def selected_links(network: Network, options: SelectOptions) -> tuple[int, ...]:

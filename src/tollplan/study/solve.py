@@ -52,7 +52,7 @@ class SolvePlan:
     def of(network: Network, options: SolveOptions) -> "SolvePlan":
         goal, given = goal_of(options), _given_links(network, options)
         chosen = given.links if given is not None else NO_LINKS if goal.method is LEVELS else None
-        rules = build_rules(network, options, given, chosen)
+        rules = build_rules(network, options, given, chosen, goal.method.is_published_problem)
         return SolvePlan(
             check_inputs(network, options, rules, [goal]), given, options["target_red"]
         )

@@ -32,7 +32,8 @@ def sweep(network: Network, **keywords: Unpack[SweepOptions]) -> Sweep:
     """
     options = check_call(network, SweepOptions, keywords)
     goals = sweep_goals(options)
-    rules = build_rules(network, options, chosen=None if options["max_tolls"] else NO_LINKS)
+    chosen = None if options["max_tolls"] else NO_LINKS
+    rules = build_rules(network, options, None, chosen, goals[0].method.is_published_problem)
     inputs = check_inputs(network, options, rules, goals)
     budgets = options["max_tolls"] and sorted(options["max_tolls"])
 

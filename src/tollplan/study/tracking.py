@@ -65,7 +65,7 @@ class Tracker:
         """Note how much of all the searching is done."""
         with self._lock:
             self._fraction = max(self._fraction, min(fraction, 1.0))
-            excess = self._leader and self._leader[0].excess_delay(self._leader[1].social_cost)
+            excess = self._leader and self._leader[1].excess_delay
             self._progress("Searching", self._fraction, excess)
         if time.monotonic() >= self._next_save:
             self.save()
@@ -87,7 +87,7 @@ def _saved(scheme: Candidate) -> JsonObject:
         "points": len(scheme.prices),
         "charged": charged.tolist(),
         "prices": scheme.prices[charged].tolist(),
-        "total": scheme.social_cost,
+        "excess_delay": scheme.excess_delay,
         "objective": scheme.objective - scheme.penalty,
         "revenue": scheme.revenue,
     }
@@ -95,10 +95,10 @@ def _saved(scheme: Candidate) -> JsonObject:
 
 def _restored(problem: TollProblem, saved: JsonObject) -> Candidate:
     """An older checkpoint has only social cost, and only schemes that meet any revenue floor."""
-    prices, total = np.zeros(saved["points"]), float(saved["total"])
+    prices = np.zeros(saved["points"])
     prices[saved["charged"]] = saved["prices"]
-    objective = saved.get("objective", (total - problem.least_cost) / problem.scale)
-    return Candidate(prices, objective, total, saved.get("revenue", np.inf))
+    excess = saved["excess_delay"] if "total" not in saved else problem.excess_delay(saved["total"])
+    return Candidate(prices, saved.get("objective", excess), excess, saved.get("revenue", np.inf))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -26,7 +26,7 @@ def verify(study: Study, attempts: Iterable[Attempt], rising: bool = False) -> I
     for attempt in attempts:
         goal, solution, problem = attempt.goal, attempt.solution, attempt.job.problem
         study.tracker.save()
-        study.run.tell("Verifying", None, problem.excess_delay(solution.social_cost))
+        study.run.tell("Verifying", None, solution.excess_delay)
         scorer = scorer if scorer.problem is problem else replace(scorer, problem=problem)
         schemes = [solution.prices, *_fallbacks(study, attempt)]
         scheme = scorer.best_of(schemes, goal.budget(problem.points), goal.min_revenue)
@@ -63,13 +63,19 @@ def _provenance(study: Study, attempt: Attempt, prices: Floats) -> Provenance:
     tolls = points.link_tolls(prices * ~points.is_cordon).reshape(points.price_map.periods, -1)
     lone = lone & tolls[:, : len(lone)].any(axis=0)
     names = first_few(study.inputs.network.links.ids[lone])
+    warnings = [Message.of("tolled_one_way", links=names)] if lone.any() else []
+    if (start := study.inputs.starting_scheme) is not None:
+        was_tolled = start.tolls(study.inputs.network).reshape(-1, len(lone)).any(axis=0)
+        if (dropped := was_tolled & study.inputs.rules.kept_off).any():
+            names = first_few(study.inputs.network.links.ids[dropped])
+            warnings.append(Message.of("start_tolls_dropped", links=names))
     return Provenance(
         attempt.goal.method.name,
         solution.stop_reason,
         attempt.seconds,
         solution.history,
         {name: value for name, value in details.items() if value is not None},
-        (Message.of("tolled_one_way", links=names),) * bool(lone.any()),
+        tuple(warnings),
         solution.site_share,
     )
 
@@ -91,10 +97,8 @@ def _with_boundary(study: Study, attempt: Attempt, result: Result) -> Result:
         level: Level = "warning" if told.kind == "warning" else "note"
         messages.append(Message(told.code, level, told.text, told.text))
     details = dict(result.details)
-    if boundary.given_cost is not None:
-        old, new = map(
-            attempt.job.problem.excess_delay, (boundary.given_cost, boundary.social_cost)
-        )
+    if boundary.given_excess_delay is not None:
+        old, new = boundary.given_excess_delay, boundary.excess_delay
         details |= {"given_cordon_excess_delay": old, "gain_over_given_cordon": old - new}
         messages.append(Message.of("given_cordon_compared", given=1 - old, designed=1 - new))
     return replace(

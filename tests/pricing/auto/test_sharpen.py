@@ -33,4 +33,4 @@ def test_a_lone_scheme_finds_a_site_that_the_first_model_lacks(monkeypatch):
         problem, SocialCost(), Control()
     )
     assert solution.prices == pytest.approx([0, 0, 2, 0, 0], abs=1e-2)
-    assert problem.excess_delay(solution.social_cost) == pytest.approx(0.4 / 2.4, abs=1e-4)
+    assert solution.excess_delay == pytest.approx(0.4 / 2.4, abs=1e-4)

@@ -10,24 +10,20 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel, inlined, kernel
-from tollplan.assignment.demand.elastic import (
-    DemandCurves,
-    cost_of_way,
-    follow_curve,
-    wanted_change,
-)
+from tollplan.assignment.demand.elastic import DemandCurves, follow_curve, wanted_change
 from tollplan.assignment.state.costs import (
     COST,
     SLOPE,
     Arcs,
+    Traveller,
     add_flow,
-    costs_seen,
     has_copies,
     holder,
+    own_constant,
     traveller_of,
 )
 from tollplan.assignment.state.graph import NO_ARC, Graph, Origins
-from tollplan.assignment.state.routes import RESIDUE, Routes, Scratch, label_tree
+from tollplan.assignment.state.routes import RESIDUE, Routes, Scratch, fetch, next_stamp
 
 # Other origins and detours undo a part of a step. About this share, for each unit of elasticity.
 _UNDONE = 0.2
@@ -36,7 +32,6 @@ _UNDONE = 0.2
 class _Step(NamedTuple):
     """The change in one origin's trips and flows, and what it depends on."""
 
-    cost: Floats  # (arcs,) To the origin's class, kept up to date.
     row: Ints  # The rows that move.
     by_row: Floats
     surplus: Floats  # What the row's last trip is worth above its cost.
@@ -57,7 +52,7 @@ def adjust_trips(
     """Step each origin, without rows of less excess than `ignore`. Returns about what is left."""
     rows, nodes = elastic.most_rows, len(graph.out_start)
     by_row = np.zeros(rows, np.uint32), np.zeros(rows), np.zeros(rows)
-    step = _Step(np.zeros(len(arcs.state)), *by_row, np.zeros(nodes), np.zeros(nodes))
+    step = _Step(*by_row, np.zeros(nodes), np.zeros(nodes))
     return _take_steps(graph, origins, routes, arcs, scratch, elastic, step, ignore)
 
 
@@ -72,52 +67,92 @@ def _take_steps(
     step: _Step,
     ignore: float,
 ) -> float:
-    excess, group = 0.0, -1
+    excess = 0.0
     for origin in range(len(origins.root)):
-        if origins.group[origin] != group or has_copies(arcs.original):
-            group = origins.group[origin]
-            for arc in range(len(step.cost)):
-                shared = arcs.state[holder(arcs.original, arc), COST]
-                step.cost[arc] = shared + arcs.constant[group, arc]
-        traveller = traveller_of(origins, origin)
-        cost = costs_seen(arcs, arcs.sliced, traveller, step.cost, scratch.cost[1])
-        label_tree(graph, routes, origin, cost, scratch)
-        left, count = _aim(origins, elastic, origin, cost, scratch.label, step, ignore)
+        traveller, tree_arc = traveller_of(origins, origin), routes.tree_arc[origin]
+        branches = scratch.second[: _list_branches(graph, origins, routes, origin, scratch)]
+        scratch.label[origins.root[origin]] = 0.0
+        for node in branches:
+            arc = tree_arc[node]
+            scratch.label[node] = scratch.label[graph.tail[arc]] + _cost(arcs, traveller, arc)
+        left, count = _aim(origins, arcs, elastic, origin, scratch.label, step, ignore)
         excess += left
         if count:
             rows = step.row[:count]
-            nodes = scratch.first[: _load_tree(graph, origins, routes, origin, rows, scratch, step)]
+            changed = _load_tree(graph, origins, routes, origin, rows, branches, scratch, step)
+            nodes = scratch.first[:changed]
             on_link = step.by_node
             if has_copies(arcs.original):
                 on_link = step.kept  # It has done its work.
-                _net(arcs, routes.tree_arc[origin], nodes, step.by_node, scratch.cost[0], on_link)
+                _net(arcs, tree_arc, nodes, step.by_node, scratch.cost[0], on_link)
             _move(origins, routes, arcs, elastic, origin, rows, nodes, on_link, step)
             step.by_node[origins.root[origin]] = 0.0
     return excess
 
 
 @inlined
+def _list_branches(
+    graph: Graph, origins: Origins, routes: Routes, origin: int, scratch: Scratch
+) -> int:
+    """`scratch.second` gets the nodes on the way to any destination, each after its parent.
+
+    On a detailed network they are a small part of the tree. Returns how many they are.
+    """
+    tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
+    fetch(tree_arc, scratch)
+    fetch(flow, scratch)
+    mark, climbed, placed = scratch.mark, scratch.first, scratch.second
+    stamp, count = next_stamp(scratch), 0
+    mark[origins.root[origin]] = stamp
+    # The last sweep's order is quick to follow, and places nearly all of them.
+    for position in range(1, routes.reached[origin]):
+        node = routes.order[origin, np.uint32(position)]
+        is_placed = (flow[node] > 0.0) & (mark[graph.tail[tree_arc[node]]] == stamp)
+        mark[node] = stamp * is_placed
+        placed[np.uint32(count)] = node
+        count += is_placed
+    for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
+        node, depth = origins.destination[row], 0
+        while mark[node] != stamp:
+            mark[node] = stamp
+            climbed[np.uint32(depth)] = node
+            depth += 1
+            node = graph.tail[tree_arc[node]]
+        for level in range(depth - 1, -1, -1):
+            placed[np.uint32(count)] = climbed[np.uint32(level)]
+            count += 1
+    return count
+
+
+@inlined
+def _cost(arcs: Arcs, traveller: Traveller, arc: int) -> float:
+    if arc == NO_ARC:
+        return 0.0
+    shared: float = arcs.state[holder(arcs.original, arc), COST]
+    return shared + own_constant(arcs.constant, arcs.sliced, traveller, arc)
+
+
+@inlined
 def _aim(
     origins: Origins,
+    arcs: Arcs,
     elastic: DemandCurves,
     origin: int,
-    by_arc: Floats,
     label: Floats,
     step: _Step,
     ignore: float,
 ) -> tuple[float, int]:
     """Head for the trips of the present costs. Returns the excess left, and how many rows move."""
-    start = cost_of_way(by_arc, elastic.way_out[origin])
+    traveller = traveller_of(origins, origin)
+    start = _cost(arcs, traveller, elastic.way_out[origin])
     left, count = 0.0, 0
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
-        cost = start + label[origins.destination[row]] + cost_of_way(by_arc, elastic.way_in[row])
+        cost = start + label[origins.destination[row]] + _cost(arcs, traveller, elastic.way_in[row])
         change, excess = wanted_change(elastic, row, origins.trips[row], cost)
         at = np.uint32(count)  # Written whether the row moves or not, which no processor can guess.
-        step.row[at], step.by_row[at], step.surplus[at] = (
-            row,
-            change,
-            elastic.inverse_demand[row] - cost,
-        )
+        step.row[at] = row
+        step.by_row[at] = change
+        step.surplus[at] = elastic.inverse_demand[row] - cost
         count += excess > ignore
         lasting = max(1.0 - _UNDONE * elastic.elasticity[row], 0.0)
         left += excess * (1.0 - lasting * (excess > ignore))
@@ -131,6 +166,7 @@ def _load_tree(
     routes: Routes,
     origin: int,
     rows: Ints,
+    branches: Ints,
     scratch: Scratch,
     step: _Step,
 ) -> int:
@@ -138,22 +174,23 @@ def _load_tree(
 
     Trips that arrive by a detour cannot be taken off the tree, so a branch may be cut back.
     """
-    tree_arc, flow, order = routes.tree_arc[origin], routes.tree_flow[origin], routes.order[origin]
+    tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
     by_node, kept = step.by_node, step.kept
     for at, row in enumerate(rows):
         by_node[origins.destination[row]] += step.by_row[at]
     count, cut = 0, False
-    for position in range(routes.reached[origin] - 1, 0, -1):
-        node = order[np.uint32(position)]
+    for position in range(len(branches) - 1, -1, -1):
+        node = branches[np.uint32(position)]
         change, kept[node] = by_node[node], 1.0
         scratch.first[np.uint32(count)] = node
         count += change != 0.0
         if change < -abs(flow[node]):
             kept[node], cut = abs(flow[node]) / -change, True
-        by_node[graph.tail[tree_arc[node]]] += kept[node] * change
+            change = -abs(flow[node])
+        by_node[graph.tail[tree_arc[node]]] += change
     if cut:
-        kept[order[0]] = 1.0
-        for node in order[1 : routes.reached[origin]]:
+        kept[origins.root[origin]] = 1.0
+        for node in branches:
             kept[node] *= kept[graph.tail[tree_arc[node]]]
             by_node[node] *= kept[node]
         for at, row in enumerate(rows):
@@ -204,16 +241,16 @@ def _move(
     moved, rate = 0.0, -gain  # The objective's derivative along the step.
     for _ in range(30):
         share, moved = length - moved, length
-        rate += leaving * _push(arcs, step.cost, way_out, group, share * leaving)
+        rate += leaving * _push(arcs, way_out, group, share * leaving)
         for node in nodes:
             change = on_link[node]
             flow[node] += share * step.by_node[node]
-            rate += change * _push(arcs, step.cost, tree_arc[node], group, share * change)
+            rate += change * _push(arcs, tree_arc[node], group, share * change)
         for at, row in enumerate(rows):
             change, before = step.by_row[at], elastic.inverse_demand[row]
             origins.trips[row] = max(origins.trips[row] + share * change, 0.0)
             follow_curve(elastic, row, origins.trips[row])
-            rise = _push(arcs, step.cost, elastic.way_in[row], group, share * change)
+            rise = _push(arcs, elastic.way_in[row], group, share * change)
             rate += change * (rise + before - elastic.inverse_demand[row])
         if rate <= 0.5 * gain:
             break
@@ -231,13 +268,12 @@ def _curvature(arcs: Arcs, arc: int, change: float) -> float:
 
 
 @inlined
-def _push(arcs: Arcs, cost: Floats, arc: int, group: int, change: float) -> float:
-    """Add flow to an arc, if there is one. Returns its rise in cost. See `costs_seen`."""
+def _push(arcs: Arcs, arc: int, group: int, change: float) -> float:
+    """Add flow to an arc, if there is one. Returns its rise in cost."""
     if arc == NO_ARC:
         return 0.0
     arc = holder(arcs.original, arc)
     before = arcs.state[arc, COST]
     add_flow(arcs, arc, group, change)
-    cost[arc] = arcs.state[arc, COST] + arcs.constant[group, arc]
     rise: float = arcs.state[arc, COST] - before
     return rise

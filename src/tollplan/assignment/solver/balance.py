@@ -29,18 +29,19 @@ def balance(
     excess: float,
     gap: float,
     stalled: bool,
+    margin: float,
 ) -> None:
     """Cut the excess cost until the paths not yet found are likely to outweigh what is left.
 
     `excess` is infinite if no sweep has measured it. The solve will end at the relative `gap`. If
     the gap has `stalled`, no imbalance is passed over: a trifling one can hide a large one
-    downstream.
+    downstream. The `margin` is that of `shift_flows`.
     """
     total = freeze_total(arcs, elastic, frozen)
     goal, detours = gap * total, max(count_detours(routes), 1)
     jointly = excess == np.inf or excess < _NEWTON_GAP * total
     if excess == np.inf:
-        excess = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * goal / detours, False)
+        excess = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * goal / detours, margin)
     enough = max(0.3 * goal, (0.01 if jointly else 0.1) * excess)
     # A pass over all trips is dear, and the paths that the next sweep finds undo its last digits.
     trips_enough, trips_left = max(0.3 * goal, 0.05 * excess), 0.0
@@ -53,7 +54,10 @@ def balance(
             newton_step(graph, origins, routes, arcs, scratch, 0.3 * enough, _CONJUGATE_STEPS)
         refresh_costs(arcs)
         keep = stalled and is_sliced(arcs.sliced) and round_ < 7  # They may be needed in a trade.
-        left = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * enough / detours, keep)
+        ignore = 0.5 * enough / detours
+        left = shift_flows(
+            graph, origins, routes, arcs, scratch, ignore, np.inf if keep else margin
+        )
         settled = round_ > 0 or not jointly or left <= enough
         if elastic is not None and trips_left > trips_enough and settled:
             ignore = trips_enough / len(origins.trips)

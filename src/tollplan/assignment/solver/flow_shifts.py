@@ -11,7 +11,9 @@ from tollplan.assignment.state.costs import (
     Traveller,
     add_flow,
     has_copies,
+    has_noise,
     holder,
+    mean_toll,
     own_constant,
     traveller_of,
 )
@@ -73,20 +75,22 @@ def shift_flows(
     arcs: Arcs,
     scratch: Scratch,
     ignore: float,
-    keep: bool,
+    margin: float,
 ) -> float:
-    """Balance each detour in turn. Unless told to `keep` them, drop the empty ones.
+    """Balance each detour in turn, and drop the empty ones. Returns the excess cost met.
 
-    Returns the excess cost met.
+    One whose cost is its slice's own stays while it is dearer by less than the `margin`.
     """
     excess = 0.0
     for origin in range(len(origins.root)):
         detours, detour_flow = routes.detour_arc[origin], routes.detour_flow[origin]
         count = routes.detour_count[origin]
         for slot in range(count - 1, -1, -1):
-            met, dearer = _balance(graph, origins, routes, arcs, scratch, origin, slot, ignore)
+            met, is_unwanted = _balance(
+                graph, origins, routes, arcs, scratch, origin, slot, ignore, margin
+            )
             excess += met
-            if dearer and detour_flow[slot] == 0.0 and not keep:
+            if is_unwanted:
                 count -= 1
                 detours[slot], detour_flow[slot] = detours[count], detour_flow[count]
         routes.detour_count[origin] = count
@@ -103,6 +107,7 @@ def _balance(
     origin: int,
     slot: int,
     ignore: float,
+    margin: float,
 ) -> tuple[float, bool]:
     """Shift one detour's flow. Returns its excess cost before, and whether it is now unwanted."""
     tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
@@ -155,10 +160,27 @@ def _balance(
                 routes.stale[origin] = True
     carried = max(carried + moved, 0.0)
 
-    node = graph.head[arc]
+    node, dearer = graph.head[arc], -saving
+    is_own = margin > 0.0 and _differs_by_slice(arcs, group, tree_arc, leading, arc, bypassed)
     routes.detour_flow[origin, slot] = carried
     if carried > flow[node] and not is_loop:  # The busier arc belongs in the tree.
         routes.detour_arc[origin, slot], tree_arc[node] = tree_arc[node], arc
         routes.detour_flow[origin, slot], flow[node] = max(flow[node], 0.0), carried
-        return excess, saving > 0.0
-    return excess, saving <= 0.0
+        dearer = saving
+    is_empty = routes.detour_flow[origin, slot] == 0.0
+    return excess, is_empty and dearer >= (margin if is_own else 0.0)
+
+
+@inlined
+def _differs_by_slice(
+    arcs: Arcs, group: int, tree_arc: Ints, leading: Ints, last: int, bypassed: Ints
+) -> bool:
+    """Whether other slices of the group would see another saving on this detour."""
+    if has_noise(arcs.sliced):
+        return True
+    toll: float = mean_toll(arcs.sliced, group, last)
+    for node in leading:
+        toll += mean_toll(arcs.sliced, group, tree_arc[node])
+    for node in bypassed:
+        toll -= mean_toll(arcs.sliced, group, tree_arc[node])
+    return toll != 0.0

@@ -36,6 +36,7 @@ class IterationSettings(NamedTuple):
     excess: float = float("inf")
     stalled: bool = False
     exact: bool = True
+    margin: float = 0.0
 
 
 class IterationResults(NamedTuple):
@@ -91,7 +92,7 @@ def run_stages(
     if stages & PRICE:
         set_costs(arcs, arcs.sliced, terms, settings.tolls, settings.weight, settings.surcharge)
     if stages & BALANCE:
-        goal = settings.excess, settings.gap, settings.stalled
+        goal = settings.excess, settings.gap, settings.stalled, settings.margin
         balance(graph, origins, routes, arcs, scratch, elastic, frozen, *goal)
     if stages & FREEZE:
         found.figures[TOTAL_COST] = freeze_total(arcs, elastic, frozen)

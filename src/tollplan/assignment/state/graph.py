@@ -65,6 +65,11 @@ class Layout:
         return bool(self.slices.number.any())
 
     @cached_property
+    def total_trips(self) -> float:
+        """The given trips in car equivalents, or 1 if there are none."""
+        return float(self.origins.trips.sum()) or 1.0
+
+    @cached_property
     def original(self) -> Ints:
         """For each arc, the one that holds its link's flow."""
         return _index(self.link_arc[self.arc_link])

@@ -111,7 +111,9 @@ def _link_keys(network: Network) -> Ints:
     node = _hashed_ids(network.nodes.ids)
     names = pd.DataFrame({"tail": node[links.tail], "head": node[links.head]})
     # Parallel links are told apart by what they are like, in the same way in every period.
-    order = np.lexsort((day.toll, day.beta, day.alpha, day.capacity, day.free_flow_time, day.length))
+    order = np.lexsort(
+        (day.toll, day.beta, day.alpha, day.capacity, day.free_flow_time, day.length)
+    )
     names["rank"] = names.iloc[order].groupby(["tail", "head"]).cumcount()
     return _hashed(names) | np.uint32(1)
 

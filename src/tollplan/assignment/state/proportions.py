@@ -68,11 +68,12 @@ def _add_flows(
     """Returns the sum of the flows times the differences that their travellers see."""
     seen = 0.0
     for position, arc in enumerate(arcs):
-        if flows[position] > 0.0 and arc != NO_ARC:
-            for column in range(len(weight)):
-                total[arc, column] += weight[column] * flows[position]
+        if arc != NO_ARC:  # A test for flow would cost more than it spares.
+            flow = max(flows[position], 0.0)
+            for column in range(np.uint32(len(weight))):
+                total[arc, column] += weight[column] * flow
             if len(noise.key):
-                seen += flows[position] * difference(noise, noise_key, arc)
+                seen += flow * difference(noise, noise_key, arc)
     return seen
 
 
@@ -116,7 +117,7 @@ def route_means(
         for arc in range(len(noise.key)):
             value[arc] = difference(noise, origins.noise_key[origin], arc)
         work[:] = 0.0
-        _add_inflows(graph, routes, origin, inflow)
+        add_inflows(graph, routes, origin, inflow)
         for turn in range(_MOST_PASSES):
             settled = turn > 0
             for node in routes.order[origin, 1 : routes.reached[origin]]:
@@ -141,7 +142,8 @@ def route_means(
 
 
 @kernel
-def _add_inflows(graph: Graph, routes: Routes, origin: int, inflow: Floats) -> None:
+def add_inflows(graph: Graph, routes: Routes, origin: int, inflow: Floats) -> None:
+    """Write the origin's flow into each node."""
     for node in range(len(inflow)):
         inflow[node] = max(routes.tree_flow[origin, node], 0.0)
     for slot in range(routes.detour_count[origin]):
@@ -167,7 +169,7 @@ def _trace_back(
     inflow, waiting, passing = work[0], work[1], work[2]
     work[:] = 0.0
     on_detours[:] = 0.0
-    _add_inflows(graph, routes, origin, inflow)
+    add_inflows(graph, routes, origin, inflow)
     total = 0.0
     for row in range(len(trips)):
         waiting[ending[row]] += trips[row]

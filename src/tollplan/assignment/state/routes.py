@@ -89,11 +89,21 @@ def next_stamp(scratch: Scratch) -> int:
     return stamp
 
 
+@inlined
+def fetch(row: np.ndarray, scratch: Scratch) -> None:
+    """Read a row from end to end, so that the jumps about it that follow need not wait for memory."""
+    total = 0.0
+    for position in range(0, len(row), 64 // row.itemsize):
+        total += row[position]
+    scratch.label[-1] = total  # No node has this entry. Unless it is stored, nothing is read.
+
+
 @kernel
 def label_tree(graph: Graph, routes: Routes, origin: int, cost: Floats, scratch: Scratch) -> None:
     """Label each node with its cost along the tree, and mend the order where the tree changed."""
     tail, label, late = graph.tail, scratch.label, scratch.first
     tree_arc, order = routes.tree_arc[origin], routes.order[origin]
+    fetch(tree_arc, scratch)
     label[:] = np.inf
     label[order[0]] = 0.0
     placed, waiting = 1, 0

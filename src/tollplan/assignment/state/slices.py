@@ -98,10 +98,11 @@ def fine_slices(network: Network) -> Slicing:
     return Slicing(_a_zone(network, in_all, _FINE_A_ZONE))
 
 
-def refining_slices(network: Network) -> Slicing:
-    """The slices on which a search sets its last prices. Without noise they are the fine ones."""
-    sample = _REFINING_SAMPLE if network.route_noise else _SCORING_SAMPLE
-    return Slicing(fine_slices(network).per_zone, sample)
+def refining_slices(network: Network, slices: Slicing) -> Slicing:
+    """Those on which to set a scheme's last prices: as many as score it, but with other draws."""
+    if network.route_noise and slices.sample == _SCORING_SAMPLE:
+        return slices._replace(sample=_REFINING_SAMPLE)
+    return slices
 
 
 def coarse_slices(network: Network) -> Slicing:

@@ -65,13 +65,13 @@ def smallest_budget(
     met, budget = False, min(too_few + 4, max_tolls)
     if search.start is not None and not may_fall_short:
         (best,) = search.until(None).run(problem, [Score(max_tolls, search.start)])
-        met = problem.excess_delay(best.social_cost) <= target
+        met = best.excess_delay <= target
         budget = min(budget, max(points.count(best.prices), 1)) if met else budget
     for turn in range(1, 64):
         start = search.start if best is None else best.prices
         solution = find(problem, budget, replace(probing, start=start))
         search.progress(turn / (turn + 4))
-        if not solution.falls_short and problem.excess_delay(solution.social_cost) <= target:
+        if not solution.falls_short and solution.excess_delay <= target:
             met, best = True, solution
         else:
             too_few = budget

@@ -193,4 +193,4 @@ class Rounds:
         self.found.admit(results)
         best, problem = self.found.leaders[0], self.problem
         row = {"round": len(self.history) + 1, "toll_points": problem.points.count(best.prices)}
-        self.history.append(row | {"relative_excess_delay": problem.excess_delay(best.social_cost)})
+        self.history.append(row | {"relative_excess_delay": best.excess_delay})

@@ -65,7 +65,7 @@ def search_boundaries(
                 "round": turn + 1,
                 "boundaries": len(tried),
                 "crossings": best.crossings,
-                "relative_excess_delay": problem.excess_delay(best.social_cost),
+                "relative_excess_delay": best.excess_delay,
             }
         )
         if not keys:

@@ -33,8 +33,8 @@ class Boundary:
 
     cordon: Cordon
     prices: Floats  # One for each slot.
-    social_cost: float  # With this cordon alone.
-    given_cost: float | None  # The same with the given cordon, at its best price.
+    excess_delay: float  # With this cordon alone.
+    given_excess_delay: float | None  # The same with the given cordon, at its best price.
     stop_reason: str
     history: tuple[Mapping[str, float], ...] = ()
 
@@ -64,7 +64,7 @@ def design_boundary(
         assert design.example is not None
         best = ranking.unpriced(min([*starts, design.example], key=design.crossings))
         cordon = Cordon(name, best.inside, design.charge)
-        return Boundary(cordon, best.prices, best.social_cost, None, "no_toll_can_help")
+        return Boundary(cordon, best.prices, best.excess_delay, None, "no_toll_can_help")
 
     distinct = {inside.tobytes(): ranking.unpriced(inside) for inside in [*given, *starts]}
     trials = priced(problem, design, search, list(distinct.values()))
@@ -78,10 +78,15 @@ def design_boundary(
     else:
         found = search_boundaries(problem, design, search, known)
         best, stopped = found.best, found.stopped
-    given_cost = trials[0].social_cost if has_given else None
+    given_excess_delay = trials[0].excess_delay if has_given else None
     cordon, reason = Cordon(name, best.inside, design.charge), search.control.stopped() or stopped
     return Boundary(
-        cordon, best.prices, best.social_cost, given_cost, reason or "converged", found.history
+        cordon,
+        best.prices,
+        best.excess_delay,
+        given_excess_delay,
+        reason or "converged",
+        found.history,
     )
 
 
@@ -171,7 +176,7 @@ class _UnderFloor:
         if met.stop_reason in UNFINISHED:
             self.stopped = met.stop_reason
         trial = replace(trial, prices=met.prices, value=met.objective, revenue=met.revenue)
-        return replace(trial, social_cost=met.social_cost), met
+        return replace(trial, excess_delay=met.excess_delay), met
 
     def _rank(self, met: tuple[BoundaryTrial, FloorSolution]) -> tuple[float, float]:
         return met[1].rank(self.floor)[0], self.ranking.cost(met[0])

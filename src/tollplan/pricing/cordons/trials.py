@@ -28,7 +28,7 @@ class BoundaryTrial:
     inside: Mask
     prices: Floats
     value: float
-    social_cost: float
+    excess_delay: float
     crossings: int
     gantries: int
     revenue: float = 0.0
@@ -57,7 +57,7 @@ class BoundaryRanking:
 
     def _trial(self, inside: Mask, prices: Floats, scheme: Candidate) -> BoundaryTrial:
         counts = self.design.crossings(inside), self.design.gantries(inside)
-        figures = scheme.objective, scheme.social_cost, *counts, scheme.revenue
+        figures = scheme.objective, scheme.excess_delay, *counts, scheme.revenue
         return BoundaryTrial(inside, prices, *figures)
 
     def cost(self, trial: BoundaryTrial) -> float:

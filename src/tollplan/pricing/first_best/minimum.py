@@ -49,7 +49,7 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Solut
         if settled or counted_out or search.control.stopped():
             break
     if best is None and search.control.interrupt.is_set():
-        best = min(results, key=lambda solution: solution.social_cost)
+        best = min(results, key=lambda solution: solution.excess_delay)
     if best is None:
         if impossible:
             raise InputError(

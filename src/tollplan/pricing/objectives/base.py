@@ -29,7 +29,7 @@ class Candidate:
 
     prices: Floats
     objective: float  # What the method minimises.
-    social_cost: float
+    excess_delay: float  # Against its own problem's baselines, since each set of draws has others.
     revenue: float
     penalty: float = 0.0  # The part of `objective` that a floor on revenue has added.
 
@@ -74,7 +74,7 @@ class Objective(ABC):
     def candidate(self, problem: TollProblem, prices: Floats, flows: Flows) -> Candidate:
         """The figures of a scheme, given its equilibrium."""
         value, revenue = self.value(problem, prices, flows), problem.revenue(prices, flows)
-        return Candidate(prices.copy(), value, flows.social_cost, revenue)
+        return Candidate(prices.copy(), value, problem.excess_delay(flows.social_cost), revenue)
 
     def untolled(self, problem: TollProblem) -> Candidate:
         """The figures of doing nothing."""

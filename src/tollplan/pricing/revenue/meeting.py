@@ -42,7 +42,7 @@ class MeetFloor:
                 meeting.descend(first)
                 meeting.close_in()
         best = meeting.confirmed()
-        figures = best.prices, best.objective, best.social_cost, best.revenue
+        figures = best.prices, best.objective, best.excess_delay, best.revenue
         reason = control.stopped() or "converged"
         return FloorSolution(*figures, stop_reason=reason, next_penalty=meeting.penalty)
 
@@ -65,7 +65,7 @@ class _Meeting:
     def descend(self, trial: Candidate) -> None:
         """Polish under a penalty, which learns from each shortfall."""
         problem, points = self.problem, self.problem.points
-        free, curvature = points.support(trial.prices), model_of(problem).curvature
+        free, curvature = points.support(trial.prices), model_of(problem.coarse).curvature
         multiplier, stiffer, before = self.penalty.multiplier, 1.0, np.inf
         trial = self._scaled_up(trial, self.aim / tuning.FLOOR_STRIDE)
         for stage in range(tuning.FLOOR_STAGES):

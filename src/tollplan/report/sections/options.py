@@ -20,7 +20,7 @@ from tollplan.report.page_tables import PageColumn, PageTable, number_column, te
 from tollplan.report.scheme_view import Scheme
 from tollplan.report.sections.verdict import doubt_from_counts
 from tollplan.report.unit_names import UnitNames
-from tollplan.results.appraisal import Appraisal, best_of, scored_names
+from tollplan.results.appraisal import Appraisal, best_of, doubt_from_tests, scored_names
 
 _NOTHING, _CENTRAL = "Do nothing", "As assumed"
 _AXIS_LETTERS = 90  # As many as fit under the chart.
@@ -36,12 +36,13 @@ def leading(study: Appraisal) -> int:
 
 
 def headline(study: Appraisal) -> str:
-    """Which scheme is recommended, or that none is."""
+    """Which scheme is recommended, or that none is, and whether a test overturns that."""
     if all(value is None for value in _values(study).values()):
         return "The study is not finished, so no scheme is recommended"
+    doubts = doubt_from_counts(study) + doubt_from_tests(study)
     if study.recommended is None:
-        return "No scheme is recommended: none is worth its cost" + doubt_from_counts(study)
-    return f"“{study.recommended}” is recommended{doubt_from_counts(study)}"
+        return f"No scheme is recommended: none is worth its cost{doubts}"
+    return f"“{study.recommended}” is recommended{doubts}"
 
 
 def lead(study: Appraisal, units: UnitNames) -> str:

@@ -14,7 +14,11 @@ from tollplan.results.outcome import messages_of, trips_respond
 
 # Each item's name as a gain and as a loss, and whose it is.
 _ITEMS = {
-    "route_preference": ("Routes that drivers like more", "Routes that drivers like less", "drivers"),
+    "route_preference": (
+        "Routes that drivers like more",
+        "Routes that drivers like less",
+        "drivers",
+    ),
     "tolls_paid": ("Tolls paid", "Tolls paid", "drivers"),
     "existing_tolls_paid": (
         "Less paid in existing tolls",

@@ -9,6 +9,7 @@ from tollplan.pricing.problem import TollProblem
 from tollplan.results.result import Result
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.gains import Gains
+from tollplan.results.scoring.present_value import Discount
 
 _USERS = ["time_saved", "route_preference", "tolls_paid", "existing_tolls_paid", "trips_forgone"]
 
@@ -22,7 +23,12 @@ class AppraisalTerms:
     collection_cost: float = 0.0
     skims: bool = False
     select_links: tuple[int, ...] = ()  # Positions in `Links`.
-    annuity: float = 0.0  # Of building a gantry. A search counts it, but no yearly figure does.
+    discount: Discount | None = None
+
+    @property
+    def annuity(self) -> float:
+        """Of building a gantry. A search counts it, but no yearly figure does."""
+        return 0.0 if self.discount is None else self.discount.annuity
 
 
 def appraise(
@@ -75,9 +81,13 @@ def for_a_year(result: Result, terms: AppraisalTerms) -> Result:
     annual = terms.annual_factor * table["amount"]
     annual -= cost * table["item"].isin(["points", "net_benefit"])
     all_costs = 0.0 - float(annual[table["item"].isin(["points", "collection"])].sum())
+    present_value = None
+    if terms.discount is not None:
+        present_value = terms.discount.of_level_years(gross - cost, result.gantries)
     return replace(
         result,
         appraisal=table.assign(annual=annual),
+        net_present_value=present_value,
         annual_net_benefit=gross - cost,
         annual_cost=all_costs,
         benefit_cost_ratio=(gross - cost + all_costs) / all_costs if all_costs else None,

@@ -15,6 +15,8 @@ from tollplan._arrays import Floats, Ints, Labels
 from tollplan._control import Control
 from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.periods import Equilibria, period_flows
+from tollplan.assignment.state.slices import Slicing
+from tollplan.network.model import Network
 from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.objectives.net_benefit import net_benefit
 from tollplan.pricing.problem import TollProblem
@@ -127,11 +129,9 @@ class ScoringBudget:
         work = self.work / periods if are_linked else self.work
         return replace(self, work=work, seconds=self.seconds and self.seconds / periods)
 
-    def assignments(self, problem: TollProblem) -> float:
+    def assignments(self, network: Network, slices: Slicing) -> float:
         """How many warm assignments that is."""
-        network = problem.network
-        size = len(network.zones) * len(network.classes) * len(network.links)
-        size *= problem.slices.per_zone
+        size = len(network.zones) * len(network.classes) * len(network.links) * slices.per_zone
         return float(np.ceil(self.work / max(size, _LEAST_WORK_PER_SOLVE)))
 
 
@@ -178,7 +178,7 @@ def _batches(problem: TollProblem, scheme: Verified, budget: ScoringBudget) -> l
     charged = np.flatnonzero((scheme.prices > 0) & ~problem.points.is_cordon)
     flow = problem.points.sum_links(np.maximum(scheme.flows.link_flow, problem.untolled.link_flow))
     ranked = charged[np.argsort(-(scheme.prices * flow)[charged], kind="stable")]
-    solves = budget.assignments(problem)
+    solves = budget.assignments(problem.network, problem.slices)
     batches = []
     if solves and len(ranked) > 1 and (solves < len(ranked) or budget.seconds is not None):
         batches = np.array_split(ranked, int(min(solves, np.ceil(len(ranked) / _BATCH))))

@@ -11,10 +11,11 @@ from tollplan.assignment.equilibrium import Flows
 from tollplan.formats import outline_of
 from tollplan.network.cordons import Cordon, count_gantries, crossing_links
 from tollplan.network.hubs import real_nodes
+from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Links, Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.scoring.benefits import Verified
-from tollplan.results.scoring.impacts.roads import is_road, travel
+from tollplan.results.scoring.impacts.roads import travel
 
 
 def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:

@@ -29,6 +29,8 @@ def notes(problem: TollProblem, seeks_net_benefit: bool) -> Iterator[Message]:
         yield Message.of("value_of_time_spread")
     elif network.in_money:
         yield Message.of("one_value_of_time", several=len(set(network.time_per_money)) > 1)
+    if network.route_noise:
+        yield Message.of("route_noise", noise=network.route_noise)
     if seeks_net_benefit:
         yield Message.of("net_benefit_sought")
     elif network.has_spread or np.ptp(network.pce * network.time_per_money):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Ints
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.network.model import time_divisor
 from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.problem import TollProblem
@@ -38,6 +38,7 @@ class PeriodScorer:
     terms: AppraisalTerms
     objective: Objective
     money_per_time: float  # The mean over the whole day.
+    access_streets: Mask  # Those of the whole day.
 
     def result(self, scheme: Verified, highest: Floats, traced: Ints) -> Result:
         """`highest` has each site's highest price in any period. All sites in use are listed.
@@ -150,6 +151,7 @@ class PeriodScorer:
             "optimal_flow": problem.optimal.link_flow,
             "optimal_travel_time": problem.optimal.travel_time,
             "point": row[points.link_point],
+            "access_street": self.access_streets,
         }
         tolls = points.link_tolls(scheme.prices)
         return link_table(problem.network, tolls, scheme.flows, more, problem.untolled)

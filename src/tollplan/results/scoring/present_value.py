@@ -33,6 +33,10 @@ class Discount:
         """The yearly sum that has the present value of building one gantry."""
         return self.capital_cost / float(self.factors.sum())
 
+    def of_level_years(self, annual_net_benefit: float, gantries: int) -> float:
+        """The net present value, if every year is the same."""
+        return annual_net_benefit * float(self.factors.sum()) - self.capital_cost * gantries
+
     def cash_flow(self, modelled: Sequence[JsonObject]) -> pd.DataFrame:
         """A row a year of operation: linear between the modelled years, and level after them."""
         known = [1 if year["year"] is None else year["year"] for year in modelled]

@@ -33,7 +33,9 @@ def price_curve(
     points = problem.points
     if not points.cordons or budget.totals_only:
         return None
-    count = max(budget.assignments(problem) / len(points.cordons), _LEAST_MULTIPLES)
+    count = max(
+        budget.assignments(problem.network, problem.slices) / len(points.cordons), _LEAST_MULTIPLES
+    )
     multiples = np.array([1.0, *_MULTIPLES[: int(min(count, len(_MULTIPLES)))]])
     usual = problem.typical_prices if problem.can_help else np.ones(len(points))
     grids = np.outer(np.where(highest > 0, highest, usual), multiples)

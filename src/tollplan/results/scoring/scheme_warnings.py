@@ -46,6 +46,8 @@ def scheme_warnings(
         yield Message.of("cordon_without_price", cordon=name)
     if (connectors := links.connector & at_points.any(axis=0)).any():
         yield Message.of("connectors_tolled", links=first_few(links.ids[connectors]))
+    if (streets := problem.access_streets & at_points.any(axis=0)).any():
+        yield Message.of("access_streets_tolled", links=first_few(links.ids[streets]))
     if (free := points.must_charge & unpriced).any():
         names = first_few(list(dict.fromkeys(points.names[free])))
         yield Message.of("required_point_without_price", points=names)

@@ -76,16 +76,22 @@ class Scorer:
 
     def best_of(self, schemes: Iterable[Floats], max_tolls: int, floor: float = 0.0) -> Verified:
         """The best of some schemes, or the least that the rules allow if none is better."""
-        points = self.problem.points
-        best = self.verify(points.snap(np.zeros(len(points))))
-        tried = [best.prices]
+        problem, points = self.problem, self.problem.points
+        least = points.snap(np.zeros(len(points)))
+        # No tolls need no solvers of their own until they have won, and solvers are large.
+        best = self.verify(least) if least.any() else None
+        best_rank = self.rank(best, floor) if best else self.objective.untolled(problem).rank(floor)
+        tried = [least]
         for prices in schemes:
             if not (np.isfinite(prices).all() and points.allows(prices, max_tolls)):
                 raise RuntimeError("a method returned a scheme that breaks the budget or the rules")
             if not any(np.array_equal(prices, earlier) for earlier in tried):
                 tried.append(prices)
-                best = min(best, self.verify(prices), key=lambda scheme: self.rank(scheme, floor))
-        return best
+                scheme = self.verify(prices)
+                if (rank := self.rank(scheme, floor)) < best_rank:
+                    best, best_rank = scheme, rank
+                del scheme
+        return best or self.verify(least)
 
     def figures(self, scheme: Verified) -> Result:
         """All of a result that follows from the flows, for a period or a day and for a year."""
@@ -176,6 +182,7 @@ class Scorer:
             self.terms,
             self.objective,
             self.problem.network.money_per_time,
+            self.problem.access_streets,
         )
         return [PeriodScorer(period, *shared) for period in periods]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tollplan._arrays import Floats, Labels
 from tollplan._control import Control, Stopped
+from tollplan.assignment.state.slices import coarse_slices
 from tollplan.pricing import tuning
 from tollplan.pricing.alternatives import best_alternative
 from tollplan.pricing.evaluator import Evaluator
@@ -50,7 +51,12 @@ def alternatives(
     movable = used[~points.required[slots[0, used]]]
     if len(used) == points.price_map.site_count or not objective.can_gain(problem):
         movable = movable[:0]
-    count = int(min(budget.assignments(problem.coarse) / _ASSIGNMENTS, len(movable)))
+    count = int(
+        min(
+            budget.assignments(problem.network, coarse_slices(problem.network)) / _ASSIGNMENTS,
+            len(movable),
+        )
+    )
     sites = movable[np.argsort(-merit[movable], kind="stable")[:count]].tolist()
 
     control, sought = replace(budget.control, side_by_side=problem.effort.side_by_side), 0

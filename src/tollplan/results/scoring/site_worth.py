@@ -41,7 +41,7 @@ def costly_toll_warning(
     problem: TollProblem, terms: AppraisalTerms, scheme: Verified, result: Result, sites: Ints
 ) -> Iterator[Message]:
     """A toll costs more than it earns if it brings less benefit, or raises less than collection."""
-    if not (terms.collection_cost or terms.point_cost):
+    if not (terms.collection_cost or _gantry_cost(terms)):
         return
     points = problem.points
     costly = np.zeros(points.price_map.site_count, dtype=bool)
@@ -69,7 +69,7 @@ def _cordon_worth(result: Result, name: str) -> float:
 
 
 def _gantry_cost(terms: AppraisalTerms) -> float:
-    return (terms.point_cost or 0.0) / (terms.annual_factor or 1.0)
+    return ((terms.point_cost or 0.0) + terms.annuity) / (terms.annual_factor or 1.0)
 
 
 def _worth(problem: TollProblem, result: Result) -> Floats:

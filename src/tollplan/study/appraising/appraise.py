@@ -16,7 +16,7 @@ from tollplan.results.messages import Message
 from tollplan.results.outcome import Setting
 from tollplan.results.scoring.present_value import PRESENT_FIGURES
 from tollplan.runs.process import gentle_interrupts
-from tollplan.study.appraising.cases import Case, Keys, cases_of
+from tollplan.study.appraising.cases import Case, Keys, cases_of, with_test_of_noise
 from tollplan.study.appraising.checking import CheckedStudy, check_study
 from tollplan.study.appraising.options import YEARLY_TERMS, AppraiseOptions, StudyOptions
 from tollplan.study.appraising.schemes import Proposal
@@ -56,11 +56,14 @@ class AppraisalPlan:
         refuse(f"appraise needs `{name}`" for name in _NEEDED if study.get(name) in (None, ()))
         if options["resume"] and options["out"] is None:
             raise InputError("`resume` needs `out`, the folder that holds the checkpoint")
-        cases = cases_of(source, study)
-        first_alike = {case: next(filter(case.is_same_as, cases)) for case in cases}
         if options["progress"] is not None:
             options["progress"]("Reading", None, None)
-        ready = check_study(study, list(dict.fromkeys(first_alike.values())))
+        opening = cases_of(source, study)[0].read()
+        study = with_test_of_noise(study, opening)
+        options["tests"] = study.get("tests", ())
+        cases = cases_of(source, study)
+        first_alike = {case: next(filter(case.is_same_as, cases)) for case in cases}
+        ready = check_study(study, opening, list(dict.fromkeys(first_alike.values())))
         names = StudyOptions.__annotations__
         recorded = {name: own for name, own in options.items() if name in names}
         setting = describe("appraise", ready.network, recorded, ready.inputs, ready.notices)

@@ -14,6 +14,8 @@ from tollplan.study.appraising.options import YEARLY_TERMS
 
 Keys = Mapping[str, Any]  # Only the options that the user gave.
 
+_LOOSER_ROUTE_CHOICE, _TESTED_NOISE = "Looser route choice", 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -54,6 +56,21 @@ class Case:
         return replace(network, own_elasticity=None, periods=periods)
 
 
+def with_test_of_noise(study: Keys, opening: Network) -> Keys:
+    """A study without noise may rest on drivers who all see the same times, so it is tested."""
+    tests = study.get("tests", ())
+    has_noise = any(keys.get("route_noise") for keys in (*study.get("years", ()), *tests))
+    if has_noise or opening.route_noise or opening.time_unit is None:
+        return study
+    name = _LOOSER_ROUTE_CHOICE
+    if any(test["name"] == name for test in tests):
+        raise InputError(
+            f"test {name!r} needs a `route_noise` above 0, or another name: a study without noise "
+            "gains a test of that name"
+        )
+    return {**study, "tests": (*tests, {"name": name, "route_noise": _TESTED_NOISE})}
+
+
 def cases_of(source: str | PathLike[str] | Network, study: Keys) -> list[Case]:
     """Each year without a test, the opening year first, and then the same under each test."""
     opening, *later = study.get("years") or [{}]
@@ -85,10 +102,16 @@ def _is_same(one: object, other: object) -> bool:
 
 
 def _varied(network: Network, reading: Keys) -> Network:
-    if others := sorted(set(reading) - {"demand_scale", "elasticity"}):
+    if others := sorted(set(reading) - {"demand_scale", "elasticity", "route_noise"}):
         raise InputError(
             f"`{others[0]}` is an option of reading, so it needs a path for the source, and not a "
             "Network that has been read"
         )
-    network = replace(network, elasticity=reading.get("elasticity", network.elasticity))
+    if reading.get("route_noise") and network.time_unit is None:
+        raise InputError("`route_noise` needs a network that was read with its `time_unit`")
+    network = replace(
+        network,
+        elasticity=reading.get("elasticity", network.elasticity),
+        route_noise=reading.get("route_noise", network.route_noise),
+    )
     return scale_demand(network, reading["demand_scale"]) if "demand_scale" in reading else network

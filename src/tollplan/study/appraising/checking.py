@@ -25,8 +25,8 @@ class CheckedStudy:
     notices: tuple[Notice, ...]  # The warnings that only later cases have.
 
 
-def check_study(study: Keys, cases: Sequence[Case]) -> CheckedStudy:
-    """Read each case in turn, and raise with the problems of them all."""
+def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> CheckedStudy:
+    """Read each case after the opening one, and raise with the problems of them all."""
     problems: dict[str, str] = {}  # Each cause once, where it was first met.
 
     @contextmanager
@@ -38,7 +38,7 @@ def check_study(study: Keys, cases: Sequence[Case]) -> CheckedStudy:
                 where = ", ".join(filter(None, places))
                 problems.setdefault(places[0] * (len(places) > 1) + cause, f"{where}: {cause}")
 
-    opening, schemes = cases[0].read(), []
+    schemes = []
     for own in study["schemes"]:
         with within(f"scheme {own['name']!r}", ""):
             schemes.append(Proposal.of(own, study, opening))

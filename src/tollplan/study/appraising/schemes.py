@@ -1,6 +1,6 @@
 """A study's schemes: as the user states them, and as they are held in each case."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,17 @@ from tollplan.network.model import Network, Notice
 from tollplan.options.declaring import checked, options_of
 from tollplan.results.result import Result, cordon_file
 from tollplan.results.scoring.present_value import Discount
+from tollplan.study.aims import goal_of, objective_name
 from tollplan.study.appraising.cases import Case, Keys
-from tollplan.study.appraising.options import Discounting
 from tollplan.study.evaluate import GivenScheme
-from tollplan.study.options import AimOptions, EvaluateOptions, ScoringOptions, SolveOptions
+from tollplan.study.options import (
+    NET_BENEFIT,
+    AimOptions,
+    Discounting,
+    EvaluateOptions,
+    ScoringOptions,
+    SolveOptions,
+)
 from tollplan.study.rules.eligibility import build_rules
 from tollplan.study.solve import SolvePlan
 
@@ -62,8 +69,10 @@ class Proposal:
     def plan(self, network: Network, case: Case, lasting: Mask) -> SolvePlan:
         """The search for it, whose toll points keep to the links that are in every case."""
         options = checked(SolveOptions, self._keys(SolveOptions, case))
+        options["objective"] = objective_name(options, [goal_of(options)], in_a_study=True)
         plan = SolvePlan.of(self._paying(network), options)
-        rules, inputs = plan.inputs.rules, replace(plan.inputs, discount=self.discount({}))
+        inputs = plan.inputs
+        rules = inputs.rules
         goes = rules.sites.sum_links((~lasting).astype(float)) > 0
         if (needed := goes & (rules.sites.required | (options["links"] is not None))).any():
             raise InputError(
@@ -73,24 +82,21 @@ class Proposal:
         if goes.any():
             text = f"No toll may stand at {first_few(rules.sites.names[goes])}, which a later year "
             notice = Notice("left out", text + "or a test lacks.", "sites_that_do_not_last")
-            sites = replace(rules.sites, cap=np.where(goes, 0.0, rules.sites.cap))
-            inputs = replace(
-                inputs, rules=replace(rules, sites=sites), notices=(*inputs.notices, notice)
-            )
+            rules = rules.without(np.isin(rules.sites.link_point, np.flatnonzero(goes)))
+            inputs = replace(inputs, rules=rules, notices=(*inputs.notices, notice))
         return replace(plan, inputs=inputs)
 
     def held(self, network: Network, case: Case, found: Result | None = None) -> GivenScheme:
         """Its sites and prices on a case's network. A search's are those that it has `found`."""
         keys, tolls = self._keys(ScoringOptions, case), self.own.get("tolls")
+        keys.setdefault("objective", NET_BENEFIT)
         if not case.is_opening:  # Only the opening year has these tables.
             keys |= {"skims": None, "select_links": None}
         if found is not None and not self.is_given:
             tolls = found.tolls
             keys |= {"cordon": _cordons(found, network), "charge": None}
             keys["objective"] = found.objective
-        held = GivenScheme.read(self._paying(network), tolls, checked(EvaluateOptions, keys))
-        recorded = {**held.setting.options, **asdict(self.discount({}))}
-        return replace(held, setting=replace(held.setting, options=recorded))
+        return GivenScheme.read(self._paying(network), tolls, checked(EvaluateOptions, keys))
 
     def check_lists(self, network: Network, case: Case) -> None:
         """Refuse a case's network if it lacks what the scheme names."""

@@ -111,7 +111,8 @@ class StudyScorer:
             held = scheme.held(network, case, self.results[scheme.name])
         except InputError as error:
             return "", {"error": _cause(error)}
-        terms, choices = held.terms, (held.gap, held.objective)
+        terms = replace(held.terms, discount=None)  # No yearly figure depends on it.
+        choices = held.gap, held.objective
         key = fingerprint(
             [stem, held.rules.network.classes, held.rules.points, held.prices, terms, choices]
         )
@@ -203,7 +204,7 @@ def _opening_key(opening: GivenScheme | SolvePlan) -> str:
     else:
         inputs = opening.inputs
         rules, options = inputs.rules, plain(inputs.options)
-        more = [inputs.start, inputs.design, inputs.discount, inputs.checksums]
+        more = [inputs.start, inputs.design, inputs.checksums]
     kept = {name: own for name, own in options.items() if name not in (*_OF_THE_RUN, "reading")}
     return fingerprint([_key_of(rules.network), rules.points, kept, more])
 

@@ -18,7 +18,7 @@ from tollplan.pricing.cordons.shapes import with_example, with_room
 from tollplan.study.options import DesignOptions
 from tollplan.study.rules.eligibility import Rules
 
-_BARS = ("candidates", "link_types", "exclude_connectors")
+_BARS = ("candidates", "link_types")
 
 
 def design_of(rules: Rules, options: DesignOptions) -> tuple[BoundaryRules, tuple[Notice, ...]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
+from tollplan.assignment.analysis.access_streets import has_several_connectors
 from tollplan.errors import InputError, first_few, refuse
 from tollplan.formats import read_cordons
 from tollplan.network.cordons import Cordon, charge_weights
@@ -25,8 +26,32 @@ class Rules(SiteRules):
     """The toll points of a study, and the checksums of the files that they came from."""
 
     inputs: Mapping[str, str]
-    one_sided: Mask  # Links whose other direction `two_way` could not add.
+    group: Labels  # By link, as are the next two.
+    required: Mask
+    kept_off: Mask  # Connectors and access streets that are no sites, though no option bars them.
+    avoids_access_streets: bool  # They are known, and taken out, once the untolled flows are.
     notices: tuple[Notice, ...] = ()  # On how the lists were read.
+
+    @property
+    def one_sided(self) -> Mask:
+        """The links whose other direction `two_way` could not add."""
+        is_site = self.sites.link_point >= 0
+        if self.opposite is None:
+            return np.zeros(len(is_site), dtype=bool)
+        return np.asarray(is_site & (self.opposite >= 0) & ~is_site[self.opposite])
+
+    def without(self, links: Mask) -> "Rules":
+        """The rules with no toll point on some links. A cordon may still charge them."""
+        eligible = (self.sites.link_point >= 0) & ~links
+        sites = _points(self.network, eligible, self.group, self.opposite, self.cap, self.required)
+        return replace(
+            self, sites=replace(sites, min_toll=self.sites.min_toll, step=self.sites.step)
+        )
+
+    def off_access_streets(self, access_streets: Mask) -> "Rules":
+        """The rules once the access streets are known."""
+        streets = access_streets[: len(self.required)] & ~self.required
+        return replace(self.without(streets), kept_off=self.kept_off | streets)
 
     def check_budget(self, max_tolls: int) -> None:
         """Refuse a budget that the required points exceed."""
@@ -43,8 +68,12 @@ def build_rules(
     options: RuleOptions,
     given: LinkList | None = None,
     chosen: Ints | None = None,
+    is_published_problem: bool = False,
 ) -> Rules:
-    """Make the points. With `chosen` links of a `given` list, keep theirs and the required."""
+    """Make the points. With `chosen` links of a `given` list, keep theirs and the required.
+
+    In the published problem, connectors and access streets are sites unless an option bars them.
+    """
     least, most = options["min_toll"], options["max_toll"]
     if most is not None and least > most:
         raise InputError(f"`min_toll={least:g}` is above `max_toll={most:g}`")
@@ -61,31 +90,35 @@ def build_rules(
 
     links = network.links
     eligible = ~links.virtual & (np.isfinite(links.free_flow_time) | wanted)
-    for cause, barred in _bars(network, options, candidates, cap).items():
-        refuse(
-            f"{listing.where(clash)}: this link is to be tolled, but {cause}"
-            for listing in lists
-            if (clash := listing.links[(wanted & barred)[listing.links]]).size
-        )
+    bars = _bars(network, options, candidates, cap)
+    for barred in bars.values():
         eligible &= ~barred
-    opposite = opposite_links(links) if options["two_way"] else None
-    may_be_tolled = eligible
-    link_point, names = group_links(links, eligible, group, opposite)
-    if chosen is not None:
-        eligible = np.isin(link_point, link_point[wanted])
-        link_point, names = group_links(links, eligible, group, opposite)
+    may_be_tolled = eligible.copy()  # By a cordon too, which no rule on connectors binds.
+    if options["exclude_connectors"]:
+        is_point = links.connector & ~_charged_by_cordons(given, len(links))
+        bars["it is a connector, and `exclude_connectors` is set"] = is_point
+        eligible &= ~is_point
+    refuse(
+        f"{listing.where(clash)}: this link is to be tolled, but {cause}"
+        for cause, barred in bars.items()
+        for listing in lists
+        if (clash := listing.links[(wanted & barred)[listing.links]]).size
+    )
+    kept_off = np.zeros(len(links), dtype=bool)
+    avoids_streets = chosen is None and bool(options["exclude_access_streets"])
+    is_careful = chosen is None and (avoids_streets or not is_published_problem)
+    if is_careful and candidates is None and options["exclude_connectors"] is not False:
+        kept_off = eligible & links.connector
+        avoids_streets = options["exclude_access_streets"] is not False
+    eligible &= ~kept_off
 
-    point_cap, point_required = np.full(len(names), np.inf), np.zeros(len(names), dtype=bool)
-    np.minimum.at(point_cap, link_point[eligible], cap[eligible])
-    point_required[link_point[required]] = True
-    steps = float(options["min_toll"]), float(options["toll_step"])
-    points = TollPoints(PriceMap.of_points(link_point), names, point_cap, point_required, *steps)
+    opposite = opposite_links(links) if options["two_way"] else None
+    if chosen is not None:
+        link_point = group_links(links, eligible, group, opposite)[0]
+        eligible = np.isin(link_point, link_point[wanted])
+    points = _points(network, eligible, group, opposite, cap, required)
+    points = replace(points, min_toll=float(least), step=float(options["toll_step"]))
     refuse(_price_contradictions(points, options, lists))
-    inputs = {name: digest for listing in lists for name, digest in listing.inputs.items()}
-    lone = np.zeros(len(links), dtype=bool)
-    if opposite is not None:
-        lone = eligible & (opposite >= 0) & ~eligible[opposite]
-    notices = tuple(notice for listing in lists for notice in listing.notices)
     rules = Rules(
         network=network,
         sites=points,
@@ -94,11 +127,39 @@ def build_rules(
         cap=cap,
         opposite=opposite,
         max_toll=np.inf if most is None else most,
-        inputs=inputs,
-        one_sided=lone,
-        notices=notices,
+        inputs={name: digest for listing in lists for name, digest in listing.inputs.items()},
+        group=group,
+        required=required,
+        kept_off=kept_off,
+        avoids_access_streets=avoids_streets and bool(has_several_connectors(network).any()),
+        notices=tuple(notice for listing in lists for notice in listing.notices),
     )
     return rules if options["cordon"] is None else _with_given_cordons(rules, options)
+
+
+def _points(
+    network: Network,
+    eligible: Mask,
+    group: Labels,
+    opposite: Ints | None,
+    cap: Floats,
+    required: Mask,
+) -> TollPoints:
+    link_point, names = group_links(network.links, eligible, group, opposite)
+    point_cap, point_required = np.full(len(names), np.inf), np.zeros(len(names), dtype=bool)
+    np.minimum.at(point_cap, link_point[eligible], cap[eligible])
+    point_required[link_point[required]] = True
+    return TollPoints(PriceMap.of_points(link_point), names, point_cap, point_required)
+
+
+def _charged_by_cordons(scheme: LinkList | None, link_count: int) -> Mask:
+    """The links whose whole toll in a result's table is a cordon's."""
+    charged = np.zeros(link_count, dtype=bool)
+    if scheme is not None:
+        toll, part = (scheme.rows[name].to_numpy(dtype=float) for name in ("toll", "cordon_toll"))
+        charged[scheme.links[part > 0]] = True
+        charged[scheme.links[toll > part * (1 + 1e-9)]] = False
+    return charged
 
 
 def _with_given_cordons(rules: Rules, options: RuleOptions) -> Rules:
@@ -135,8 +196,6 @@ def _bars(
     bars = {"its cap is 0": cap == 0}
     if candidates is not None:
         bars[f"it is not in {candidates.name}"] = ~np.isin(np.arange(len(links)), candidates.links)
-    if options["exclude_connectors"]:
-        bars["it is a connector, and `exclude_connectors` is set"] = links.connector
     if options["link_types"]:
         known = {name.casefold(): name for name in sorted(set(links.link_type[~links.virtual]))}
         asked = {name.casefold(): name for name in options["link_types"]}

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Ints
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.errors import InputError, first_few
 from tollplan.formats import Source, read_link_table
 from tollplan.network.model import Network, Notice
@@ -71,6 +71,10 @@ class LinkList:
         ]
         rows = self.rows.assign(toll=toll.where(part == 0, left))
         return replace(self, rows=rows[(part == 0) | (rows["toll"] > 0)])
+
+    def without(self, links: Mask) -> "LinkList":
+        """The list without the rows of some links."""
+        return replace(self, rows=self.rows[~links[self.links]])
 
     def without_areas(self, source: object) -> "LinkList":
         """The list as a whole scheme. It warns if its `source` had an area charge beside it."""

@@ -7,9 +7,10 @@ import numpy as np
 from tollplan._arrays import Floats, Mask
 from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.periods import period_flows
+from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Network
 from tollplan.results.messages import Message
-from tollplan.results.scoring.impacts.roads import is_road, road_name
+from tollplan.results.scoring.impacts.roads import road_name
 
 # Every scheme diverts traffic. Half as much again is what those who live on a road would notice,
 # unless the road was nearly empty: so the extra traffic must also fill a part of its capacity.

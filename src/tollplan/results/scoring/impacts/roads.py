@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Mask
+from tollplan._arrays import Floats
 from tollplan.assignment.equilibrium import Flows
+from tollplan.network.minor_roads import distance_driven, is_road, minor_roads
 from tollplan.network.model import Links, Network, time_divisor
 from tollplan.results.messages import Message
 
@@ -14,11 +15,6 @@ from tollplan.results.messages import Message
 _MUCH = 0.05
 # Roads that carry under this share of all traffic afterwards are too few to warn of.
 _LEAST_SHARE = 0.005
-
-
-def is_road(links: Links) -> Mask:
-    """A connector's length and time are the modeller's guess, so no distance or speed counts it."""
-    return ~links.virtual & ~links.connector
 
 
 def road_name(links: Links, link: int) -> str:
@@ -58,27 +54,11 @@ def with_speeds(table: pd.DataFrame) -> pd.DataFrame:
 def minor_road_warnings(network: Network, untolled: Flows, flows: Flows) -> Iterator[Message]:
     """The flows may be a day's."""
     links = network.links
-    size = links.length if links.length.any() else np.nan_to_num(links.free_flow_time, posinf=0.0)
-    before, after = (
-        size * case.class_flow.reshape(-1, len(links)).sum(axis=0) for case in (untolled, flows)
-    )
+    before = distance_driven(links, untolled.class_flow)
+    after = distance_driven(links, flows.class_flow)
     advise = network.external_cost is None
-    for name, minor in _minor_roads(network, before).items():
+    for name, minor in minor_roads(links, before).items():
         old, new = before[minor].sum(), after[minor].sum()
         if new > (1 + _MUCH) * old and new > _LEAST_SHARE * after.sum():
             rise = f"by {new / old - 1:.1%}" if old > new / 100 else "from almost none"
             yield Message.of("more_traffic_on_minor_roads", roads=name, rise=rise, advise=advise)
-
-
-def _minor_roads(network: Network, traffic: Floats) -> dict[str, Mask]:
-    """The types whose usual capacity is well below that of the roads on which most people drive."""
-    links = network.links
-    roads = is_road(links) & np.isfinite(links.free_flow_time + links.capacity)
-    if not traffic[roads].any():
-        return {}
-    limit = 0.7 * np.exp(np.average(np.log1p(links.capacity[roads]), weights=traffic[roads]))
-    names = sorted(set(links.link_type[roads]))
-    types = {f"type {name}": roads & (links.link_type == name) for name in names}
-    if len(types) == 1:
-        return {f"capacity under {limit:,.0f}": roads & (links.capacity < limit)}
-    return {name: own for name, own in types.items() if np.median(links.capacity[own]) < limit}
