@@ -78,7 +78,7 @@ class TollProblem:
 
     @cached_property
     def access_streets(self) -> Mask:
-        """By link of one period: the minor roads whose untolled traffic is nearly all one zone's."""
+        """By link of one period: the minor roads whose traffic is nearly all one zone's."""
         return access_streets(self.network, self._baseline().solved, self.untolled)
 
     def untolled_solver(self) -> Equilibrium:
@@ -108,8 +108,13 @@ class TollProblem:
         points, day, problems = self.points.of_one_period(), self._baseline(), []
         for period, network in enumerate(self.network.each_period()):
             flows = period_flows(day.untolled)[period], period_flows(day.optimal)[period]
-            solvers = [own.of_period(period) for own in (day.selfish, day.planned, day.solved)]
-            own = _Baseline(*flows, *solvers, day.curvature_ratio)
+            own = _Baseline(
+                *flows,
+                selfish=day.selfish.of_period(period),
+                planned=day.planned.of_period(period),
+                solved=day.solved.of_period(period),
+                curvature_ratio=day.curvature_ratio,
+            )
             known = {_baseline_key(network, self.slices): own}
             problems.append(TollProblem(network, points, *flows, 1.0, self.slices, known))
         return problems

@@ -1,8 +1,8 @@
 """Where travellers go in slices, searches on a few and ends on many.
 
-Prices that were set on few slices are fitted to the steps between them, and to their draws of noise.
-A last polish undoes that. It has draws of its own, so that none of those that score the scheme has
-had a say in it. Only a floor on revenue is met on those.
+Prices that were set on few slices are fitted to the steps between them, and to their draws of
+noise. A last polish undoes that. It has draws of its own, so that those which score the scheme have
+had no say in it. Only a floor on revenue is met on those.
 """
 
 import math

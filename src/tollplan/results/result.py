@@ -82,9 +82,9 @@ class Result(Reported):
             move, as a fraction; NaN if not sought).
         links: A row a link, labelled from 0: `link_id`, `from_node`, `to_node`, `name`,
             `link_type`, `connector`, `access_street`, `length`, `capacity`, `free_flow_time`,
-            `existing_toll`, `toll`, `point` (its row of `points`, or −1), `flow` (car equivalents), `travel_time`
-            (infinite on a closed link), `untolled_flow`, `untolled_travel_time`, `optimal_flow`,
-            `optimal_travel_time`, with several classes `vehicles_<class>` and
+            `existing_toll`, `toll`, `point` (its row of `points`, or −1), `flow` (car equivalents),
+            `travel_time` (infinite on a closed link), `untolled_flow`, `untolled_travel_time`,
+            `optimal_flow`, `optimal_travel_time`, with several classes `vehicles_<class>` and
             `untolled_vehicles_<class>` for each, and with cordons `cordon_toll`.
         classes: A row a user class: `class`, `value_of_time` (NaN if none), `pce`,
             `toll_multiplier`, `trips`, `time_saved` (by vehicles, with distance cost),

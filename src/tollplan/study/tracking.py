@@ -98,7 +98,8 @@ def _restored(problem: TollProblem, saved: JsonObject) -> Candidate:
     prices = np.zeros(saved["points"])
     prices[saved["charged"]] = saved["prices"]
     excess = saved["excess_delay"] if "total" not in saved else problem.excess_delay(saved["total"])
-    return Candidate(prices, saved.get("objective", excess), excess, saved.get("revenue", np.inf))
+    objective = float(saved.get("objective") or excess)
+    return Candidate(prices, objective, excess, saved.get("revenue", np.inf))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,7 +1,7 @@
 """Access streets: minor roads whose traffic is nearly all one zone's.
 
-A model lets a zone's trips in at a few nodes, so the streets there are overloaded. A toll moves those
-trips to another connector at no cost, which no real driver can do.
+A model lets a zone's trips in at a few nodes, so the streets there are overloaded. A toll moves
+those trips to another connector at no cost, which no real driver can do.
 """
 
 from typing import NamedTuple
@@ -43,7 +43,7 @@ class _Voters(NamedTuple):
 
 
 def has_several_connectors(network: Network) -> Mask:
-    """By zone: whether its trips have a choice of the node at which they join or leave the roads."""
+    """By zone: whether its trips can choose the node at which they join or leave the roads."""
     links, nodes = network.links, len(network.nodes)
     is_open = links.connector & np.isfinite(links.free_flow_time)
     pairs = np.unique(links.tail[is_open].astype(np.int64) * nodes + links.head[is_open])
@@ -98,7 +98,8 @@ def _vote(graph: Graph, origins: Origins, routes: Routes, voters: _Voters, tally
 
 @kernel
 def _vote_from_origin(routes: Routes, origin: int, voters: _Voters, tally: _Tally) -> None:
-    if (zone := voters.of_origin[origin]) < 0:
+    zone = voters.of_origin[origin]
+    if zone < 0:
         return
     for node in routes.order[origin, 1 : routes.reached[origin]]:
         arc = routes.tree_arc[origin, node]

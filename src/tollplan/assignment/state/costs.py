@@ -12,7 +12,7 @@ import numpy as np
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import inlined, kernel
 from tollplan.assignment.state.graph import Layout, Origins
-from tollplan.assignment.state.noise import Noise, difference
+from tollplan.assignment.state.noise import Noise, difference, key_of
 from tollplan.network.delay import delay, delay_integral
 from tollplan.network.model import Network
 
@@ -113,8 +113,8 @@ def holder(original: Ints | None, arc: int) -> int:
 
 @inlined
 def traveller_of(origins: Origins, origin: int) -> Traveller:
-    key = origins.noise_key[origin] if len(origins.noise_key) else np.uint32(0)
-    return Traveller(origins.group[origin], _toll_scale_of(origins.toll_scale, origin), key)
+    toll_scale = _toll_scale_of(origins.toll_scale, origin)
+    return Traveller(origins.group[origin], toll_scale, key_of(origins.noise_key, origin))
 
 
 @inlined

@@ -72,6 +72,12 @@ def slice_keys(zone_ids: Labels, zone: Ints, number: Ints, sample: int) -> Ints:
 
 
 @inlined
+def key_of(keys: Ints, origin: int) -> int:
+    """A slice's key, or 0 where there is no noise."""
+    return keys[origin] if len(keys) else np.uint32(0)  # type: ignore[return-value]
+
+
+@inlined
 def difference(noise: Noise, slice_key: int, arc: int) -> float:
     """How much longer an arc seems to a slice than it is."""
     place = np.uint32(slice_key * noise.key[arc]) >> np.uint32(32 - _VALUE_BITS)

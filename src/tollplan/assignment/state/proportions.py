@@ -10,7 +10,7 @@ import numpy as np
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.state.graph import NO_ARC, Graph, Origins
-from tollplan.assignment.state.noise import Noise, difference
+from tollplan.assignment.state.noise import Noise, difference, key_of
 from tollplan.assignment.state.routes import Routes
 
 # A pass follows each route through one more detour. Only a loop of no cost could need more.
@@ -49,7 +49,7 @@ def add_class_flows(
                 _trace_back(graph, routes, origin, ending, trips, work, traced)
                 on_tree, on_detours = work[2], traced
             flow, detours = class_flow[row_class[begin]], routes.detour_count[origin]
-            key = origins.noise_key[origin] if len(origins.noise_key) else np.uint32(0)
+            key = key_of(origins.noise_key, origin)
             seen = _add_flows(routes.tree_arc[origin], on_tree, weight, noise, key, flow)
             detour_arcs = routes.detour_arc[origin, :detours]
             seen += _add_flows(detour_arcs, on_detours, weight, noise, key, flow)

@@ -91,7 +91,7 @@ def next_stamp(scratch: Scratch) -> int:
 
 @inlined
 def fetch(row: np.ndarray, scratch: Scratch) -> None:
-    """Read a row from end to end, so that the jumps about it that follow need not wait for memory."""
+    """Read a row from end to end, so that later jumps about it need not wait for memory."""
     total = 0.0
     for position in range(0, len(row), 64 // row.itemsize):
         total += row[position]

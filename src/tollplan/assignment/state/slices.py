@@ -58,7 +58,7 @@ class Slices:
     def of(network: Network, zone: Ints, spread: Floats, slicing: Slicing) -> "Slices":
         """Slice some origins, given the zone and the spread of each."""
         differ = (spread > 0) | (network.route_noise > 0)
-        no_keys = np.zeros(0, dtype=np.uint32)
+        no_keys: Ints = np.zeros(0, dtype=np.uint32)
         if slicing.per_zone == 1 or not differ.any():
             ones = np.ones(len(zone))
             numbers = np.zeros(len(zone), dtype=np.int64)
