@@ -1,7 +1,6 @@
 """How often the default method matches exhaustive search on small random networks."""
 
-import tollplan
-from benchmarks.common import table
+from benchmarks.common import solve_anywhere, table
 from tests.networks import small_town
 
 NETWORKS = {1: 30, 2: 30, 3: 10}  # How many for each budget.
@@ -14,7 +13,7 @@ def rows():
         for seed in range(count):
             network = small_town(100 * budget + seed)
             auto, brute = (
-                tollplan.solve(network, max_tolls=budget, method=method, threads=1)
+                solve_anywhere(network, max_tolls=budget, method=method, threads=1)
                 for method in ("auto", "exhaustive")
             )
             margins.append(auto.relative_excess_delay - brute.relative_excess_delay)

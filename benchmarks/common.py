@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
@@ -14,6 +14,8 @@ from benchmarks import peers
 DATA = Path(os.environ.get("TOLLPLAN_DATA", Path(__file__).parents[2] / "shared" / "data"))
 THREADS = 2
 SEEDS = range(5)
+# The published problem, and the reference results, allow a toll on every link.
+solve_anywhere = partial(tollplan.solve, exclude_connectors=False)
 
 
 def folder(name):
@@ -38,12 +40,14 @@ def solved(name, max_tolls, method="auto", seed=0, elasticity=0.0):
     benefits = "auto" if method in {"auto", "pbcd"} else "none"  # Only those two are timed.
     options = {"method": method, "threads": THREADS, "point_benefits": benefits}
     roads = replace(network(name), elasticity=elasticity)
-    return tollplan.solve(roads, max_tolls=max_tolls, seed=seed, **options)
+    return solve_anywhere(roads, max_tolls=max_tolls, seed=seed, **options)
 
 
 def command(*arguments, threads=THREADS):
     """The JSON result of a tollplan command, and its peak memory in MB."""
     line = [sys.executable, "-m", "tollplan", *map(str, arguments), "--json"]
+    if arguments[0] == "solve":
+        line.append("--no-exclude-connectors")
     output, megabytes = peers.measured([*line, "--threads", str(threads)])
     return json.loads(output), megabytes
 

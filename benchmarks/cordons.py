@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 import tollplan
-from benchmarks.common import THREADS, network, table
+from benchmarks.common import THREADS, network, solve_anywhere, table
 from tollplan.assignment.equilibrium import Equilibrium
 
 SEEDS = range(5)
@@ -36,7 +36,7 @@ def elastic(name, elasticity):
 def timed(roads, **options):
     """A result's R.E.D. in percent, its crossings, and its seconds on the processor."""
     began = time.process_time()
-    result = tollplan.solve(roads, **QUIET, **options)
+    result = solve_anywhere(roads, **QUIET, **options)
     return 100 * result.relative_excess_delay, result.crossings, time.process_time() - began
 
 
@@ -80,7 +80,7 @@ def row(name, elasticity, limit):
 def region():
     roads, figures = elastic(REGION, 0.3), []
     for job in {"design_cordon": True}, {"max_tolls": TOLLS}:
-        result = tollplan.solve(roads, threads=THREADS, **job)
+        result = solve_anywhere(roads, threads=THREADS, **job)
         figures.append((result.seconds, 100 * result.relative_excess_delay))
     (seconds, red), (yardstick, points_red) = figures
     times = f"{seconds:.0f}", f"{yardstick:.0f}", f"{seconds / yardstick:.2f}"

@@ -4,9 +4,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import median
 
-import tollplan
 from benchmarks.best_known import FIXED
-from benchmarks.common import SEEDS, THREADS, network, table
+from benchmarks.common import SEEDS, THREADS, network, solve_anywhere, table
 from benchmarks.seeds import chosen
 
 EFFORT = 10.0
@@ -14,7 +13,7 @@ EFFORT = 10.0
 
 def delay(case, seed):
     options = {"seed": seed, "effort": EFFORT, "threads": 1, "point_benefits": "none"}
-    result = tollplan.solve(network(case.network), max_tolls=case.max_tolls, **options)
+    result = solve_anywhere(network(case.network), max_tolls=case.max_tolls, **options)
     return 100 * result.relative_excess_delay
 
 

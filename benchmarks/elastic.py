@@ -13,7 +13,16 @@ from pathlib import Path
 import numpy as np
 
 import tollplan
-from benchmarks.common import DATA, THREADS, command, folder, network, table, warm_up
+from benchmarks.common import (
+    DATA,
+    THREADS,
+    command,
+    folder,
+    network,
+    solve_anywhere,
+    table,
+    warm_up,
+)
 from tests.elastic_totals import TOTALS, totals
 from tollplan.assignment.equilibrium import Equilibrium
 
@@ -115,7 +124,7 @@ def memory(name):
 
 def searches(name):
     both = network(name), replace(network(name), elasticity=ELASTICITY)
-    fixed, elastic = (tollplan.solve(one, max_tolls=TOLLS, threads=THREADS).seconds for one in both)
+    fixed, elastic = (solve_anywhere(one, max_tolls=TOLLS, threads=THREADS).seconds for one in both)
     return name, f"{fixed:.3g}", f"{elastic:.3g}", f"{elastic / fixed:.2f}"
 
 
@@ -134,7 +143,7 @@ def engine_tables(names, baseline):
 
 def main(options):
     warm_up()
-    tollplan.solve(replace(network("Hearn"), elasticity=ELASTICITY), max_tolls=5)
+    solve_anywhere(replace(network("Hearn"), elasticity=ELASTICITY), max_tolls=5)
     names = options.networks or [*JOBS, "Philadelphia"]
     engine_tables(names, options.baseline)
     rows = (searches(name) for name in names if name in JOBS)

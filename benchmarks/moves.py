@@ -6,8 +6,7 @@ from multiprocessing import get_context
 from statistics import geometric_mean
 from unittest.mock import patch
 
-import tollplan
-from benchmarks.common import THREADS, network, table
+from benchmarks.common import THREADS, network, solve_anywhere, table
 from tollplan.pricing.auto import builders
 from tollplan.pricing.auto.moves import Moves
 
@@ -32,7 +31,7 @@ def delay(left_out, name, budget, seed):
         if left_out == "merge":  # A chain then only swaps the sites of its leader.
             changes.enter_context(patch.object(builders, "Merged", leader_alone))
         options = {"seed": seed, "effort": EFFORT, "threads": 1, "point_benefits": "none"}
-        return tollplan.solve(network(name), max_tolls=budget, **options).relative_excess_delay
+        return solve_anywhere(network(name), max_tolls=budget, **options).relative_excess_delay
 
 
 def rows(pool):

@@ -3,7 +3,16 @@
 import numpy as np
 
 import tollplan
-from benchmarks.common import SEEDS, THREADS, command, folder, spread, table, warm_up
+from benchmarks.common import (
+    SEEDS,
+    THREADS,
+    command,
+    folder,
+    solve_anywhere,
+    spread,
+    table,
+    warm_up,
+)
 
 DAY = [{"name": name, "matrix": name} for name in ("am", "midday", "pm")]
 SITES = {"max_tolls": 20, "exclude_connectors": True}
@@ -12,10 +21,10 @@ QUICK = {"threads": THREADS, "point_benefits": "none"}
 
 def tidal():
     day = tollplan.read("example:city", periods=DAY)
-    yield "All three", *spread([tollplan.solve(day, seed=n, **SITES, **QUICK) for n in SEEDS])
+    yield "All three", *spread([solve_anywhere(day, seed=n, **SITES, **QUICK) for n in SEEDS])
     for period, network in zip(day.periods, day.each_period(), strict=True):
-        own = (tollplan.solve(network, seed=seed, **SITES, **QUICK) for seed in SEEDS)
-        yield period.name, *spread([tollplan.solve(day, links=one, **QUICK) for one in own])
+        own = (solve_anywhere(network, seed=seed, **SITES, **QUICK) for seed in SEEDS)
+        yield period.name, *spread([solve_anywhere(day, links=one, **QUICK) for one in own])
 
 
 def measured(*arguments):

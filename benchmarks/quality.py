@@ -17,7 +17,9 @@ def rows():
 
 def swept(name="Chicago-Sketch"):
     budgets, began = list(published.DELAY[name]), time.perf_counter()
-    sweep = tollplan.sweep(network(name), max_tolls=budgets, threads=THREADS)
+    sweep = tollplan.sweep(
+        network(name), max_tolls=budgets, exclude_connectors=False, threads=THREADS
+    )
     seconds = time.perf_counter() - began
     table("Sweep", ["K", *map(str, budgets)], [["R.E.D. %", *map(percent, sweep.results)]])
     one = median(solved(name, budget, seed=0).seconds for budget in budgets)

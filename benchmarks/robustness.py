@@ -4,8 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import median
 
-import tollplan
-from benchmarks.common import THREADS, network, table
+from benchmarks.common import THREADS, network, solve_anywhere, table
 from tests.networks import in_other_unit, shuffled
 from tollplan.network.scaling import scale_demand
 
@@ -30,7 +29,7 @@ CASES = [
 def delay(case, method, seed):
     name, budget, variant = case
     options = {"method": method, "seed": seed, "threads": 1, "point_benefits": "none"}
-    result = tollplan.solve(VARIANTS[variant](network(name)), max_tolls=budget, **options)
+    result = solve_anywhere(VARIANTS[variant](network(name)), max_tolls=budget, **options)
     return 100 * result.relative_excess_delay
 
 

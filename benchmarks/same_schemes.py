@@ -8,7 +8,7 @@ import json
 import time
 
 import tollplan
-from benchmarks.common import folder, table, warm_up
+from benchmarks.common import folder, solve_anywhere, table, warm_up
 
 DAY = [{"name": "am"}, {"name": "pm", "scale": 0.8, "weight": 2}]
 CLASSES = [{"name": "car", "share": 0.8}, {"name": "van", "share": 0.2, "pce": 2}]
@@ -30,7 +30,7 @@ CASES = {
     "given cordon": ("SiouxFalls", {"elasticity": 0.3}, {"cordon": CENTRE, "max_tolls": 2}),
     "designed cordon": ("SiouxFalls", {"elasticity": 0.3}, {"design_cordon": True}),
     "designed on a city": ("Anaheim", {"periods": DAY}, {"design_cordon": True}),
-    "floor": ("SiouxFalls", {}, {"max_tolls": 4, "min_revenue": 5e5}),
+    "floor": ("SiouxFalls", {}, {"max_tolls": 4, "min_revenue": 5e5, "max_toll": 99}),
     "floor on a design": (
         "SiouxFalls",
         {"elasticity": 0.3},
@@ -40,14 +40,18 @@ CASES = {
         method: ("hearn", {}, {"max_tolls": 2, "method": method, "effort": 0.3})
         for method in ("pbcd", "pbcd-prime", "h1", "h2", "h3", "h4", "exhaustive")
     },
-    "pbcd with a floor": ("hearn", {}, {"max_tolls": 2, "method": "pbcd", "min_revenue": 200}),
+    "pbcd with a floor": (
+        "hearn",
+        {},
+        {"max_tolls": 2, "method": "pbcd", "min_revenue": 200, "max_toll": 99},
+    ),
 }
 
 
 def record(name, reading, options):
     network = tollplan.read(f"example:{name}" if name.islower() else folder(name), **reading)
     began = time.process_time()
-    result = tollplan.solve(network, **{"effort": 0.1, "threads": 1, **options})
+    result = solve_anywhere(network, **{"effort": 0.1, "threads": 1, **options})
     return {
         "tolls": result.tolls[["link_id", "toll"]].to_numpy().tolist(),
         "relative_excess_delay": result.relative_excess_delay,

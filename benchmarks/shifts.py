@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 import tollplan
-from benchmarks.common import THREADS, folder, network, table
+from benchmarks.common import THREADS, folder, network, solve_anywhere, table
 from benchmarks.periods import measured
 
 DAY = [{"name": "am", "matrix": "am"}, {"name": "shoulder", "matrix": "am_shoulder", "weight": 2}]
@@ -23,7 +23,7 @@ def worth():
     truth = tollplan.read("example:city", periods=DAY, elasticity=0.3, **SHIFTS)
     blind = replace(truth, shift_sensitivity=0.0)
     for name, model in ("With shifts", truth), ("Without", blind):
-        schemes = (tollplan.solve(model, seed=seed, **SITES) for seed in range(3))
+        schemes = (solve_anywhere(model, seed=seed, **SITES) for seed in range(3))
         scored = [tollplan.evaluate(truth, scheme, **QUICK) for scheme in schemes]
         saved = sorted(100 * (1 - result.relative_excess_delay) for result in scored)
         yield name, f"{median(saved):.1f}", f"{saved[0]:.1f} to {saved[-1]:.1f}"

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.stats import norm
 
 import tollplan
-from benchmarks.common import DATA, SEEDS, folder, network, table, warm_up
+from benchmarks.common import DATA, SEEDS, folder, network, solve_anywhere, table, warm_up
 from benchmarks.peers import measured
 from tests.networks import with_classes
 from tollplan.network.model import UserClass
@@ -50,7 +50,7 @@ def quality(names):
         options = {"max_tolls": int(case["max_tolls"]), "point_benefits": "none"}
         for objective, best in zip(OBJECTIVES, ("best_red", "best_net_benefit"), strict=True):
             options["objective"] = objective
-            runs = [timed(tollplan.solve, roads, seed=seed, **options) for seed in SEEDS]
+            runs = [timed(solve_anywhere, roads, seed=seed, **options) for seed in SEEDS]
             found = sorted(percent_of_aim(result) for result, _ in runs)
             sizes = case["network"], case["max_tolls"], case["elasticity"], objective, case[best]
             seconds = f"{median(time for _, time in runs):.0f}"
@@ -69,10 +69,10 @@ def as_classes(roads):
 def speed(name):
     """Searches, and then assignments from nothing under the tolls found for the spread."""
     plain, spread = network(name), tollplan.read(folder(name), value_of_time_spread=SPREAD)
-    _, usual = timed(tollplan.solve, plain, max_tolls=TOLLS)
+    _, usual = timed(solve_anywhere, plain, max_tolls=TOLLS)
     yield "`solve`, one value of time", f"{usual:.1f}", "1"
     for objective in reversed(OBJECTIVES):
-        found, time = timed(tollplan.solve, spread, max_tolls=TOLLS, objective=objective)
+        found, time = timed(solve_anywhere, spread, max_tolls=TOLLS, objective=objective)
         yield (
             f"`solve`, {objective}: {percent_of_aim(found):.1f}",
             f"{time:.1f}",
@@ -99,7 +99,9 @@ def command(*words):
 def at_scale():
     for spread in 0, SPREAD:
         line = [*REGION, "--value-of-time-spread", spread]
-        result, seconds, megabytes = command("solve", *line, "--max-tolls", 20, "--threads", 1)
+        result, seconds, megabytes = command(
+            "solve", *line, "--max-tolls", 20, "--no-exclude-connectors", "--threads", 1
+        )
         forecast = command("check", *line)[0]["memory_bytes"]["solve"] / 1e6
         delay = f"{100 * result['relative_excess_delay']:.1f}"
         yield spread, delay, f"{seconds:.0f}", f"{megabytes:.0f}", f"{forecast:.0f}"
@@ -108,7 +110,7 @@ def at_scale():
 def main(options):
     warm_up()
     tiny = tollplan.read("example:hearn", value_of_time_spread=SPREAD, elasticity=0.3)
-    tollplan.solve(tiny, max_tolls=1, effort=0.02)
+    solve_anywhere(tiny, max_tolls=1, effort=0.02)
     names = options.networks or ["SiouxFalls", "Anaheim", "Chicago-Sketch", "san-francisco"]
     header = ["Network", "Tolls", "Elasticity", "Objective", "Reference", "Median", "Range", "s"]
     table("R.E.D., or net benefit as a percentage of the possible saving", header, quality(names))

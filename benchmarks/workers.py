@@ -10,8 +10,7 @@ from statistics import mean, median
 
 from distributed import LocalCluster
 
-import tollplan
-from benchmarks.common import THREADS, folder, network, table, warm_up
+from benchmarks.common import THREADS, folder, network, solve_anywhere, table, warm_up
 
 CASES = [("City", 20), ("Anaheim", 10), ("Winnipeg", 30), ("Chicago-Sketch", 200)]
 CITY = ["example:city", "--max-tolls", "20", "--exclude-connectors", "--value-of-time", "18"]
@@ -22,7 +21,7 @@ COMMANDS = {
 
 
 def search(name, budget, seed, **way):
-    return tollplan.solve(network(name), max_tolls=budget, seed=seed, **way)
+    return solve_anywhere(network(name), max_tolls=budget, seed=seed, **way)
 
 
 def alone(case):
@@ -39,7 +38,7 @@ def speed_up(cluster, pool, *case):
 
 def speed_ups(cluster, cases):
     """Medians of three seeds. Two separate searches at once show what the second core gives."""
-    tollplan.solve(network("Hearn"), max_tolls=3, scheduler=cluster.scheduler_address)
+    solve_anywhere(network("Hearn"), max_tolls=3, scheduler=cluster.scheduler_address)
     with ProcessPoolExecutor(THREADS, get_context("spawn"), warm_up) as pool:
         for name, budget in cases:
             runs = [speed_up(cluster, pool, name, budget, seed) for seed in range(3)]

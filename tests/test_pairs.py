@@ -50,6 +50,7 @@ OPTIONS = [
     "--annual-factor 100 --point-cost 300 --collection-cost 0.01",
     "--skims",
     "--min-revenue 120",
+    "--min-revenue 120 --max-toll 50",
     "--cordon east.csv",
     "--cordon east.csv --charge distance",
     "--design-cordon",
@@ -59,6 +60,8 @@ OPTIONS = [
     "--link-types main",
     "--start tolls.csv",
     "--value-of-time-spread 0.6",
+    "--route-noise 0.1",
+    "--annual-factor 100 --capital-cost 2000 --discount-rate 0.04 --life 20",
     "--objective net-benefit",
     "--shift-sensitivity 0.1 --transit-demand transit.csv",
     "--cordon east.csv --charge area --elasticity 0.4",
@@ -97,7 +100,7 @@ SCORING_FLAGS = ["--currency", "--annual-factor", "--skims", "--objective"]
 RULE_FLAGS = ["--same-price", "--cordon", "--two-way", "--min-toll", "--link-types"]
 CORDONS = ["--cordon", "--design-cordon"]
 POINT_AIMS = "--max-tolls --links --minimum-tolls --target-red"
-ANY_AIM = f"{POINT_AIMS} --cordon --design-cordon --point-cost"
+ANY_AIM = f"{POINT_AIMS} --cordon --design-cordon --point-cost --capital-cost"
 REFUSALS = [
     *(
         Refusal("evaluate searches for nothing", f"evaluate {flag}", f"No such option: {flag}")
@@ -149,6 +152,11 @@ REFUSALS = [
         "--minimum-tolls cannot honour a minimum toll or a price step",
     ),
     Refusal(
+        "elastic trips need each direction's own marginal cost",
+        "--minimum-tolls --two-way --elasticity",
+        "no prices on these candidates",
+    ),
+    Refusal(
         "the optimal prices are those of one period",
         "--minimum-tolls --period",
         "--minimum-tolls cannot honour --period",
@@ -175,6 +183,16 @@ REFUSALS = [
     *(
         Refusal("it is defined for one value of time", f"{way} --value-of-time-spread", "spread")
         for way in ("--minimum-tolls", "auto,h3")
+    ),
+    *(
+        Refusal("it is defined for exact route choice", f"{way} --route-noise", "noise")
+        for way in ("--minimum-tolls", "auto,h3")
+    ),
+    Refusal(
+        "fixed demand pays any toll, so any floor is met",
+        "--min-revenue",
+        "--max-toll",
+        unless="--max-toll --elasticity --transit-demand evaluate assign",
     ),
     Refusal("the paper's methods minimise time", "auto,h3 --objective", "net-benefit"),
     Refusal("h3 ranks links afresh", "auto,h3 --start", "method h3 cannot honour --start"),
@@ -262,7 +280,8 @@ def check_works(study, line):
     answer = json.loads(printed)
     results = answer.get("results", [answer])
     assert len(results) == (2 if line.startswith(("sweep", "compare")) else 1)
-    assert status == 4 * all(one.get("stop_reason") == "revenue_not_reached" for one in results)
+    missed = ("revenue_not_reached", "target_not_reached")
+    assert status == 4 * all(one.get("stop_reason") in missed for one in results)
     assert tollplan.load("out").to_dict() == answer
     floor = 120 if "--min-revenue" in line else 0
     for result in results:

@@ -150,7 +150,7 @@ def test_progress_shows_the_best_so_far(command, monkeypatch):
     ("name", "needed"),
     [
         ("solve", {"--max-tolls", "--design-cordon", "--value-of-time", "--out"}),
-        ("solve", {"--value-of-time-spread", "--objective"}),
+        ("solve", {"--value-of-time-spread", "--route-noise"}),
         ("evaluate", {"--tolls", "--cordon", "--price", "--elasticity", "--out"}),
     ],
 )

@@ -45,7 +45,7 @@ class ShyOfTolls(SocialCost):
         ({"max_tolls": 1}, 1),
         ({"links": [1]}, 1),
         ({"max_tolls": 1, "method": "exhaustive"}, 1),
-        ({"links": [1], "min_revenue": 1.875}, 1.5),  # The revenue is u (2 − u/2).
+        ({"links": [1], "min_revenue": 1.875, "max_toll": 9}, 1.5),  # The revenue is u (2 − u/2).
     ],
 )
 def test_a_second_objective(two_roads, aim, toll, monkeypatch):

@@ -102,7 +102,13 @@ def test_an_old_checkpoint_with_a_revenue_floor_resumes(tmp_path):
     out = shutil.copytree(SAVED / "674eb1c" / "revenue-floor", tmp_path / "out")
     before, hearn = tollplan.load(out), tollplan.read("example:hearn")
     after = tollplan.solve(
-        hearn, max_tolls=2, min_revenue=400, out=out, resume=True, time_limit=1e-9
+        hearn,
+        max_tolls=2,
+        min_revenue=400,
+        max_toll=float("inf"),
+        out=out,
+        resume=True,
+        time_limit=1e-9,
     )
     assert after.revenue >= 400
     assert after.relative_excess_delay == pytest.approx(before.relative_excess_delay, abs=1e-4)

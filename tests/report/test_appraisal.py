@@ -171,7 +171,8 @@ def test_revenue_that_is_not_reached_is_no_success(show):
 
 def test_the_most_worthwhile_budget_is_marked_and_shown_first(show):
     hearn = tollplan.read("example:hearn")
-    sweep = tollplan.sweep(hearn, max_tolls=[1, 3, 5], annual_factor=1, point_cost=30)
+    costs = {"annual_factor": 1, "point_cost": 30}
+    sweep = tollplan.sweep(hearn, max_tolls=[1, 3, 5], objective="social-cost", **costs)
     assert (sweep.most_worthwhile.max_tolls, sweep.best.max_tolls) == (3, 5)
     page = show(sweep)
     assert headline(page).startswith("3 toll points would bring a net benefit")

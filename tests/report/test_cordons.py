@@ -102,7 +102,7 @@ def test_the_curve_is_in_the_money_of_the_verdict(show):
     assert "the net benefit is greatest with no charge." in text_of(page, ".cordon")
     page.get_by_text("The figures at each price").click()
     table = rows(page, "prices")
-    assert table[0] == ["0.00", "−10,000", "0"]
+    assert table[0] == ["0.00", "0", "0"]
     assert ["2.00 this scheme", "−20,000", "200,000"] in table
 
 

@@ -33,7 +33,10 @@ def study():
 
 def test_the_first_screen_recommends_and_a_row_leads_to_its_scheme(study, show):
     page = show(study)
-    assert page.inner_text("#options h1") == "“Bridge” is recommended"
+    assert (
+        page.inner_text("#options h1")
+        == "“Bridge” is recommended, but it makes a loss under the test “Dear”"
+    )
     ring, bridge, nothing = rows(page, "series")
     assert (ring[0], bridge[0], nothing[0]) == (NAME, "Bridge Recommended", "Do nothing")
     assert cell_figure(bridge[5]) == pytest.approx(study.schemes[1]["net_present_value"], rel=5e-3)

@@ -42,17 +42,20 @@ def test_budgets_and_demand_levels_run_on_an_executor(hearn, same, processes):
 
 
 @pytest.mark.slow
-def test_a_spread_and_the_net_benefit_on_an_executor_and_resumed(same, processes, tmp_path):
-    network = tollplan.read("example:braess", value_of_time_spread=0.6)
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_slices_and_the_net_benefit_on_an_executor_and_resumed(same, processes, tmp_path, noise):
+    reading = {"time_unit": "minutes", "value_of_time_spread": 0.6, "route_noise": noise}
+    network = tollplan.read("example:braess", **reading)
     options = {"max_tolls": 2, "objective": "net-benefit", "collection_cost": 0.1, "effort": 0.02}
     unbroken = tollplan.solve(network, out=tmp_path, **options)
     same(tollplan.solve(network, executor=processes, **options), unbroken)
     journal = tmp_path / "checkpoint" / "tasks.jsonl"
     journal.write_bytes(journal.read_bytes()[: journal.stat().st_size // 2])
     same(tollplan.solve(network, out=tmp_path, resume=True, **options), unbroken)
-    other = tollplan.read("example:braess", value_of_time_spread=0.3)
-    with pytest.raises(tollplan.InputError, match="spread"):
-        tollplan.solve(other, out=tmp_path, resume=True, **options)
+    for changed in ("value_of_time_spread", "route_noise"):
+        other = tollplan.read("example:braess", **reading | {changed: 0.3})
+        with pytest.raises(tollplan.InputError, match=changed.split("_")[-1]):
+            tollplan.solve(other, out=tmp_path, resume=True, **options)
     with pytest.raises(tollplan.InputError, match="objective"):
         tollplan.solve(network, out=tmp_path, resume=True, **options | {"objective": "social-cost"})
 

@@ -49,7 +49,8 @@ def test_the_parts_sum_and_agree_with_the_flows(town, elasticity):
     network = town(classes=classes, time_unit="minutes", elasticity=elasticity)
     existing = np.where(np.arange(len(network.links)) == 2, 0.5, 0.0)
     network = replace(network, links=replace(network.links, toll=existing))
-    result = tollplan.evaluate(network, {1: 1.0, 4: 0.5}, annual_factor=10, point_cost=7)
+    costs = {"annual_factor": 10, "point_cost": 7}
+    result = tollplan.evaluate(network, {1: 1.0, 4: 0.5}, objective="social-cost", **costs)
     for column in ("amount", "annual"):
         parts = amounts(result, column)
         assert parts.iloc[:-1].sum() == pytest.approx(parts["net_benefit"])
@@ -76,7 +77,9 @@ def test_the_number_of_points_that_is_worth_its_cost(hearn, cost, points):
 
 
 def test_a_floor_on_revenue_is_met_though_no_point_is_worth_its_cost(hearn):
-    result = tollplan.solve(hearn, point_cost=100, annual_factor=1, min_revenue=50, effort=0.1)
+    result = tollplan.solve(
+        hearn, point_cost=100, annual_factor=1, min_revenue=50, max_toll=99, effort=0.1
+    )
     assert (result.toll_points, result.revenue >= 50) == (1, True)
 
 

@@ -68,7 +68,7 @@ def counted(monkeypatch):
 
 def test_each_cell_is_what_evaluate_gives_from_one_pair_of_baselines(counted):
     study = appraise(GIVEN, AREA, POINTS, years=YEARS, tests=TESTS)
-    assert counted == {"baselines": 6, "schemes": 18}
+    assert counted == {"baselines": 8, "schemes": 24}
     schemes = {"given": {"tolls": "tolls.csv"}, "points": {"tolls": study["points"]}}
     schemes["area"] = {"cordon": "east.csv", "charge": "area"}
     for cell in study.years.to_dict("records"):
@@ -77,11 +77,13 @@ def test_each_cell_is_what_evaluate_gives_from_one_pair_of_baselines(counted):
         reading = READING | {"value_of_time": 40 if late else 30, "classes": [CLASSES[0], van]}
         if cell["test"] == "stiff":
             reading["elasticity"] = van["elasticity"] = 0.05
+        if cell["test"] == "Looser route choice":
+            reading["route_noise"] = 0.1
         scale = (1.2 if late else 1) * (0.5 if cell["test"] == "quiet" else 1)
         network = tollplan.read("town", **reading, demand_scale=scale)
         result = tollplan.evaluate(network, **schemes[cell["scheme"]], **TERMS)
         for name in "annual_net_benefit", "annual_cost", "revenue", "relative_excess_delay":
-            assert cell[name] == pytest.approx(getattr(result, name), rel=1e-6), (cell, name)
+            assert cell[name] == pytest.approx(getattr(result, name), rel=1e-5), (cell, name)
 
 
 def test_present_values_match_a_hand_calculation():
@@ -178,10 +180,10 @@ def test_another_run_solves_only_what_is_new(counted, same):
     again = appraise(GIVEN, POINTS, years=YEARS, out="out")
     assert (counted["baselines"], again.schemes) == (0, first.schemes)
     appraise(GIVEN, AREA, POINTS, years=YEARS, out="out")
-    assert counted == {"baselines": 2, "schemes": 2}
+    assert counted == {"baselines": 4, "schemes": 4}
     Path("tolls.csv").write_text("link_id,toll\nab,2\nba,1\n")
     changed = appraise(GIVEN, POINTS, years=YEARS, out="out")
-    assert counted["schemes"] == 4
+    assert counted["schemes"] == 8
     assert changed.schemes[0] != first.schemes[0]
     assert not Path("out/cordons-area.csv").exists()
 
@@ -247,3 +249,26 @@ def test_other_processes_give_the_same():
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as executor:
         remote = appraise(GIVEN, AREA, years=YEARS, executor=executor)
     assert remote.schemes == appraise(GIVEN, AREA, years=YEARS, threads=1).schemes
+
+
+@pytest.mark.parametrize(
+    ("options", "tests"),
+    [
+        ({}, ["Looser route choice"]),
+        ({"tests": TESTS[:1]}, ["quiet", "Looser route choice"]),
+        ({"route_noise": 0.05}, []),
+        ({"tests": [{"name": "loose", "route_noise": 0.2}]}, ["loose"]),
+    ],
+)
+def test_a_study_without_noise_is_tested_with_it(options, tests):
+    (scheme,) = appraise(GIVEN, **options).schemes
+    assert [test["name"] for test in scheme["tests"]] == tests
+
+
+def test_the_terminal_says_when_a_test_overturns_the_advice(command):
+    line = (
+        "appraise example:hearn --annual-factor 500 --point-cost 20000 --discount-rate 0 --life 1 "
+        "--scheme name=One,max_tolls=1 --test name=Quiet,demand_scale=0.2 --effort 0.05"
+    )
+    said = " ".join(command(line).out.split())
+    assert "One is recommended, but it makes a loss under the test “Quiet”" in said

@@ -47,7 +47,7 @@ def test_collection_raises_one_price_and_removes_the_other(two_towns, aim):
     assert result.points["benefit_lost"].tolist() == pytest.approx([result.net_benefit])
     assert not {"toll_costs_more_than_it_earns", "fewer_points_than_allowed"} & set(codes(result))
 
-    blind = tollplan.solve(two_towns, collection_cost=0.5, **aim)
+    blind = tollplan.solve(two_towns, collection_cost=0.5, objective="social-cost", **aim)
     (warning,) = (
         one["text"] for one in blind.messages if one["code"] == "toll_costs_more_than_it_earns"
     )
@@ -75,7 +75,7 @@ def test_a_cordon_that_does_not_pay_is_not_built(two_towns):
         curve = result.price_curve
         expected = 100 * curve["net_benefit"] - 1e4 * (curve["price"] > 0) * crossings(result)
         assert curve["annual_net_benefit"].tolist() == pytest.approx(expected.tolist())
-        blind = tollplan.solve(elastic, **aim, **terms)
+        blind = tollplan.solve(elastic, objective="social-cost", **aim, **terms)
         assert blind.annual_net_benefit < 0
         assert any(re.match("Cordon .* costs more", text) for text in blind.warnings)
     cheap = tollplan.solve(elastic, cordon=[2], annual_factor=100, point_cost=0)

@@ -46,7 +46,7 @@ def test_a_floor_out_of_reach_gives_the_most_revenue(floor):
 
 @pytest.mark.parametrize("options", [{}, {"alpha": 0.0}, {"elasticity": 0.3}])
 def test_revenue_without_a_maximum_is_raised_no_further_than_asked(options):
-    result = tollplan.solve(one_road(**options), max_tolls=1, min_revenue=50_000)
+    result = tollplan.solve(one_road(**options), max_tolls=1, min_revenue=50_000, max_toll=np.inf)
     assert 50_000 <= result.revenue <= 50_000 * 1.001
 
 
@@ -60,7 +60,7 @@ def test_the_rules_on_prices_hold():
 
 def test_a_floor_that_does_not_bind_changes_nothing(hearn):
     free = tollplan.solve(hearn, max_tolls=3)
-    floored = tollplan.solve(hearn, max_tolls=3, min_revenue=free.revenue / 2)
+    floored = tollplan.solve(hearn, max_tolls=3, min_revenue=free.revenue / 2, max_toll=np.inf)
     pd.testing.assert_frame_equal(floored.tolls, free.tolls)
 
 
@@ -108,7 +108,12 @@ def test_the_command_saves_a_shortfall_and_exits_with_4(command, tmp_path):
 
 
 def test_a_sweep_and_a_target_hold_the_floor(hearn):
-    swept = tollplan.sweep(hearn, max_tolls=[2, 3], min_revenue=600, effort=0.2)
-    aimed = tollplan.solve(hearn, target_red=0.6, min_revenue=600, effort=0.2)
+    swept = tollplan.sweep(hearn, max_tolls=[2, 3], min_revenue=600, max_toll=np.inf, effort=0.2)
+    aimed = tollplan.solve(hearn, target_red=0.6, min_revenue=600, max_toll=np.inf, effort=0.2)
     assert all(result.revenue >= 600 for result in (*swept, aimed))
     assert aimed.relative_excess_delay <= 0.6
+
+
+def test_a_floor_on_fixed_demand_needs_a_highest_toll(hearn):
+    with pytest.raises(tollplan.InputError, match="max_toll"):
+        tollplan.solve(hearn, max_tolls=1, min_revenue=100)

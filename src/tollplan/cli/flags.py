@@ -15,9 +15,9 @@ from tollplan.study.appraising.options import StudyOptions
 _FIRST_PANEL = "Options"
 # What a first study needs. The other flags follow, in the panels of their groups.
 _FIRST_FLAGS = (
-    "max_tolls", "tolls", "cordon", "price", "design_cordon", "objective", "time_unit",
+    "max_tolls", "tolls", "cordon", "price", "design_cordon", "time_unit",
     "value_of_time", "value_of_time_spread", "route_noise", "elasticity", "out", "schemes",
-    "years", "tests", "discount_rate", "life", "capital_cost",
+    "years", "tests",
 )  # fmt: skip
 _PANELS = {
     "Rules": study.RuleOptions,

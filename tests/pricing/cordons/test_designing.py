@@ -68,14 +68,15 @@ def test_where_no_toll_can_help_the_cordon_is_free_unless_it_must_raise_revenue(
     network = network_of([(0, 1), (1, 2), (2, 3)], [(0, 3, 10)])
     result = tollplan.solve(network, **QUICK)
     assert (result.stop_reason, result.cordons[0]["price"]) == ("no_toll_can_help", 0)
-    assert tollplan.solve(network, **QUICK, min_revenue=30).revenue == pytest.approx(30, rel=0.01)
+    floored = tollplan.solve(network, **QUICK, min_revenue=30, max_toll=100)
+    assert floored.revenue == pytest.approx(30, rel=0.01)
 
 
 def test_the_cost_of_crossings_counts(elastic):
     priced = given(elastic, charge="crossing")
     for cost in (0.0, 100.0):
         best = min(one.social_cost + cost * one.crossings for one in priced)
-        terms = {"point_cost": 10 * cost, "annual_factor": 10}
+        terms = {"point_cost": 10 * cost, "annual_factor": 10, "objective": "social-cost"}
         result = tollplan.solve(elastic, **QUICK, charge="crossing", **terms)
         assert result.social_cost + cost * result.crossings == pytest.approx(best)
 

@@ -72,7 +72,7 @@ def test_a_zones_connectors_are_one_gantry(street_grid, tmp_path):
 def test_a_design_pays_for_gantries_and_not_for_crossings(street_grid):
     """Round Z alone, three connectors are one gantry. Any other cordon that holds Z has more."""
     terms = {"design_cordon": True, "around": ["Z"], "annual_factor": 1, "point_cost": 1e4}
-    result = tollplan.solve(street_grid, effort=0.05, **terms)
+    result = tollplan.solve(street_grid, effort=0.05, objective="social-cost", **terms)
     assert (result.cordons[0]["nodes"], result.crossings, result.gantries) == (["Z"], 3, 1)
 
 

@@ -16,8 +16,8 @@ COSTS = {"collection_cost": 0.2, "annual_factor": 300, "point_cost": 9000}
 def test_each_price_has_the_net_benefit_of_its_own_appraisal():
     network = town(classes=CLASSES, elasticity=0.5)
     curve = tollplan.evaluate(network, cordon=["East"], price=2, **COSTS).price_curve
-    # At no price nothing changes, and the two gantries still cost what they cost.
-    assert curve.loc[0, ["price", "net_benefit", "annual_net_benefit"]].tolist() == [0, 0, -18_000]
+    # At no price nothing changes, and nothing is built.
+    assert curve.loc[0, ["price", "net_benefit", "annual_net_benefit"]].tolist() == [0, 0, 0]
     for row in curve.iloc[1::3].itertuples():
         alone = tollplan.evaluate(network, cordon=["East"], price=row.price, **COSTS)
         assert row.net_benefit == pytest.approx(alone.net_benefit, abs=0.01)

@@ -22,8 +22,8 @@ def points_of(network, **options):
 
 
 def test_filters_combine(town):
-    assert len(points_of(town())) == 16
-    assert len(points_of(town(), exclude_connectors=True)) == 10
+    assert len(points_of(town(), exclude_connectors=False)) == 16
+    assert len(points_of(town())) == 10
     assert list(points_of(town(), link_types=["MAIN"], candidates=[1, 2, 5])) == ["1", "2"]
 
 

@@ -177,7 +177,7 @@ NOT_THE_AMOUNT = (
     r"|trucks?|[hl]gv|hov|bus|walk|bike|transit|year|annual)\b"
 )
 # Observations and results describe a run, and do not enter one.
-RESULTS = r"\b(ref|obs|observed|optimal|untolled|ue)\b"
+RESULTS = r"\b(ref|obs|observed|optimal|untolled|ue|access street)\b"
 # Where a slip in the header of one of these changes no total, or is refused anyway.
 HARMLESS = frozenset(
     {"name", "link_type", "geometry", "geometry_id", "x", "y", "link_id", "node_id", "nodes"}
