@@ -62,6 +62,15 @@ def test_the_commands_for_windows_are_the_demo():
 def check_guide(_):
     """The page's conclusions."""
     study = tollplan.load("study")
+    guide = (ROOT / "docs" / "guide.md").read_text(encoding="utf-8")
+    for scheme in study.schemes:
+        row = re.search(rf"^\| {scheme['name']} \|(.*)", guide, re.MULTILINE)[1]
+        gantries, value, ratio, if_few_switch = map(float, re.findall(r"[\d.]+", row))
+        assert study[scheme["name"]].gantries == gantries
+        assert scheme["net_present_value"] / 1e6 == pytest.approx(value, abs=0.5, rel=0.02)
+        assert scheme["benefit_cost_ratio"] == pytest.approx(ratio, abs=0.05, rel=0.03)
+        under_test = scheme["tests"][0]["net_present_value"] / 1e6
+        assert under_test == pytest.approx(if_few_switch, abs=0.5, rel=0.05)
     cordon, area, points = (scheme["net_present_value"] for scheme in study.schemes)
     assert 0 < cordon < area < points
     assert study.recommended == "Toll points"

@@ -180,8 +180,8 @@ def test_the_gradient_of_social_cost(elasticity):
     direction = np.random.default_rng(0).random(len(tolls))
     slope = tollplan.toll_gradient(network, tolls=tolls)["gradient"] @ direction
     up, down = (
-        tollplan.evaluate(network, dict(zip(tolls, 1 + step * direction)), point_benefits="none")
-        for step in (0.3, -0.3)
+        tollplan.evaluate(network, dict(zip(tolls, prices, strict=True)), point_benefits="none")
+        for prices in (1 + 0.3 * direction, 1 - 0.3 * direction)
     )
     assert slope == pytest.approx((up.social_cost - down.social_cost) / 0.6, rel=0.05)
 
