@@ -1,12 +1,15 @@
-"""Route noise: the time and memory that it adds, as ratios to a spread of values of time."""
+"""Route noise: the time and memory that it adds, as ratios to a spread of values of time.
+
+Every run is on one thread, and its seconds are the processor's, which other work disturbs least.
+"""
 
 import json
 import sys
 from statistics import median
-from time import perf_counter
+from time import process_time
 
 import tollplan
-from benchmarks.common import DATA, THREADS, folder, some_tolls, table
+from benchmarks.common import DATA, folder, some_tolls, table
 from benchmarks.peers import measured
 
 SAN_FRANCISCO = {
@@ -32,7 +35,7 @@ MODELS = {
     "noise": {"route_noise": 0.1},
 }
 TOLLS = 20
-REPEATS = {"assign": 3, "evaluate": 3, "solve": 1}
+REPEATS = {"assign": 3, "evaluate": 1, "solve": 1}
 
 
 def run(name, model, job):
@@ -42,13 +45,13 @@ def run(name, model, job):
     reading = {"time_unit": "minutes", **NETWORKS[name]}
     options = {"tolls": some_tolls(tollplan.read(**reading), TOLLS)}
     if job == "solve":
-        options = {"max_tolls": TOLLS, "objective": "net-benefit"}
+        options = {"max_tolls": TOLLS, "objective": "net-benefit", "effort": 0.1}
     seconds = []
     for _ in range(REPEATS[job]):
         network = tollplan.read(**reading, **MODELS[model], elasticity=0.3)
-        began = perf_counter()
-        getattr(tollplan, job)(network, threads=THREADS, **options)
-        seconds.append(perf_counter() - began)
+        began = process_time()
+        getattr(tollplan, job)(network, threads=1, **options)
+        seconds.append(process_time() - began)
     return median(seconds)
 
 

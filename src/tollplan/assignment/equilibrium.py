@@ -11,6 +11,8 @@ from tollplan.assignment.class_totals import ClassTotals
 from tollplan.assignment.demand.response import response_of
 from tollplan.assignment.flows import Flows as Flows
 from tollplan.assignment.iterations import Iterations
+from tollplan.assignment.solver.balance import balance
+from tollplan.assignment.solver.blocks import Blocks, are_blocks_worthwhile
 from tollplan.assignment.solver.baton import NO_BATON, SHARED_BATON
 from tollplan.assignment.solver.cycles import Cycles, collect_cycles
 from tollplan.assignment.solver.first_loading import load_connectors, load_origins
@@ -333,6 +335,10 @@ class Equilibrium:
     def sweep(self, first: int, settings: IterationSettings, last: int = 0) -> IterationResults:
         """Run some `first` stages, sweep at the costs that they leave, and run the `last`."""
         origins = len(self.origins.root)
+        if first & BALANCE and are_blocks_worthwhile(self.layout.graph, self.origins):
+            self._run(first & PRICE, settings)
+            self._balance_in_blocks(settings)
+            first = 0
         if count_pieces(self.threads, origins, len(self.layout.graph.tail)) == 1:
             found = self._run(first | FREEZE | SWEEP | TALLY | last, settings)
         else:
@@ -342,6 +348,12 @@ class Equilibrium:
         if found.figures[MOST_DETOURS] == self.routes.detour_arc.shape[1]:
             self.routes = with_more_room(self.routes)
         return found
+
+    def _balance_in_blocks(self, settings: IterationSettings) -> None:
+        traffic = self.layout.graph, self.origins, self.routes, self.arcs
+        blocks = Blocks(*traffic, self._scratch_for_each_thread(), settings.last_gap)
+        goal = settings.excess, settings.gap, settings.stalled, settings.margin
+        balance(*traffic, self.scratches[0], self.demand.curves, self._frozen, blocks, *goal)
 
     def _run(self, stages: int, settings: IterationSettings) -> IterationResults:
         origins, rows = len(self.origins.root), GROUP_FLOW + len(self._frozen)
@@ -359,11 +371,13 @@ class Equilibrium:
     def _share(
         self, work: Callable[[Scratch, int, int], None], origins: int, cost: int = 1
     ) -> None:
+        scratches = self._scratch_for_each_thread()
+        share_range(work, scratches, origins, cost * len(self.layout.graph.tail))
+
+    def _scratch_for_each_thread(self) -> list[Scratch]:
         while len(self.scratches) < self.threads:
             self.scratches.append(new_scratch(self.layout))
-        share_range(
-            work, self.scratches[: self.threads], origins, cost * len(self.layout.graph.tail)
-        )
+        return self.scratches[: self.threads]
 
     def flows(
         self, found: IterationResults, gaps: list[float], settings: IterationSettings

@@ -46,14 +46,15 @@ def adjust_trips(
     routes: Routes,
     arcs: Arcs,
     scratch: Scratch,
+    chosen: Ints,
     elastic: DemandCurves,
     ignore: float,
 ) -> float:
-    """Step each origin, without rows of less excess than `ignore`. Returns about what is left."""
+    """Step the `chosen` origins, but no row of less excess than `ignore`. Returns what is left."""
     rows, nodes = elastic.most_rows, len(graph.out_start)
     by_row = np.zeros(rows, np.uint32), np.zeros(rows), np.zeros(rows)
     step = _Step(*by_row, np.zeros(nodes), np.zeros(nodes))
-    return _take_steps(graph, origins, routes, arcs, scratch, elastic, step, ignore)
+    return _take_steps(graph, origins, routes, arcs, scratch, chosen, elastic, step, ignore)
 
 
 @kernel
@@ -63,12 +64,13 @@ def _take_steps(
     routes: Routes,
     arcs: Arcs,
     scratch: Scratch,
+    chosen: Ints,
     elastic: DemandCurves,
     step: _Step,
     ignore: float,
 ) -> float:
     excess = 0.0
-    for origin in range(len(origins.root)):
+    for origin in chosen:
         traveller, tree_arc = traveller_of(origins, origin), routes.tree_arc[origin]
         branches = scratch.second[: _list_branches(graph, origins, routes, origin, scratch)]
         scratch.label[origins.root[origin]] = 0.0

@@ -6,6 +6,7 @@ from tollplan._arrays import Floats
 from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.demand.adjusting import adjust_trips
 from tollplan.assignment.demand.elastic import DemandCurves
+from tollplan.assignment.solver.blocks import Blocks
 from tollplan.assignment.solver.flow_shifts import shift_flows
 from tollplan.assignment.solver.newton import newton_step
 from tollplan.assignment.state.costs import Arcs, freeze_costs, is_sliced, refresh_costs
@@ -17,7 +18,6 @@ _NEWTON_GAP = 1e-3
 _CONJUGATE_STEPS = 60
 
 
-@allocating_kernel
 def balance(
     graph: Graph,
     origins: Origins,
@@ -26,6 +26,7 @@ def balance(
     scratch: Scratch,
     elastic: DemandCurves | None,
     frozen: Floats,
+    blocks: Blocks | None,
     excess: float,
     gap: float,
     stalled: bool,
@@ -36,12 +37,20 @@ def balance(
     `excess` is infinite if no sweep has measured it. The solve will end at the relative `gap`. If
     the gap has `stalled`, no imbalance is passed over: a trifling one can hide a large one
     downstream. The `margin` is that of `shift_flows`.
+
+    With `blocks`, this runs in Python, which can share each pass among threads.
     """
     total = freeze_total(arcs, elastic, frozen)
-    goal, detours = gap * total, max(count_detours(routes), 1)
+    goal = gap * total
+    every = np.arange(len(origins.root))
+    detours = max(count_detours(routes), 1)
     jointly = excess == np.inf or excess < _NEWTON_GAP * total
     if excess == np.inf:
-        excess = shift_flows(graph, origins, routes, arcs, scratch, 0.5 * goal / detours, margin)
+        ignore = 0.5 * goal / detours
+        if blocks is None:
+            excess = shift_flows(graph, origins, routes, arcs, scratch, every, ignore, margin)
+        else:
+            excess = blocks.shift_flows(ignore, margin)
     enough = max(0.3 * goal, (0.01 if jointly else 0.1) * excess)
     # A pass over all trips is dear, and the paths that the next sweep finds undo its last digits.
     trips_enough, trips_left = max(0.3 * goal, 0.05 * excess), 0.0
@@ -55,15 +64,23 @@ def balance(
         refresh_costs(arcs)
         keep = stalled and is_sliced(arcs.sliced) and round_ < 7  # They may be needed in a trade.
         ignore = 0.5 * enough / detours
-        left = shift_flows(
-            graph, origins, routes, arcs, scratch, ignore, np.inf if keep else margin
-        )
+        kept_within = np.inf if keep else margin
+        if blocks is None:
+            left = shift_flows(graph, origins, routes, arcs, scratch, every, ignore, kept_within)
+        else:
+            left = blocks.shift_flows(ignore, kept_within)
         settled = round_ > 0 or not jointly or left <= enough
         if elastic is not None and trips_left > trips_enough and settled:
             ignore = trips_enough / len(origins.trips)
-            trips_left = adjust_trips(graph, origins, routes, arcs, scratch, elastic, ignore)
+            if blocks is None:
+                trips_left = adjust_trips(graph, origins, routes, arcs, scratch, every, elastic, ignore)
+            else:
+                trips_left = blocks.adjust_trips(elastic, ignore)
         if left <= enough and trips_left <= trips_enough:
             break
+
+
+compiled_balance = allocating_kernel(balance)
 
 
 @kernel

@@ -74,15 +74,16 @@ def shift_flows(
     routes: Routes,
     arcs: Arcs,
     scratch: Scratch,
+    chosen: Ints,
     ignore: float,
     margin: float,
 ) -> float:
-    """Balance each detour in turn, and drop the empty ones. Returns the excess cost met.
+    """Balance the `chosen` origins' detours, and drop the empty ones. Returns the excess met.
 
     One whose cost is its slice's own stays while it is dearer by less than the `margin`.
     """
     excess = 0.0
-    for origin in range(len(origins.root)):
+    for origin in chosen:
         detours, detour_flow = routes.detour_arc[origin], routes.detour_flow[origin]
         count = routes.detour_count[origin]
         for slot in range(count - 1, -1, -1):

@@ -13,7 +13,7 @@ from numba import typeof
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.demand.elastic import DemandCurves
-from tollplan.assignment.solver.balance import balance, freeze_total
+from tollplan.assignment.solver.balance import compiled_balance, freeze_total
 from tollplan.assignment.solver.baton import put_down, take_up
 from tollplan.assignment.solver.shortest_paths import sweep
 from tollplan.assignment.state.costs import Arcs
@@ -34,6 +34,7 @@ class IterationSettings(NamedTuple):
     weight: float = 0.0
     gap: float = 0.0
     excess: float = float("inf")
+    last_gap: float = float("inf")
     stalled: bool = False
     exact: bool = True
     margin: float = 0.0
@@ -93,7 +94,7 @@ def run_stages(
         set_costs(arcs, arcs.sliced, terms, settings.tolls, settings.weight, settings.surcharge)
     if stages & BALANCE:
         goal = settings.excess, settings.gap, settings.stalled, settings.margin
-        balance(graph, origins, routes, arcs, scratch, elastic, frozen, *goal)
+        compiled_balance(graph, origins, routes, arcs, scratch, elastic, frozen, None, *goal)
     if stages & FREEZE:
         found.figures[TOTAL_COST] = freeze_total(arcs, elastic, frozen)
     if stages & SWEEP:
