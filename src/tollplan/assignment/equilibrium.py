@@ -12,8 +12,8 @@ from tollplan.assignment.demand.response import response_of
 from tollplan.assignment.flows import Flows as Flows
 from tollplan.assignment.iterations import Iterations
 from tollplan.assignment.solver.balance import balance
-from tollplan.assignment.solver.blocks import Blocks, are_blocks_worthwhile
 from tollplan.assignment.solver.baton import NO_BATON, SHARED_BATON
+from tollplan.assignment.solver.blocks import Blocks, are_blocks_worthwhile
 from tollplan.assignment.solver.cycles import Cycles, collect_cycles
 from tollplan.assignment.solver.first_loading import load_connectors, load_origins
 from tollplan.assignment.solver.shortest_paths import grow_trees

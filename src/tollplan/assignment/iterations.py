@@ -50,7 +50,11 @@ class Iterations:
         is_near = ending or min(gaps, default=np.inf) < _LAST_STRIDE * settings.gap
         exact = bool(self._must_certify and is_near)
         self._settings = settings._replace(
-            excess=self._excess, last_gap=self._gap, stalled=stalled, exact=exact, margin=self._margin()
+            excess=self._excess,
+            last_gap=self._gap,
+            stalled=stalled,
+            exact=exact,
+            margin=self._margin(),
         )
         self._sweep(self._first, MEASURE if ending else 0)
         self._first = BALANCE

@@ -39,7 +39,8 @@ def solve_together(
     """Iterate until every period is within its gap."""
     demands = [cast(ShiftingDemand, period.solver.demand) for period in periods]
     markets, cost = shifts.markets, np.zeros(shifts.ends[-1])
-    mixing = _Anderson(np.concatenate([own.curves.given_cost for own in demands]), shifts.reach)
+    last_tangents = np.concatenate([own.curves.given_cost for own in demands])
+    mixing = _Anderson(last_tangents, shifts.reach, markets.given_cost)
     for demand, own in zip(demands, shifts.by_period(cost), strict=True):
         demand.report_costs_to(own)
 
@@ -85,13 +86,19 @@ class _Anderson:
     Each period answers to the others' last costs. Where trips shift readily, that is slow.
     """
 
-    def __init__(self, point: Floats, stride: Floats) -> None:
-        self._point, self._stride, self._sizes = point, stride, (np.inf, np.inf)
+    def __init__(self, point: Floats, reach: Floats, untolled_cost: Floats) -> None:
+        self._point = point
+        self._reach = reach
+        self._untolled_cost = untolled_cost
+        self._sizes = np.inf, np.inf
         self._history: list[tuple[Floats, Floats]] = []  # Images, and their residuals.
 
     def next_point(self, image: Floats, weight: Floats) -> Floats:
         """`image` is what the last point led to, and is itself the next where that will do."""
         residual = step = image - self._point
+        # Congestion may take back a long step, but not by much more than the trip's whole time. To
+        # those who value time least, a toll can weigh thousands of times as much as that.
+        stride = np.maximum(self._reach, np.abs(residual) - self._untolled_cost)
         size, (before, last) = float(residual @ (residual * weight)), self._sizes
         self._sizes = last, size
         if self._history or size > _SLOW**2 * before:
@@ -103,8 +110,8 @@ class _Anderson:
             gram = weighted @ changes.T
             gram += np.diag(_RIDGE * np.diag(gram) + 1e-300)
             step = residual - np.linalg.solve(gram, weighted @ residual) @ moves
-        elif (np.abs(residual) <= self._stride).all():
+        elif (np.abs(residual) <= stride).all():
             self._point = image.copy()
             return image
-        self._point = self._point + np.clip(step, -self._stride, self._stride)
+        self._point = self._point + np.clip(step, -stride, stride)
         return self._point

@@ -259,7 +259,7 @@ def _points(result: Result) -> None:
     for number, point in shown.to_dict("index").items():
         where = _where(result.links[result.links["point"] == number])
         flows = [amount(point[name]) for name in ("untolled_flow", "flow", "revenue")]
-        lost = "~" * (point["benefit_basis"] == "estimated") + amount(point["benefit_lost"])
+        lost = amount(point["benefit_lost"])
         share = [f"{point['site_share']:.0%}"] if has_shares else []
         rows.append([point["point"], where, f"{point['toll']:.5g}", *flows, lost, *share])
     headers = ["Point", "Where", "Toll", "Flow before", "Flow", "Revenue", "Loss if dropped"]
@@ -270,8 +270,8 @@ def _points(result: Result) -> None:
         say(f"Loss if dropped: of net benefit, in {unit}, as modelled and before gantries.")
     if len(shown) < result.toll_points:
         say(f"These {len(shown)} earn most. --out and --json give all {result.toll_points}.")
-    if (shown["benefit_basis"] == "estimated").any():
-        say("~ marks an estimate. --point-benefits all solves for each.")
+    for letter, points in result.points.query("screenline != ''").groupby("screenline")["point"]:
+        say(f"Screenline {letter}: points {', '.join(points.unique())} only work together.")
     if has_shares:
         schemes = result.details["near_best_schemes"]
         say(f"In near-best: the share of the {schemes} near-best schemes found that use the site.")

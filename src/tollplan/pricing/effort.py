@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tollplan.network.model import Network
+from tollplan.pricing.tuning import SAME_VALUE
 
 # What an iteration costs in Python, whatever the network, in arc visits.
 _OVERHEAD = 30_000
@@ -18,6 +19,9 @@ _TINY = 45_000
 _SMALL = 100_000
 # Above this an assignment takes so long that only one start is affordable.
 _LARGE = 5_000_000
+_LARGE_IN_SLICES = (
+    20_000_000  # Their balancing shares threads less well, so tasks do so for longer.
+)
 # Below this, starting a thread for the second of two assignments costs more than it saves.
 _WORTH_A_THREAD = 200_000
 # The work of PBCD's starts together: each start takes many thousands of iterations.
@@ -32,6 +36,7 @@ _FIRST_BEST_WORK = (6e9, 2e10)
 _ALTERNATIVES_WORK, _ALTERNATIVES = 6e5, (5, 20)
 # The work of one round of moving sites. It covers twice the sites that scoring tries by default.
 _MOVING_WORK, _LEAST_SLICED_MOVING = 1e7, 0.2
+_SLICED_MOVES_AGAIN = 5e-3
 # Up to this many candidates, branch and bound has a chance to prove a minimum.
 _PROVABLE_POINTS = 100
 # The sites in the default search's dense model.
@@ -42,9 +47,16 @@ MODEL_SITES = 2500
 _SEARCH_WORK, _AVERAGING, _FEW_TOLLS = 4.1e10, 0.75, 25
 # In evaluations of ψ: the most that a search takes, and the least that pays for a population.
 _MOST_EVALUATIONS, _POPULATION_EVALUATIONS = 22_000, 200
-# With a spread an evaluation costs several times as much, so a search may do more work. But the
-# objective has fewer kinks, and so fewer valleys to try.
-_SLICED_WORK, _MOST_SLICED_EVALUATIONS = 1.5, 2500
+# In slices an evaluation costs several times as much. But the objective has fewer kinks, and a
+# search without slices has proposed good schemes. So a network of this work gets so many
+# evaluations, and others more or fewer, by this power of their work.
+_SLICED_WORK, _SLICED_EVALUATIONS, _SLICED_FALL = 5e5, 750, 0.45
+# What a chain takes from a proposal, and a later task.
+_SLICED_START_COST, _SLICED_TASK_COST = 50, 30
+# The search without slices gets this share of the usual work, up to so many evaluations.
+_PROPOSING_SHARE, _MOST_PROPOSING_EVALUATIONS = 0.25, 2500
+# A screenline is proposed for each so many evaluations, up to the second figure.
+_EVALUATIONS_A_CUT, _MOST_CUTS = 100, 6
 # Few sites leave few swaps to try. Above a base that pays for a second population, each pair of
 # sites earns some evaluations, and more where there are more other sites that it could go with.
 _BASE_EVALUATIONS, _LEAST_PER_PAIR, _PER_PAIR_AND_SITE = 3000, 2, 0.05
@@ -68,6 +80,7 @@ class Polish:
     evaluations: int
     precision: float
     accuracy: float = FINE_ACCURACY
+    rounds: bool = True  # Whether to seek the best allowed prices, or just to take the nearest.
 
 
 @dataclass(frozen=True)
@@ -90,11 +103,15 @@ class SearchPlan:
     rounds: int  # At most, in all.
     least_populations: float  # How many are bred even where they hardly differ.
     swaps: int  # In each chain.
+    cuts: int = 0  # How many screenlines are proposed.
+    given_stride: int = 2  # Every so many of the first chains start from a given scheme.
     renewals: int = 0  # Of a first scheme that is sharpened, if there is one.
     accuracy: float  # Of a chain's assignments, as a share of ψ.
+    glance: Polish = Polish(stages=1, evaluations=5, precision=3e-3, accuracy=0.03, rounds=False)
     rough: Polish  # Enough to rank schemes.
     final: Polish
     finalists: int
+    moves_again: float = 0.0  # A round of moving sites is followed by another if it gains this.
     tries_fewer: bool  # Whether a last round looks for as good a scheme with one toll less.
     first_best_work: float  # 0 where the linear program would cost too much.
 
@@ -105,13 +122,16 @@ class Effort:
 
     sweep_work: int = 0
     share: float = 1.0  # Of the default work.
-    is_sliced: bool = False  # Whether there is a spread of values of time.
+    is_sliced: bool = False  # Whether travellers go in slices.
+
+    most_evaluations: int = _MOST_EVALUATIONS
 
     second_start: bool = True  # Whether prices on given points are sought from both ends.
     random_starts: int = 0  # For the prices on given points.
     polish: Polish
     rough_polish: Polish = Polish(stages=2, evaluations=10, precision=3e-3, accuracy=0.03)
     final_polish: Polish = Polish(stages=3, evaluations=25, precision=3e-4, accuracy=0.03)
+    tight_accuracy: float = SAME_VALUE / 30  # Of an assignment that decides between close schemes.
     record_accuracy: float = 1e-7  # Of the assignment that confirms a task's best scheme yet.
     # Of an assignment that may rule out a neighbouring price at half the cost. 0 for none.
     screening_accuracy: float = 0.0
@@ -130,13 +150,26 @@ class Effort:
         by_size = (
             _SMALL_EFFORT if work < _SMALL else _MEDIUM_EFFORT if work < _LARGE else _LARGE_EFFORT
         )
-        if slices > 1 and by_size is _SMALL_EFFORT:  # A finer polish would only fit the slices.
-            by_size = _MEDIUM_EFFORT
+        if slices > 1:  # Anything finer would only fit the slices.
+            by_size = _MEDIUM_EFFORT if by_size is _SMALL_EFFORT else by_size
+            by_size = replace(by_size, record_accuracy=np.inf, tight_accuracy=1e-5)
         return replace(by_size, sweep_work=work, is_sliced=slices > 1)
 
     def scaled(self, share: float) -> "Effort":
         """A multiple of this effort."""
         return replace(self, share=self.share * share)
+
+    def for_proposals(self, share: float) -> "Effort":
+        """That of the search without slices, which proposes schemes to one that has a `share`."""
+        most = int(_MOST_PROPOSING_EVALUATIONS / _PROPOSING_SHARE)
+        rough = replace(_MEDIUM_EFFORT.rough_polish, rounds=False)
+        return replace(
+            self,
+            share=_PROPOSING_SHARE * share,
+            most_evaluations=most,
+            rough_polish=rough,
+            record_accuracy=np.inf,
+        )
 
     def times(self, count: int) -> int:
         """A default count at this effort, and at least one."""
@@ -144,6 +177,8 @@ class Effort:
 
     def plan(self, sites: int, max_tolls: int) -> SearchPlan:
         """Share out the evaluations of ψ that the default search can afford."""
+        if self.is_sliced:
+            return self._plan_in_slices()
         usual = self._evaluations(sites, max_tolls)
         evaluations = self.share * usual
         # More work makes rounds both wider and more, and a cluster needs the width.
@@ -155,8 +190,9 @@ class Effort:
             starts=width,
             width=width,
             rounds=1 + max(round(left / (width * (_TASK_COST + _SWAP_COST * swaps / 2))), 0),
-            least_populations=self.share * (6 if self.is_tiny else 1),
+            least_populations=self.share * (8 if self.is_tiny else 1),
             swaps=swaps,
+            cuts=min(int(evaluations / _EVALUATIONS_A_CUT), _MOST_CUTS),
             accuracy=_SWAP_ACCURACY if swaps == _MOST_SWAPS else ROUGH_ACCURACY,
             rough=self.rough_polish,
             final=self.final_polish,
@@ -172,11 +208,36 @@ class Effort:
         is_bred = evaluations > _POPULATION_EVALUATIONS
         spare = (least if is_bred else evaluations) - _START_COST
         renewals = max(int(spare / _SWAP_COST), _LEAST_RENEWALS)
-        plan = replace(plan, renewals=renewals, rough=_LONE_POLISH)
+        plan = replace(
+            plan, renewals=renewals, rough=replace(_LONE_POLISH, rounds=plan.rough.rounds)
+        )
         if is_bred:
             return plan
         return replace(
             plan, starts=0, rounds=1, finalists=int(self.side_by_side), tries_fewer=False
+        )
+
+    def _plan_in_slices(self) -> SearchPlan:
+        by_size = (_SLICED_WORK / self.sweep_work) ** _SLICED_FALL
+        evaluations = self.share * _SLICED_EVALUATIONS * by_size
+        widest = _USUAL_WIDTH * max(self.share, 1) ** 0.3
+        width = 2 * int(np.clip((evaluations / 80) ** 0.5, 1, widest / 2))
+        starts = width if evaluations >= width * _SLICED_START_COST else 0
+        left = evaluations - width * _SLICED_START_COST
+        return SearchPlan(
+            starts=starts,
+            width=width,
+            rounds=1 + max(round(left / (width * _SLICED_TASK_COST)), 0),
+            least_populations=self.share,
+            swaps=1,
+            given_stride=1,
+            accuracy=ROUGH_ACCURACY,
+            rough=_SLICED_POLISH,
+            final=replace(_SLICED_POLISH, stages=2),
+            finalists=1,
+            moves_again=_SLICED_MOVES_AGAIN,
+            tries_fewer=False,
+            first_best_work=0.0,
         )
 
     def _evaluations(self, sites: int, max_tolls: int) -> float:
@@ -185,9 +246,9 @@ class Effort:
         work = _SEARCH_WORK / max(max_tolls, _FEW_TOLLS) ** _AVERAGING
         affordable = max(work / (self.sweep_work + algebra), _LEAST_EVALUATIONS)
         per_pair = max(_LEAST_PER_PAIR, _PER_PAIR_AND_SITE * sites)
-        if self.is_sliced:
-            affordable = min(_SLICED_WORK * affordable, _MOST_SLICED_EVALUATIONS)
-        return float(min(affordable, _MOST_EVALUATIONS, _BASE_EVALUATIONS + per_pair * sites**2))
+        return float(
+            min(affordable, self.most_evaluations, _BASE_EVALUATIONS + per_pair * sites**2)
+        )
 
     @property
     def is_tiny(self) -> bool:
@@ -197,7 +258,7 @@ class Effort:
     @property
     def side_by_side(self) -> bool:
         """Whether tasks run at once. On a large network, each one's sweeps fill the threads."""
-        return self.sweep_work < _LARGE
+        return self.sweep_work < (_LARGE_IN_SLICES if self.is_sliced else _LARGE)
 
     @property
     def assigns_in_pairs(self) -> bool:
@@ -212,13 +273,10 @@ class Effort:
     def moved_sites(self) -> int:
         """How many of a scheme's sites are tried elsewhere, however short the search.
 
-        With a spread each try costs several times as much, so a short search has fewer.
+        In slices each try costs several times as much, so a short search has fewer.
         """
-        return int(
-            max(self.share, _LEAST_SLICED_MOVING if self.is_sliced else 1)
-            * _MOVING_WORK
-            / max(self.sweep_work, _SMALL)
-        )
+        share = max(self.share, _LEAST_SLICED_MOVING if self.is_sliced else 1)
+        return int(share * _MOVING_WORK / max(self.sweep_work, _SMALL))
 
     @property
     def pbcd_starts(self) -> int:
@@ -241,6 +299,7 @@ class Effort:
         return points <= _PROVABLE_POINTS
 
 
+_SLICED_POLISH = Polish(stages=1, evaluations=10, precision=3e-3, accuracy=0.03, rounds=False)
 _LONE_POLISH = Polish(stages=3, evaluations=8, precision=3e-3, accuracy=0.03)
 _FULL_POLISH = Polish(stages=8, evaluations=100, precision=1e-6)
 _SMALL_EFFORT = Effort(

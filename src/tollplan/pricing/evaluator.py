@@ -8,7 +8,7 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan._control import Control, Stopped
-from tollplan.pricing.objectives.base import SAME_VALUE, Candidate, Objective
+from tollplan.pricing.objectives.base import Candidate, Objective
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Solution
 from tollplan.pricing.traffic import Flows, Traffic
@@ -33,7 +33,7 @@ class Evaluator:
 
     def start_afresh(self) -> None:
         """Let go of the warm solvers, and of their memory until the next assignment."""
-        self.traffic = Traffic(self.problem, self.control)
+        self.traffic = Traffic(self.problem, self.control, self.objective.fineness)
         self.smoothed = self.objective.smoothing(self.traffic)
 
     def peek(self, prices: Floats, accuracy: float) -> float:
@@ -45,8 +45,9 @@ class Evaluator:
         self._last = prices, flows
         return self.objective.value(self.problem, prices, flows)
 
-    def value(self, prices: Floats, accuracy: float = SAME_VALUE / 30) -> float:
+    def value(self, prices: Floats, accuracy: float | None = None) -> float:
         """The same, and the scheme is kept if it is valid and the best yet."""
+        accuracy = accuracy or self.problem.effort.tight_accuracy
         value = self.peek(prices, accuracy)
         if value < self.to_beat and self.points.allows(prices, self.max_tolls):
             # Where roads are nearly empty, a small gap still leaves a large error in the value.

@@ -97,7 +97,7 @@ def find_scheme(job: Job, goal: Goal) -> Attempt:
     if goal.min_revenue:
         find = partial(with_revenue_floor, goal.min_revenue, find)
     if problem.coarse is not problem:
-        find = partial(on_coarse_slices, goal.min_revenue, find)
+        find = partial(on_coarse_slices, goal.min_revenue, goal.method.seeks_fewest, find)
 
     if goal.is_trivial(problem, search.objective):
         can_gain = search.objective.can_gain(problem)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from threading import Lock
+from threading import RLock
 from typing import ClassVar
 
 import numpy as np
@@ -42,7 +42,8 @@ class TollProblem:
     # The two equilibria with their solvers, by `_baseline_key`. Pickles leave them out, being large
     # and reproducible to the bit.
     _baselines: dict[Slicing, "_Baseline"] = field(default_factory=dict, repr=False)
-    _lock: Lock = field(default_factory=Lock, repr=False)
+    threads: int = 1  # For the baselines that are yet to be solved.
+    _lock: RLock = field(default_factory=RLock, repr=False)
 
     @staticmethod
     def build(
@@ -58,7 +59,7 @@ class TollProblem:
         baseline = _solve_both(network, slices, threads, stop)
         known = {_baseline_key(network, slices): baseline}
         return TollProblem(
-            network, points, baseline.untolled, baseline.optimal, effort, slices, known
+            network, points, baseline.untolled, baseline.optimal, effort, slices, known, threads
         )
 
     def on(self, network: Network, points: TollPoints, effort: float = 1.0) -> "TollProblem":
@@ -73,7 +74,7 @@ class TollProblem:
         planned = selfish if old.planned is old.selfish else old.planned.on(network)
         own = replace(old, untolled=untolled, optimal=optimal, selfish=selfish, planned=planned)
         return TollProblem(
-            network, points, untolled, optimal, effort, self.slices, {self._key: own}
+            network, points, untolled, optimal, effort, self.slices, {self._key: own}, self.threads
         )
 
     @cached_property
@@ -86,13 +87,18 @@ class TollProblem:
         return self._baseline().solved.periods[0]
 
     @cached_property
+    def plain(self) -> "TollProblem":
+        """The problem with one value of time for each class, and without noise."""
+        return self._sliced(Slicing())
+
+    @cached_property
     def coarse(self) -> "TollProblem":
         """The problem with as few slices as a search needs. Without slices it is this one."""
         return self._sliced(coarse_slices(self.network))
 
     @cached_property
     def refining(self) -> "TollProblem":
-        """The problem on which a search sets its last prices. Without noise it is this one."""
+        """The problem on which a search sets its last prices. Without slices it is this one."""
         return self._sliced(refining_slices(self.network, self.slices))
 
     def _sliced(self, slices: Slicing) -> "TollProblem":
@@ -228,9 +234,15 @@ class TollProblem:
         return solvers
 
     def _baseline(self, threads: int = 1) -> "_Baseline":
+        threads = max(threads, self.threads)
         with self._lock:
             if self._key not in self._baselines:
-                self._baselines[self._key] = _solve_both(self.network, self.slices, threads, None)
+                if self._key.is_for_refining:
+                    coarse = self.coarse._baseline(threads)
+                    baseline = _solve_untolled(self.network, self.slices, threads, coarse)
+                else:
+                    baseline = _solve_both(self.network, self.slices, threads, None)
+                self._baselines[self._key] = baseline
         return self._baselines[self._key]
 
     @cached_property
@@ -264,9 +276,18 @@ def _solve_both(
     planned = selfish.copy(threads)
     optimal = planned.solve(weight=1.0, gap=VERIFY_GAP, stop=stop)
     ratio = _curvature_ratio(planned, optimal, len(network.links))
-    if is_sliced_without_tolls(network) and slices != coarse_slices(network):
+    if is_sliced_without_tolls(network) and slices not in (Slicing(), coarse_slices(network)):
         planned = selfish  # Only a search's model needs the optimum's routes, and these are large.
     return _Baseline(untolled, optimal, selfish, planned, selfish, ratio)
+
+
+def _solve_untolled(network: Network, slices: Slicing, threads: int, other: _Baseline) -> _Baseline:
+    """For draws of noise that only refine prices. The possible saving is that of `other` draws."""
+    selfish = Equilibria.of(network, threads, slices)
+    untolled = selfish.solve(gap=VERIFY_GAP)
+    difference = untolled.social_cost - other.untolled.social_cost
+    optimal = replace(other.optimal, route_preference=other.optimal.route_preference + difference)
+    return _Baseline(untolled, optimal, selfish, selfish, selfish, other.curvature_ratio)
 
 
 def _curvature_ratio(planned: Equilibria, optimal: Flows, links: int) -> float:

@@ -15,7 +15,6 @@ from scipy import linalg, sparse
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.assignment.analysis.nearby import nearby_response
 from tollplan.assignment.equilibrium import Flows
-from tollplan.assignment.state.slices import Slicing
 from tollplan.pricing import tuning
 from tollplan.pricing.curvature import above_zero, secant_response
 from tollplan.pricing.effort import MODEL_SITES
@@ -61,6 +60,7 @@ _building = Lock()
 
 def model_of(problem: TollProblem) -> QuadraticModel:
     """The problem's model. Each process builds it once, since it is too large to send."""
+    problem = problem.plain
     with _building:
         known = _models.get(problem.points)
         if known is None or known[0] is not problem.optimal:
@@ -75,7 +75,7 @@ def model_around(problem: TollProblem, prices: Floats, gradient: Floats) -> Quad
     A scheme diverts traffic onto roads that had none to spare, and which the problem's own model
     may therefore lack.
     """
-    return _build(problem, np.maximum(-gradient, 0.0), problem.points.required | (prices > 0))
+    return _build(problem.plain, np.maximum(-gradient, 0.0), problem.points.required | (prices > 0))
 
 
 def hessian_of(problem: TollProblem, tolls: sparse.csr_array) -> Floats:
@@ -85,7 +85,7 @@ def hessian_of(problem: TollProblem, tolls: sparse.csr_array) -> Floats:
     """
     slots, width = len(problem.points.price_map.site_prices), tolls.shape[1]
     hessian = np.zeros((slots, width + 1, width + 1))
-    periods = zip(problem.each_period(), problem.network.period_weights, strict=True)
+    periods = zip(problem.plain.each_period(), problem.network.period_weights, strict=True)
     for number, (period, weight) in enumerate(periods):
         response = _response(period, tolls, problem.typical_delay)
         response *= weight
@@ -135,7 +135,7 @@ def _response(problem: TollProblem, tolls: sparse.csr_array, typical_delay: floa
     congested = np.argsort(-load, kind="stable")[: tuning.MODEL_CONGESTED_LINKS]
     congested = congested[load[congested] > 1e-3 * typical_delay]
     times = sparse.eye_array(len(slope), format="csc")[:, congested]
-    (solver,) = problem.equilibria(optimal=True).divided(Slicing()).periods
+    (solver,) = problem.equilibria(optimal=True).divided().periods
     columns = [
         sparse.hstack([times, weight * tolls], format="csr") for weight in solver.terms.toll_weight
     ]

@@ -12,8 +12,11 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.pricing import tuning
+from tollplan.pricing.auto.splicing import splice
+from tollplan.pricing.auto.tasks import AddSites
 from tollplan.pricing.effort import Polish
 from tollplan.pricing.evaluator import Evaluator, SchemeTask
+from tollplan.pricing.levels.dropping import save_gantries
 from tollplan.pricing.levels.polish import polish
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.quadratic_model import model_of
@@ -22,12 +25,19 @@ from tollplan.pricing.search import NOT_REACHED, UNFINISHED, Find, Search, Solut
 
 
 def on_coarse_slices(
-    floor: float, find: Find, problem: TollProblem, max_tolls: int, search: Search
+    floor: float, rescore: bool, find: Find, problem: TollProblem, max_tolls: int, search: Search
 ) -> Solution:
-    """Run a search on the coarse problem, and refine its prices on the problem itself."""
+    """Run a search on the coarse problem, and refine its prices on the problem itself.
+
+    With `rescore`, the answer has the figures that will be reported, as a target needs.
+    """
     share = 1 - tuning.REFINING_SHARE
     found = find(problem.coarse, max_tolls, search.part(0.0, share))
-    return refined(floor, found, problem, max_tolls, search.part(share, 1.0))
+    found = refined(floor, found, problem, max_tolls, search.part(share, 1.0))
+    if rescore and not floor and problem.refining is not problem and not search.control.stopped():
+        (scored,) = search.run(problem, [Rescore(max_tolls, found.prices)])
+        found = found if np.isinf(scored.objective) else found.moved_to(scored)
+    return found
 
 
 def refined(
@@ -35,13 +45,12 @@ def refined(
 ) -> Solution:
     """A scheme at its best prices on the fine slices, which keep to any floor on revenue."""
     multiplier = found.next_penalty.multiplier if isinstance(found, FloorSolution) else 0.0
-    if not multiplier and not search.control.stopped():
-        (polished,) = search.run(problem.refining, [Refine(max_tolls, found.prices)])
+    has_finer_slices = problem.refining.slices != problem.coarse.slices
+    if has_finer_slices and not multiplier and not search.control.stopped():
+        focused = replace(search, objective=search.objective.focused_on(problem.coarse, found))
+        others = (*found.runners_up, *_single_sites(found, problem, max_tolls, focused))
+        (polished,) = focused.run(problem.refining, [Refine(max_tolls, found.prices, others)])
         found = found if np.isinf(polished.objective) else found.moved_to(polished)
-    if not floor and problem.refining is not problem and not search.control.stopped():
-        # A target for the R.E.D. must be met by the figure that is reported.
-        (scored,) = search.run(problem, [Rescore(max_tolls, found.prices)])
-        found = found if np.isinf(scored.objective) else found.moved_to(scored)
     if floor:
         (met,) = search.run(problem, [MeetFloor(floor, multiplier, found.prices)])
         found = replace(found.moved_to(met), falls_short=met.revenue < floor)
@@ -50,6 +59,17 @@ def refined(
         ):
             found = replace(found, stop_reason=NOT_REACHED if found.falls_short else "converged")
     return replace(found, stop_reason=search.control.stopped() or found.stop_reason)
+
+
+def _single_sites(
+    found: Solution, problem: TollProblem, max_tolls: int, search: Search
+) -> list[Floats]:
+    """A search that gains little has scattered sites, which few slices cannot tell from chance."""
+    if search.objective.fineness == 1 or not found.runners_up:
+        return []
+    parts = problem.effort.times(tuning.SINGLE_SITE_PARTS)
+    tasks = [AddSites(max_tolls, problem.points.lowest, part, parts) for part in range(parts)]
+    return [scheme.prices for scheme in search.part(0.0, 0.5).run(problem.refining, tasks)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +86,24 @@ class Rescore(SchemeTask):
 
 @dataclass(frozen=True, eq=False)
 class Refine(Rescore):
-    """Polish the prices that a scheme charges."""
+    """Keep the parts of a scheme and of its runners-up that hold up, and polish their prices."""
+
+    runners_up: tuple[Floats, ...]
 
     def work(self, evaluator: Evaluator) -> None:
         super().work(evaluator)
-        if len(free := np.flatnonzero(self.prices)):
+        if self.runners_up:
+            random = np.random.default_rng(0)
+            spliced = splice(evaluator, self.prices, self.runners_up, random)
+            evaluator.value(spliced, tuning.REFINING_PRECISION / 30)
+        prices = evaluator.best.prices
+        if len(free := np.flatnonzero(prices)):
             steps = math.ceil(
                 tuning.REFINING_EVALUATIONS * min(evaluator.problem.effort.share, 1) ** 0.5
             )
             sizes = tuning.REFINING_STAGES, steps, tuning.REFINING_PRECISION
-            curvature = model_of(evaluator.problem.coarse).curvature
+            curvature = model_of(evaluator.problem).curvature
             rho, plan = tuning.REFINING_RHO, Polish(*sizes)
-            polish(evaluator, self.prices, free, curvature, rho, plan, rounded=self.prices)
+            polish(evaluator, prices, free, curvature, rho, plan, rounded=prices)
+        if evaluator.has_site_costs:
+            save_gantries(evaluator)

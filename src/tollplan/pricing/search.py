@@ -11,9 +11,10 @@ from typing import Any, Protocol, Self, TypeVar
 
 from tollplan._arrays import Floats
 from tollplan._control import Control
-from tollplan.pricing.objectives.base import SAME_VALUE, Candidate, Objective
+from tollplan.pricing.objectives.base import Candidate, Objective
 from tollplan.pricing.objectives.social_cost import SocialCost
 from tollplan.pricing.problem import TollProblem
+from tollplan.pricing.tuning import SAME_VALUE
 
 NOT_REACHED = "revenue_not_reached"  # A stop reason.
 UNFINISHED = ("interrupted", "time_limit")  # Two more.
@@ -30,6 +31,7 @@ class Solution(Candidate):
     history: tuple[Mapping[str, float], ...] = ()
     near_best_schemes: int | None = None  # How many were about as good.
     site_share: Floats | None = None  # By point: the share of those that use its site.
+    runners_up: tuple[Floats, ...] = ()  # Other good schemes, which may do better on finer slices.
     proven: bool | None = None  # Whether no scheme has fewer points, if that was sought.
     falls_short: bool = False  # Of a floor on revenue.
     # Whether a search that went on until its deadline had by then done its usual work.

@@ -24,13 +24,15 @@ __all__ = ["Flows", "Traffic"]
 class Traffic:
     """Warm assignments for one task, which raise `Stopped` once its control says so.
 
-    An `accuracy` bounds the flows' excess cost, as a share of the problem's scale.
+    An `accuracy` bounds the flows' excess cost, as a share of the problem's scale times `fineness`.
     """
 
-    def __init__(self, problem: TollProblem, control: Control | None = None) -> None:
+    def __init__(
+        self, problem: TollProblem, control: Control | None = None, fineness: float = 1.0
+    ) -> None:
         self.problem, self.control = problem, control or Control()
         self._toll_weight = problem.network.toll_weight * problem.network.pce
-        self._gap_per_accuracy = problem.scale / problem.untolled.social_cost
+        self._gap_per_accuracy = fineness * problem.scale / problem.untolled.social_cost
         self._area: tuple[Mask, Equilibria] | None = None  # The last, and its solvers.
 
     def assign(

@@ -6,6 +6,9 @@ is smoothed. Accuracies bound an assignment's excess cost, in the unit of values
 
 import numpy as np
 
+# Values closer than this are the same. It is a ten-thousandth of a percentage point.
+SAME_VALUE = 1e-6
+
 # Assignments within a search. A tighter gap is rounding, and a warm start needs few iterations.
 TIGHTEST_GAP, WARM_ITERATIONS = 1e-13, 60
 
@@ -29,6 +32,9 @@ SCREENING_MARGIN = 5.0  # A rough assignment's value seldom errs by more than th
 # The net benefit. With a spread it can exceed the possible saving, and values are measured from
 # this multiple of what marginal-cost tolls bring.
 BENEFIT_HEADROOM = 1.25
+# Where a scheme gains little beside that, tolerances are shares of this multiple of its gain, but
+# are no finer than the second figure.
+GAIN_HEADROOM, LEAST_FINENESS = 4.0, 0.03
 # Its gradient is a difference over a nudge. A smaller one would only see the steps between slices.
 LEAST_NUDGE = 0.01
 NUDGE_ACCURACY = 0.1  # Its value errs with the flows, and not with their square as a blend's does.
@@ -37,11 +43,23 @@ NEW_SITE_COST_SHARE = 0.5
 
 # The search's last polish where there are slices, on as many as score the result.
 REFINING_RHO, REFINING_STAGES, REFINING_EVALUATIONS, REFINING_PRECISION = 8.0, 2, 10, 1e-3
+RUNNERS_UP = 8  # The unlike schemes whose parts are tried again there.
+SINGLE_SITE_PARTS = 4  # The tasks that try single sites there.
 REFINING_SHARE = 0.2  # Of a time limit.
+
+# Screenlines: the pairs between which a cut is sought, the range of the share of all nodes that
+# each side starts with, and how many links it may have, as a multiple of the budget.
+CUT_TRIES, CUT_SIDES, CUT_OVERSHOOT = 60, (0.02, 0.45), 2.0
+CUT_SHARED_FLOW = 0.7  # None is proposed that shares more of its traffic with a better one.
+SCALING_STEPS = 4  # To find the common level of a proposal's prices.
+PLAIN_SHARE = 0.25  # Of a time limit, for the search without slices.
 
 # Building a scheme: it grows past the budget, so that early choices can be undone, by a ratio in
 # each step. Pruning takes smaller steps, since its errors last.
 GROWTH_OVERSHOOT, GROWTH_RATIO, PRUNING_RATIO = 1.5, 1.6, 1.15
+# In later populations, a chain with this little smoothing grows to this multiple of the budget, but
+# by no more than so many sites.
+DEEP_RHO, DEEP_OVERSHOOT, DEEP_SITES = 0.7, 3, 16
 # The model would propose the same sites for ever. So each site's merit gets a lognormal factor of
 # this spread, and each try of a site adds this much to the divisor of its merit.
 SITE_NOISE, SITE_TABU = 0.5, 0.5
@@ -79,6 +97,9 @@ CATCHING_UP_ROUNDS = 5  # A new population needs this many.
 POLISH_RESERVE = 0.15  # The share of a time limit that is kept for the last polish.
 POLISH_GAIN = 1e-3  # What a polish may still take off a rough value.
 NEAR_OPTIMUM = 0.01  # Below this value the system optimum may be within the budget's reach.
+# So many of the weakest sites are tried for saving a gantry. Two sites are in series if over this
+# share of the traffic that one deters would pass the other.
+GANTRY_TRIALS, SERIES_SHARE = 30, 0.5
 TIDY_PATIENCE = 8  # The search for idle tolls ends after so many in a row have proved useful.
 
 # Thinning, for the largest budgets: an L1 charge starts at this weight and grows, slowly at first.
@@ -97,6 +118,7 @@ SPARE_BUDGET = 1.25  # A budget does not bind if it is this multiple of the poin
 # prices of the best two.
 ALTERNATIVE_RHO, SHORTLIST_ACCURACY = 4.0, 1e-3
 ALTERNATIVE_FINALISTS, ALTERNATIVE_STEPS, ALTERNATIVE_ACCURACY = 2, 6, 1e-4
+ADDED_SITES = 10  # Where gantries leave the budget unspent, one task tries so many more sites.
 # The search ends with rounds of such moves, for as long as one gains this much.
 MOVE_ROUNDS, MOVE_GAIN = 3, 5e-4
 
@@ -121,6 +143,7 @@ CUT_PAIRS = 40  # The heaviest pairs, each of another origin, whose unavoidable 
 
 # A cordon's price: a scan starts at this many typical prices, and ends this far above its best.
 SCAN_LOWEST, SCAN_HOPELESS = 0.02, 3.0
+TARIFF_RHOS = (0.5, 8.0)  # Its prices in periods that exchange trips are polished from each.
 # A rough price is sought in strides of this factor, at most so many, and then to this share.
 RESCALE_STRIDE, RESCALE_STRIDES, RESCALE_PRECISION = 1.5, 5, 0.2
 
@@ -129,6 +152,7 @@ BOUNDARY_SHARE_ALONE, BOUNDARY_SHARE_BESIDE_POINTS = 0.9, 0.5
 REDESIGNS = 2  # Under a floor on revenue, at most.
 BOUNDARY_TIE = 1e-4  # Of two values this close, the boundary with fewer crossings wins.
 PER_CROSSING = BOUNDARY_TIE / 10  # Steers the search to the simpler of equal boundaries.
+FAR_MORE_GAIN = 2.0  # A boundary with this multiple of the best one's gain keeps its chain.
 BOUNDARY_RHO = 5.0  # For the gradient from which boundaries are proposed.
 ALIKE_RINGS = 0.7  # The cosine between two rings' effects, above which they lead to one place.
 FIRST_CORDON_ATTEMPTS = 40  # Before the rules are taken to allow no cordon.

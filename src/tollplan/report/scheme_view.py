@@ -22,6 +22,7 @@ from tollplan.results.series import Series
 # The columns of `points` that an older result lacks.
 _LATER_COLUMNS: dict[str, float | str] = {
     "site_share": np.nan, "alternative": "", "alternative_toll": np.nan, "alternative_cost": np.nan,
+    "screenline": "",
 }  # fmt: skip
 
 

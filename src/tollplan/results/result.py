@@ -75,8 +75,9 @@ class Result(Reported):
             links), `revenue`, `benefit_lost` (the `benefit` that dropping this point alone
             would lose, in the unit of `time_saved`; NaN if not computed), `net_benefit_lost`
             (the same of `net_benefit`), `benefit_basis`
-            ("solved", "estimated" or "skipped"), `site_share` (of the schemes that `auto` found
-            within 3% of the best R.E.D., the share that use the site; NaN without five such),
+            ("solved" or "skipped"), `screenline` (a letter that it shares with the points with
+            which it closes a line across the roads, or empty), `site_share` (of the schemes that
+            `auto` found within 3% of its best, the share that use the site; NaN without five such),
             `alternative` and `alternative_toll` (the best other site to put in its place, and its
             price; empty if none does any good), `alternative_cost` (the rise in R.E.D. from that
             move, as a fraction; NaN if not sought).

@@ -210,7 +210,7 @@ class RunOptions(CountOptions, OutputOptions, total=False):
         str,
         Option(
             Choice(("auto", "all", "none")),
-            "How many points' benefits to solve for. With auto, the rest are estimated.",
+            "How many points' benefits to solve for. With auto, a large scheme has blanks.",
             "auto",
             metavar="auto|all|none",
         ),

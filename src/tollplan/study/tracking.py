@@ -117,7 +117,9 @@ class TrackedSearch(Search):
         checkpoint, results = self.tracker.checkpoint, dict[int, Answer]()
 
         if checkpoint is not None:
-            stem = fingerprint([_VERSION, problem.points, repr(self.objective)])
+            stem = fingerprint(
+                [_VERSION, problem.points, repr(self.objective), repr(problem.slices)]
+            )
             keys = [fingerprint([stem, type(task).__name__, task]) for task in tasks]
             for position, task in enumerate(tasks):
                 if (saved := checkpoint.recall(keys[position])) is not None:

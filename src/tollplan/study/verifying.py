@@ -30,14 +30,15 @@ def verify(study: Study, attempts: Iterable[Attempt], rising: bool = False) -> I
         scorer = scorer if scorer.problem is problem else replace(scorer, problem=problem)
         schemes = [solution.prices, *_fallbacks(study, attempt)]
         scheme = scorer.best_of(schemes, goal.budget(problem.points), goal.min_revenue)
-        rank, how = (
-            scorer.rank(scheme, goal.min_revenue),
-            _provenance(study, attempt, scheme.prices),
-        )
+        others = None
+        if goal.method.name == "auto":  # The paper's methods keep their own sites.
+            scheme, others = scorer.improved(scheme, goal.min_revenue)
+        rank = scorer.rank(scheme, goal.min_revenue)
+        how = _provenance(study, attempt, scheme.prices)
         if rising and best is not None and best[0] <= rank:
             result = replace(best[1], stop_reason=solution.stop_reason, seconds=attempt.seconds)
         else:
-            result = _with_boundary(study, attempt, scorer.result(scheme, how))
+            result = _with_boundary(study, attempt, scorer.result(scheme, how, others))
             best = rank, result
         del scheme  # Its solvers are large.
         result = replace(result, max_tolls=goal.max_tolls, max_crossings=goal.max_crossings)

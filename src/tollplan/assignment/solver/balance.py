@@ -73,7 +73,9 @@ def balance(
         if elastic is not None and trips_left > trips_enough and settled:
             ignore = trips_enough / len(origins.trips)
             if blocks is None:
-                trips_left = adjust_trips(graph, origins, routes, arcs, scratch, every, elastic, ignore)
+                trips_left = adjust_trips(
+                    graph, origins, routes, arcs, scratch, every, elastic, ignore
+                )
             else:
                 trips_left = blocks.adjust_trips(elastic, ignore)
         if left <= enough and trips_left <= trips_enough:

@@ -30,7 +30,9 @@ _FEWEST = 3  # For one zone.
 _FINE, _FINE_WORK, _FINE_A_ZONE = (3600, 6000), 2e6, 6
 _FINE_FADES = 3000  # Links.
 _USUAL_NOISE = 0.15  # The error from the draws grows with the noise, so more noise has more slices.
-_COARSE = 500  # For a search. The last stage of the search uses the fine slices.
+_COARSE = 500  # For a search.
+# To refine its prices, and at most half of the fine slices. A small error in a price costs little.
+_REFINING = 1500
 
 
 # A search must not be scored on the draws of noise to which it has fitted its scheme.
@@ -42,6 +44,10 @@ class Slicing(NamedTuple):
 
     per_zone: int = 1  # On average.
     sample: int = _SCORING_SAMPLE  # Each has its own draws of noise.
+
+    @property
+    def is_for_refining(self) -> bool:
+        return self.sample == _REFINING_SAMPLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,21 +94,30 @@ def spreads_of(network: Network) -> Floats:
 
 def fine_slices(network: Network) -> Slicing:
     """The slices of the equilibria that are reported."""
-    affordable, (least, most) = _FINE_WORK / len(network.links), _FINE
-    in_all = (
-        min(affordable, most)
-        if affordable > least
-        else least * min(_FINE_FADES / len(network.links), 1) ** 0.25
-    )
+    least, most = _FINE
+    if network.route_noise:
+        kinds = 1  # All classes and periods have the same draws.
+    else:
+        values = {(group.value_of_time, group.value_of_time_spread) for group in network.classes}
+        kinds = len(values) * len(network.period_weights)
+    affordable = _FINE_WORK / len(network.links)
+    if kinds == 1 and affordable > least:
+        in_all = min(affordable, most)
+    else:
+        in_all = least * min(_FINE_FADES / len(network.links), 1) ** 0.25
+    # Each value of time and period has its steps in other places, so their errors partly cancel.
+    in_all /= kinds**0.5
     in_all *= max(network.route_noise / _USUAL_NOISE, 1.0) ** 1.5
     return Slicing(_a_zone(network, in_all, _FINE_A_ZONE))
 
 
 def refining_slices(network: Network, slices: Slicing) -> Slicing:
-    """Those on which to set a scheme's last prices: as many as score it, but with other draws."""
-    if network.route_noise and slices.sample == _SCORING_SAMPLE:
-        return slices._replace(sample=_REFINING_SAMPLE)
-    return slices
+    """Those on which to set a scheme's last prices. With noise they need draws of their own."""
+    coarse = coarse_slices(network)
+    per_zone = min(slices.per_zone // 2, _a_zone(network, _REFINING, _FINE_A_ZONE))
+    if per_zone <= coarse.per_zone:
+        return coarse
+    return Slicing(per_zone, _REFINING_SAMPLE if network.route_noise else _SCORING_SAMPLE)
 
 
 def coarse_slices(network: Network) -> Slicing:

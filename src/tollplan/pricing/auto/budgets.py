@@ -8,9 +8,9 @@ import numpy as np
 from tollplan.pricing import tuning
 from tollplan.pricing.auto.rounds import Rounds
 from tollplan.pricing.evaluator import Score
-from tollplan.pricing.objectives.base import SAME_VALUE
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Find, Search, Solution
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 def sweep_budgets(

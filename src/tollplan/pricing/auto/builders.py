@@ -16,10 +16,14 @@ class Grown:
 
     prices: Floats
     noise: float
+    is_deep: bool = False  # Whether it grows far, for high tolls that work only together.
 
     def build(self, exchange: Exchange) -> SmoothedScheme:
         fit = exchange.refit(np.maximum(self.prices, exchange.points.lowest))
-        beyond = int(tuning.GROWTH_OVERSHOOT * exchange.evaluator.max_tolls) + 1
+        budget = exchange.evaluator.max_tolls
+        beyond = int(tuning.GROWTH_OVERSHOOT * budget) + 1
+        if self.is_deep:
+            beyond = max(beyond, min(tuning.DEEP_OVERSHOOT * budget, budget + tuning.DEEP_SITES))
         size = exchange.points.count(fit.prices)
         while size < beyond:
             size = min(max(int(size * tuning.GROWTH_RATIO), size + 1, beyond // 8), beyond)

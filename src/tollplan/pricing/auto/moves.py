@@ -1,5 +1,6 @@
 """Draws the tasks of each round."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from tollplan._arrays import Floats
 from tollplan.pricing import tuning
 from tollplan.pricing.auto import builders
 from tollplan.pricing.auto.population import Population
-from tollplan.pricing.auto.tasks import Chain, Finish, MoveSite, Sharpen, Splice
+from tollplan.pricing.auto.tasks import AddSites, Chain, Finish, MoveSite, Sharpen, Splice
 from tollplan.pricing.effort import SearchPlan
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Solution, Task
@@ -23,15 +24,23 @@ class Moves:
     plan: SearchPlan
     random: np.random.Generator
 
-    def starts(self, population: int, start: Floats | None) -> list[Task[Solution]]:
-        """Chains that build from nothing, or half of them from a given scheme."""
-        count, nothing = self.plan.starts, np.zeros(len(self.problem.points))
-        firsts = [nothing if start is None or place % 2 else start for place in range(count)]
+    def starts(self, population: int, given: Sequence[Floats] = ()) -> list[Task[Solution]]:
+        """Chains that build from nothing, or a part of them from `given` schemes, best first."""
+        count = self.plan.starts
+        firsts = [np.zeros(len(self.problem.points))] * count
+        for turn, place in enumerate(range(0, count, self.plan.given_stride) if given else ()):
+            firsts[place] = given[turn % len(given)]
         rhos = self._rhos(count, *tuning.START_RHOS[population % len(tuning.START_RHOS)])
-        chains = zip(firsts, rhos, strict=True)
-        tasks = [self._chain(builders.Grown(prices, noise=0.5), rho) for prices, rho in chains]
+        tasks = []
+        for first, rho in zip(firsts, rhos.tolist(), strict=True):
+            is_deep = population > 0 and rho > tuning.DEEP_RHO
+            tasks.append(self._chain(builders.Grown(first, tuning.SITE_NOISE, is_deep), rho))
+        prices = given[0] if given else self.problem.points.lowest
+        if not (count or self.plan.renewals):
+            if given:  # There is only time to price it.
+                return [self.finish(prices, tuning.ROUGH_POLISH_RHO)]
+            return [self._chain(builders.Grown(prices, noise=0.0), 1.0)]
         if self.plan.renewals and not population:
-            prices = self.problem.points.lowest if start is None else start
             tasks[:1] = [Sharpen(self.max_tolls, prices, self.plan.renewals, self.plan.rough)]
         return tasks
 
@@ -67,6 +76,11 @@ class Moves:
         ranked, count = sites[np.argsort(-strength, kind="stable")], problem.effort.moved_sites
         chosen = dict.fromkeys([*ranked[: count - count // 4], *ranked[::-1][: count // 4]])
         return [MoveSite(self.max_tolls, prices, int(site)) for site in chosen]
+
+    def additions(self, prices: Floats) -> list[Task[Solution]]:
+        """Tries of further sites, if the budget has room for any."""
+        parts = self.plan.width if self.problem.points.count(prices) < self.max_tolls else 0
+        return [AddSites(self.max_tolls, prices, part, parts) for part in range(parts)]
 
     def joined(self, host: Solution, donors: list[Solution]) -> list[Task[Solution]]:
         """A splice of some schemes into one, if there are any."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.pricing import tuning
-from tollplan.pricing.objectives.base import SAME_VALUE
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Solution
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 class Population:

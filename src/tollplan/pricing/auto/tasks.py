@@ -6,18 +6,19 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.pricing import tuning
-from tollplan.pricing.alternatives import best_alternative
+from tollplan.pricing.alternatives import add_sites, best_alternative, best_factor
 from tollplan.pricing.auto.builders import Builder, Grown
 from tollplan.pricing.auto.exchange import Exchange
 from tollplan.pricing.auto.splicing import splice
+from tollplan.pricing.auto.subsets import Subsets
 from tollplan.pricing.auto.thinning import thin_out
 from tollplan.pricing.auto.tidy import drop_idle_tolls
 from tollplan.pricing.effort import Polish, SearchPlan
 from tollplan.pricing.evaluator import Evaluator, SchemeTask
 from tollplan.pricing.levels.descent import Descent, SmoothedScheme
 from tollplan.pricing.levels.polish import polish
-from tollplan.pricing.objectives.base import SAME_VALUE
 from tollplan.pricing.quadratic_model import QuadraticModel, model_around, model_of
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +108,26 @@ class Finish(SchemeTask):
 
 
 @dataclass(frozen=True, eq=False)
+class Appraise(SchemeTask):
+    """Price a proposed scheme roughly: all prices together first, as a screenline needs."""
+
+    prices: Floats
+    polish: Polish
+
+    def work(self, evaluator: Evaluator) -> None:
+        points = evaluator.points
+
+        def scaled(factor: float) -> Floats:
+            return np.clip(factor * self.prices, points.lowest, points.ceiling)
+
+        def value_at(factor: float) -> float:
+            return evaluator.peek(scaled(factor), tuning.SHORTLIST_ACCURACY)
+
+        _, factor = best_factor(value_at, 1.2, tuning.SCALING_STEPS)
+        _polish(evaluator, scaled(factor), tuning.ROUGH_POLISH_RHO, self.polish)
+
+
+@dataclass(frozen=True, eq=False)
 class MoveSite(SchemeTask):
     """Put the best other site in the place of one, as the scoring of a result will."""
 
@@ -116,6 +137,23 @@ class MoveSite(SchemeTask):
     def work(self, evaluator: Evaluator) -> None:
         if (moved := best_alternative(evaluator, self.prices, self.site)) is not None:
             evaluator.value(moved, tuning.ALTERNATIVE_ACCURACY / 10)
+
+
+@dataclass(frozen=True, eq=False)
+class AddSites(SchemeTask):
+    """Spend what is left of the budget. Each of some `parts` tries others of the model's picks."""
+
+    prices: Floats
+    part: int
+    parts: int
+
+    def work(self, evaluator: Evaluator) -> None:
+        accuracy = tuning.SHORTLIST_ACCURACY
+        gradient = evaluator.smoothed(self.prices, tuning.ALTERNATIVE_RHO, accuracy)[1]
+        costs = np.zeros(len(evaluator.site_costs))
+        subsets = Subsets(evaluator, model_of(evaluator.problem), self.prices, gradient, 2.0, costs)
+        picks = subsets.grow(self.parts * tuning.ADDED_SITES, np.ones(len(costs)), 0.0)
+        add_sites(evaluator, self.prices, gradient, picks[self.part :: self.parts])
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +186,7 @@ def _anneal(exchange: Exchange, fit: SmoothedScheme, swaps: int) -> SmoothedSche
             break
         swapped = exchange.swap(fit)
         slack = tuning.SWAP_TEMPERATURE / evaluator.max_tolls * exchange.random.exponential()
+        slack *= evaluator.objective.fineness
         if swapped.value < fit.value * (1 + slack):
             fit = swapped
         if fit.value < best.value:

@@ -7,15 +7,18 @@ from tollplan.pricing import tuning
 from tollplan.pricing.auto.exchange import Exchange
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.descent import Descent
-from tollplan.pricing.levels.dropping import drop_singly
+from tollplan.pricing.levels.dropping import drop_singly, save_gantries
 from tollplan.pricing.levels.polish import polish
-from tollplan.pricing.objectives.base import SAME_VALUE
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 def drop_idle_tolls(evaluator: Evaluator, prices: Floats, curvature: Floats) -> None:
     """Drop points from a valid scheme while its objective stays the same."""
     fully = evaluator.problem.effort.is_tiny
     limit = evaluator.value(prices) + SAME_VALUE
+    if evaluator.has_site_costs:
+        save_gantries(evaluator)
+        limit = evaluator.to_beat + SAME_VALUE
     limit = drop_singly(
         evaluator, curvature, limit, len(evaluator.points) if fully else tuning.TIDY_PATIENCE
     )

@@ -57,7 +57,7 @@ def search_boundaries(
         answers = search.run(problem, chains)
         found = [answer.best for answer in answers]
         trials += [trial for own in found for trial in own]
-        leaders = ranking.shortlist([min(own, key=ranking.score) for own in found], width)
+        leaders = ranking.leaders([min(own, key=ranking.score) for own in found], width)
         keys = [key for answer in answers for key in answer.tried]
         tried, best = np.union1d(tried, np.array(keys, dtype=np.int64)), ranking.winner(trials)
         history.append(

@@ -37,7 +37,8 @@ class RankRings:
         )
         with suppress(Stopped):
             rings = {key_of(inside): inside for inside in self._rings(problem, control)}
-            best = _ranked(evaluator, list(rings.values()))[: self.count]
+            ranked = _ranked(evaluator, list(rings.values()))
+            best = sorted(ranked, key=evaluator.is_idle)[: self.count]
             trials += map(evaluator.unpriced, best)
         return BoundaryTrials(tuple(trials))
 

@@ -14,6 +14,7 @@ from tollplan._arrays import Floats
 from tollplan.pricing import tuning
 from tollplan.pricing.effort import Scanning
 from tollplan.pricing.evaluator import Evaluator, SchemeTask
+from tollplan.pricing.levels.given import PolishFrom
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Find, Search, Solution
 
@@ -24,9 +25,16 @@ def with_price_scans(find: Find, problem: TollProblem, max_tolls: int, search: S
     """Scan the cordons' prices, let a method set all prices from there, and scan again."""
     start = problem.points.lowest if search.start is None else search.start
     (scanned,) = search.run(problem, [Scan(max_tolls, start)])
-    if search.control.stopped() or problem.points.price_map.site_count == 1:
+    if search.control.stopped():
         return scanned
-    found = find(problem, max_tolls, replace(search, start=scanned.prices))
+    if problem.points.price_map.site_count > 1:
+        found = find(problem, max_tolls, replace(search, start=scanned.prices))
+    elif problem.network.shift_sensitivity and len(problem.points) > 1:
+        # Where trips shift, a rise in one period's price may lose although a rise in all gains.
+        tasks = [PolishFrom(max_tolls, scanned.prices, rho) for rho in tuning.TARIFF_RHOS]
+        found = search.best_of(problem, search.run(problem, tasks))
+    else:
+        return scanned
     found = found if found.objective <= scanned.objective else scanned
     (again,) = search.run(problem, [Scan(max_tolls, found.prices)])
     return found.moved_to(search.best_of(problem, [found, again]))

@@ -20,6 +20,8 @@ from tollplan.pricing.points import TollPoints
 from tollplan.pricing.price_map import PriceMap
 from tollplan.pricing.problem import TollProblem
 
+_IDLE_COST = 1000.0  # Far above that of any other.
+
 
 @dataclass(frozen=True, eq=False)
 class BoundaryTrial:
@@ -32,6 +34,7 @@ class BoundaryTrial:
     crossings: int
     gantries: int
     revenue: float = 0.0
+    is_idle: bool = False  # Whether nobody would pay it, as round a zone that has no trips.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +53,31 @@ class BoundaryRanking:
         self.slots = len(problem.points.price_map.site_prices)
         self.untolled = objective.untolled(problem)
         self.gantry_value = objective.gantry_value(problem)
+        flow = problem.untolled.link_flow.reshape(-1, len(problem.network.links)).sum(axis=0)
+        self._has_traffic = flow > 1e-9 * flow.max()  # Less is the solver's rounding.
 
     def unpriced(self, inside: Mask) -> BoundaryTrial:
         """A boundary that charges nothing yet."""
         return self._trial(inside, np.zeros(self.slots), self.untolled)
 
+    def is_idle(self, inside: Mask) -> bool:
+        """Whether a boundary charges none of today's traffic, so that no price could do anything."""
+        design, is_used = self.design, self._has_traffic[self.design.link]
+        if design.charge == "area":
+            return not is_used[inside[design.tail] | inside[design.head]].any()
+        return not is_used[design.charged(inside)].any()
+
     def _trial(self, inside: Mask, prices: Floats, scheme: Candidate) -> BoundaryTrial:
         counts = self.design.crossings(inside), self.design.gantries(inside)
         figures = scheme.objective, scheme.excess_delay, *counts, scheme.revenue
-        return BoundaryTrial(inside, prices, *figures)
+        return BoundaryTrial(inside, prices, *figures, self.is_idle(inside))
 
     def cost(self, trial: BoundaryTrial) -> float:
-        """What the design minimises: the value with the cost of the gantries."""
-        return trial.value + self.gantry_value * trial.gantries
+        """What the design minimises: the value with the cost of the gantries.
+
+        An idle boundary is the cheapest to build, and would end a search before any other pays.
+        """
+        return trial.value + self.gantry_value * trial.gantries + _IDLE_COST * trial.is_idle
 
     def score(self, trial: BoundaryTrial) -> float:
         """What its search minimises: the same, with a slight preference for few crossings."""
@@ -81,6 +96,19 @@ class BoundaryRanking:
         for trial in [self.winner(ranked), *ranked] if ranked else ():
             distinct.setdefault(key_of(trial.inside), trial)
         return list(distinct.values())[:count]
+
+    def leaders(self, trials: list[BoundaryTrial], count: int) -> list[BoundaryTrial]:
+        """Those to go on from, best first.
+
+        A large boundary pays for its gantries only once it is improved. So if one gains far more
+        than the best before that cost, it comes second.
+        """
+        ranked = self.shortlist(trials, count)
+        largest = min(ranked, key=lambda trial: trial.value)
+        gains = [self.untolled.objective - trial.value for trial in (ranked[0], largest)]
+        if largest is not ranked[0] and gains[1] > tuning.FAR_MORE_GAIN * gains[0]:
+            return [ranked[0], largest, *(trial for trial in ranked[1:] if trial is not largest)]
+        return ranked
 
 
 class BoundaryEvaluator(BoundaryRanking):

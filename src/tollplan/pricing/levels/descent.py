@@ -15,7 +15,7 @@ from tollplan._arrays import Floats, Ints, Mask
 from tollplan.pricing import tuning
 from tollplan.pricing.effort import FINE_ACCURACY
 from tollplan.pricing.evaluator import Evaluator
-from tollplan.pricing.objectives.base import SAME_VALUE
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,7 @@ class Descent:
     ) -> None:
         self.evaluator, self.curvature = evaluator, curvature
         self.rho, self.tolerance, self.accuracy = rho, tolerance, accuracy
+        self._least_gain = tolerance * evaluator.objective.fineness
         self.share = evaluator.problem.smoothed_share(rho)
         self._size = min(evaluator.to_beat, 1.0) * self.share
         self._boldness = 0.5  # The share of the model's own step that has been working.
@@ -106,7 +107,7 @@ class Descent:
             )
             self._memory.append((change, ahead.gradient - fit.gradient))
             fit = ahead
-            if len(gains) >= 3 and sum(gains[-3:]) < self.tolerance * fit.value:
+            if len(gains) >= 3 and sum(gains[-3:]) < self._least_gain * fit.value:
                 break
         return fit
 
@@ -124,7 +125,7 @@ class Descent:
     def _search_line(self, fit: SmoothedScheme, box: _Box, step: Floats) -> SmoothedScheme | None:
         """Backtrack along the projected step. None if nothing worth having is left."""
         level, slope = fit.prices[box.free], fit.gradient[box.free] + box.charge
-        negligible = 1e-3 * self.tolerance * max(fit.value, SAME_VALUE / 10)
+        negligible = 1e-3 * self._least_gain * max(fit.value, SAME_VALUE / 10)
         untried_model = not self._memory
         while self._evaluations_left > 0 and -(step @ slope) > negligible:
             prices = fit.prices.copy()

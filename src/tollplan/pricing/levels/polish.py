@@ -7,7 +7,7 @@ from tollplan.pricing.effort import Polish
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.descent import Descent
 from tollplan.pricing.levels.rounding import round_prices
-from tollplan.pricing.objectives.base import SAME_VALUE
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 def polish(
@@ -29,6 +29,7 @@ def polish(
     evaluations, precision = plan.evaluations, plan.precision
     prices = np.clip(prices, points.lowest, points.ceiling)
     best, least = prices, np.inf
+    negligible = precision * evaluator.objective.fineness
     for _ in range(plan.stages):
         descent = Descent(evaluator, curvature, rho, min(precision, 3e-3), plan.accuracy)
         fit = descent.run(descent.at(prices), free, evaluations)
@@ -37,11 +38,16 @@ def polish(
         gain = least - value
         if gain > 0:
             best, least = prices, value
-        if value < SAME_VALUE / 10 or value - fit.value < precision * value:
+        if value < SAME_VALUE / 10 or value - fit.value < negligible * value:
             break
-        if rho >= 100 and gain < 3 * precision * value and precision > SAME_VALUE:
+        if rho >= 100 and gain < 3 * negligible * value and precision > SAME_VALUE:
             break
         rho *= 5
+    if points.least_price and (evaluator.problem.effort.is_sliced or not plan.rounds):
+        # Slices smooth the objective, so the nearest allowed prices are often as good as any.
+        loss = evaluator.value(points.snap(best), max(precision * least, 1e-6) / 30) - least
+        if not plan.rounds or loss < negligible * least:
+            return
     if points.least_price:
         is_repeat = rounded is not None and np.array_equal(points.snap(best), rounded)
         in_stages = evaluator.problem.effort.rounds_again or not is_repeat

@@ -6,7 +6,7 @@ from tollplan._arrays import Floats, Ints
 from tollplan.pricing import tuning
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.descent import Descent
-from tollplan.pricing.objectives.base import SAME_VALUE
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 def round_prices(

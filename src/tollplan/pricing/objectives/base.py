@@ -13,9 +13,6 @@ from tollplan.pricing.objectives.penalty import RevenuePenalty
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.traffic import Flows, Traffic
 
-# Values closer than this are the same. It is a ten-thousandth of a percentage point.
-SAME_VALUE = 1e-6
-
 # Takes prices, ρ and an accuracy. Gives ψ, the smoothed objective, and its gradient by price.
 Smoothing = Callable[[Floats, float, float], tuple[float, Floats]]
 
@@ -46,6 +43,7 @@ class Objective(ABC):
     favours_first_best: ClassVar[bool] = False
     name: ClassVar[str]
     gantry_cost: float = 0.0  # In time, for the modelled demand.
+    fineness: float = 1.0  # A factor on every tolerance of a search. See `focused_on`.
 
     @abstractmethod
     def value(self, problem: TollProblem, prices: Floats, flows: Flows) -> float:
@@ -66,6 +64,14 @@ class Objective(ABC):
     def site_costs(self, problem: TollProblem) -> Floats:
         """By site: about how much the value jumps when the site gets any price above 0."""
         return np.zeros(problem.points.price_map.site_count)
+
+    def focused_on(self, problem: TollProblem, scheme: Candidate) -> "Objective":
+        """The same values, with tolerances that are fine enough to improve a scheme."""
+        return self
+
+    def for_plain_problem(self) -> "Objective":
+        """A stand-in that ψ can smooth, for the search that proposes schemes without slices."""
+        return self
 
     def for_boundaries(self, charge: str) -> "Objective":
         """The objective where each link has a price, and all of them together are one cordon."""

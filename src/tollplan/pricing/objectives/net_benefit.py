@@ -9,7 +9,7 @@ from tollplan._arrays import Floats, Mask
 from tollplan.network.cordons import crossing_links
 from tollplan.network.model import Network
 from tollplan.pricing import tuning
-from tollplan.pricing.objectives.base import Objective, Smoothing
+from tollplan.pricing.objectives.base import Candidate, Objective, Smoothing
 from tollplan.pricing.objectives.blending import Blending
 from tollplan.pricing.objectives.penalty import RevenuePenalty
 from tollplan.pricing.problem import TollProblem
@@ -86,6 +86,15 @@ class NetBenefit(Objective):
         costs = self.collection_cost / self.money_per_time * passages
         costs += self.gantry_cost * points.site_gantries
         return np.asarray(costs / problem.scale)
+
+    def focused_on(self, problem: TollProblem, scheme: Candidate) -> "NetBenefit":
+        """A few points may gain a hundredth of what tolls everywhere would, and still be worth it."""
+        gain = self.ceiling - scheme.objective + self._gantries_value(problem, scheme.prices)
+        share = tuning.GAIN_HEADROOM * gain / max(scheme.objective, _LEAST_VALUE)
+        return replace(self, fineness=min(max(share, tuning.LEAST_FINENESS), 1.0))
+
+    def for_plain_problem(self) -> "NetBenefit":
+        return replace(self, is_uniform=True, ceiling=1.0)
 
     def for_boundaries(self, charge: str) -> "NetBenefit":
         return replace(self, boundary_charge=charge)

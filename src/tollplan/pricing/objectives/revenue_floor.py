@@ -39,6 +39,9 @@ class RevenueFloor(Objective):
     def site_costs(self, problem: TollProblem) -> Floats:
         return self.inner.site_costs(problem) / self._divisor
 
+    def for_plain_problem(self) -> "RevenueFloor":
+        return replace(self, inner=self.inner.for_plain_problem())
+
     def gantry_value(self, problem: TollProblem) -> float:
         return self.inner.gantry_value(problem) / self._divisor
 

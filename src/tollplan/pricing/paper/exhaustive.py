@@ -12,11 +12,11 @@ from tollplan.pricing.curvature import overall_curvature
 from tollplan.pricing.effort import Effort
 from tollplan.pricing.evaluator import Evaluator, SchemeTask
 from tollplan.pricing.levels.rounding import round_prices
-from tollplan.pricing.objectives.base import SAME_VALUE
 from tollplan.pricing.paper.powell import powell
 from tollplan.pricing.points import TollPoints
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Search, Solution
+from tollplan.pricing.tuning import SAME_VALUE
 
 _LEVELS = (1, 12, 6, 4, 3, 2)  # How many prices the grid has, by the size of the set.
 _POWELL_EVALUATIONS = 60  # For each point of a set.

@@ -9,13 +9,14 @@ from tollplan._control import Control, Stopped
 from tollplan.errors import InputError
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.polish import polish
-from tollplan.pricing.objectives.base import SAME_VALUE, Objective
+from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.paper.algorithms import Algorithms
 from tollplan.pricing.paper.parameters import PbcdParameters
 from tollplan.pricing.paper.portfolio import Start, capped, portfolio
 from tollplan.pricing.paper.powell import powell_levels
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.search import Search, Solution
+from tollplan.pricing.tuning import SAME_VALUE
 
 _DEFAULTS = PbcdParameters()
 _RUNS_PER_ROUND = 4

@@ -12,8 +12,8 @@ import numpy as np
 from tollplan.pricing import tuning
 from tollplan.pricing.objectives.revenue_floor import RevenueFloor
 from tollplan.pricing.problem import TollProblem
-from tollplan.pricing.revenue.cuts import unavoidable_prices
 from tollplan.pricing.revenue.meeting import FloorSolution, MeetFloor
+from tollplan.pricing.revenue.unavoidable import unavoidable_prices
 from tollplan.pricing.search import NOT_REACHED, UNFINISHED, Find, Search, Solution
 
 

@@ -10,13 +10,14 @@ from tollplan._control import Control, Stopped
 from tollplan.pricing import tuning
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.levels.polish import polish
-from tollplan.pricing.objectives.base import SAME_VALUE, Candidate, Objective
+from tollplan.pricing.objectives.base import Candidate, Objective
 from tollplan.pricing.objectives.penalty import RevenuePenalty
 from tollplan.pricing.objectives.revenue_floor import RevenueFloor
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.quadratic_model import model_of
 from tollplan.pricing.search import Solution
 from tollplan.pricing.traffic import Traffic
+from tollplan.pricing.tuning import SAME_VALUE
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,7 +66,7 @@ class _Meeting:
     def descend(self, trial: Candidate) -> None:
         """Polish under a penalty, which learns from each shortfall."""
         problem, points = self.problem, self.problem.points
-        free, curvature = points.support(trial.prices), model_of(problem.coarse).curvature
+        free, curvature = points.support(trial.prices), model_of(problem).curvature
         multiplier, stiffer, before = self.penalty.multiplier, 1.0, np.inf
         trial = self._scaled_up(trial, self.aim / tuning.FLOOR_STRIDE)
         for stage in range(tuning.FLOOR_STAGES):

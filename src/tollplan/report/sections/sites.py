@@ -13,7 +13,7 @@ from tollplan.report.page_tables import (
     number_column,
     place_column,
 )
-from tollplan.report.places import Place
+from tollplan.report.places import BOUNDS, Place
 from tollplan.report.scheme_view import Scheme
 from tollplan.report.sections.cordon_effects import charge_text
 from tollplan.results.labels import seeks_net_benefit
@@ -37,6 +37,22 @@ def sought(scheme: Scheme) -> str:
     elif scheme.option("target_red") is not None:
         aim = "the fewest toll points that reach a target for the saving in travel"
     return f"The search sought {aim}, which counts everyone’s minute alike."
+
+
+def screenlines(scheme: Scheme) -> list[str]:
+    """A sentence for each set of points that only work together."""
+    sentences = []
+    for letter, sites in scheme.sites.query("screenline != ''").groupby("screenline"):
+        bounds = {
+            scheme.places.bounds[row] for site in sites.index for row in scheme.site_links[site]
+        }
+        heading = f"{BOUNDS[bounds.pop()]} " if len(bounds) == 1 and min(bounds) >= 0 else ""
+        names = ", ".join(scheme.site_places[site].name for site in sites.index)
+        sentences.append(
+            f"Screenline {letter} is a line of {len(sites)} {heading}toll points: {names}. "
+            "They only work together, since drivers would avoid any one by taking another."
+        )
+    return sentences
 
 
 def tariff(scheme: Scheme) -> PageTable | None:
@@ -163,10 +179,14 @@ def _out_of(scheme: Scheme) -> str:
 
 
 def _names(scheme: Scheme) -> PageColumn:
-    places = [
-        place._replace(detail=", ".join(filter(None, [place.detail, "required" * required])))
-        for place, required in zip(scheme.site_places, scheme.sites["required"], strict=True)
-    ]
+    places = []
+    for place, site in zip(scheme.site_places, scheme.sites.to_dict("records"), strict=True):
+        details = [place.detail] if place.detail else []
+        if site["screenline"]:
+            details.append(f"screenline {site['screenline']}")
+        if site["required"]:
+            details.append("required")
+        places.append(place._replace(detail=", ".join(details)))
     return place_column("Toll point", places)
 
 

@@ -1,7 +1,7 @@
 """The benefit that a scheme would lose without each of its points, the other prices unchanged.
 
 Each figure takes a warm assignment. A large scheme or network gets a fixed amount of work, so that
-the table costs little beside the search and is the same on every machine. The rest are estimated.
+the table costs little beside the search and is the same on every machine. The rest stay blank.
 """
 
 import time
@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from tollplan._arrays import Floats, Ints, Labels
+from tollplan._arrays import Floats, Labels
 from tollplan._control import Control
 from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.periods import Equilibria, period_flows
@@ -25,13 +25,12 @@ from tollplan.runs.workers import Workers
 
 # A looser gap saves little time, and errs by more than the benefit of a minor point.
 _GAP = 1e-8
+# In slices, these err far less than the slices do: for the worth of a point, and for a curve.
+_SLICED_GAP, SLICED_CURVE_GAP = 1e-6, 1e-5
 # In origins × links, summed over assignments: a few seconds of one core.
 _WORK = 2.5e8
 _LEAST_WORK_PER_SOLVE = 1e5
-# Smaller batches estimate hardly better.
-_BATCH = 25
-# Of a scheme that is too large to solve for every point, people read only the head of the table.
-_LEADERS = 30
+_SLICED_WORK = 2  # A search in slices takes longer too.
 # A time limit may be overrun by this share, or by a second, for the sake of the table.
 _OVERRUN = 0.1
 
@@ -66,18 +65,33 @@ class Verified:
         return [_LinkedPeriod(*part, *day, period) for period, part in enumerate(parts)]
 
     def varied(
-        self, problem: TollProblem, prices: Floats, figures: Figures, control: Control
+        self,
+        problem: TollProblem,
+        prices: Floats,
+        figures: Figures,
+        control: Control,
+        sliced_gap: float = _SLICED_GAP,
     ) -> tuple[Floats, Flows] | None:
         """Some figures under other prices, and the flows. None if those did not converge."""
-        flows = self.under(problem, prices, control)
+        flows = self.under(problem, prices, control, sliced_gap)
         return (figures(problem, prices, flows), flows) if flows.converged else None
 
-    def under(self, problem: TollProblem, prices: Floats, control: Control) -> Flows:
+    def under(
+        self,
+        problem: TollProblem,
+        prices: Floats,
+        control: Control,
+        sliced_gap: float = _SLICED_GAP,
+    ) -> Flows:
         """The equilibrium under other prices, tight enough to compare with this one."""
         if not prices.any():
             return problem.untolled
-        solvers, gap = self.solvers.copy(control.threads), max(_GAP, problem.verify_gap)
-        return solvers.solve(problem.points.link_tolls(prices), gap=gap, stop=control.stopped)
+        return self.solvers.copy(control.threads).solve(
+            problem.points.link_tolls(prices),
+            gap=sliced_gap if problem.network.has_slices else _GAP,
+            certify=False,
+            stop=control.stopped,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +103,17 @@ class _LinkedPeriod(Verified):
     period: int
 
     def varied(
-        self, problem: TollProblem, prices: Floats, figures: Figures, control: Control
+        self,
+        problem: TollProblem,
+        prices: Floats,
+        figures: Figures,
+        control: Control,
+        sliced_gap: float = _SLICED_GAP,
     ) -> tuple[Floats, Flows] | None:
         day, whole = self.day, self.day_problem
         changed = day.prices.reshape(-1, len(prices)).copy()
         changed[self.period] = prices
-        if (found := day.varied(whole, changed.ravel(), figures, control)) is None:
+        if (found := day.varied(whole, changed.ravel(), figures, control, sliced_gap)) is None:
             return None
         rise = found[0] - figures(whole, day.prices, day.flows)
         own = figures(problem, self.prices, self.flows) + rise / day.solvers.weights[self.period]
@@ -132,7 +151,8 @@ class ScoringBudget:
     def assignments(self, network: Network, slices: Slicing) -> float:
         """How many warm assignments that is."""
         size = len(network.zones) * len(network.classes) * len(network.links) * slices.per_zone
-        return float(np.ceil(self.work / max(size, _LEAST_WORK_PER_SOLVE)))
+        work = self.work * (_SLICED_WORK if slices.per_zone > 1 else 1)
+        return float(np.ceil(work / max(size, _LEAST_WORK_PER_SOLVE)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,58 +179,35 @@ def benefits_lost(
     control = replace(budget.control, side_by_side=problem.effort.side_by_side)
     if budget.seconds is not None:
         control = replace(control, deadline=time.monotonic() + budget.seconds)
-    batches = _batches(problem, scheme, budget)
+    flow = problem.points.sum_links(np.maximum(scheme.flows.link_flow, problem.untolled.link_flow))
+    ranked = np.argsort(-scheme.prices * flow, kind="stable")
+    count = min(budget.assignments(problem.network, problem.slices), charged.sum())
+    points = ranked[charged[ranked]][: int(count)].tolist()
 
     def figures(problem: TollProblem, prices: Floats, flows: Flows) -> Floats:
         net = net_benefit(problem, flows, collection_cost, problem.points.collected(prices))
         return np.array([objective.benefit(problem, prices, flows), net])
 
-    answers = dict(Workers().map(partial(_drop, figures), (problem, scheme), batches, control))
-    for position, batch in enumerate(batches):
-        if answers[position] is not None:
-            lost[:, batch] = answers[position]
-            basis[batch] = "solved" if len(batch) == 1 else "estimated"
-    return Benefits(lost[0], lost[1], basis, _notes(basis, int(charged.sum())))
-
-
-def _batches(problem: TollProblem, scheme: Verified, budget: ScoringBudget) -> list[Ints]:
-    """The sets of points to drop: batches that cover all, if need be, then single points."""
-    charged = np.flatnonzero((scheme.prices > 0) & ~problem.points.is_cordon)
-    flow = problem.points.sum_links(np.maximum(scheme.flows.link_flow, problem.untolled.link_flow))
-    ranked = charged[np.argsort(-(scheme.prices * flow)[charged], kind="stable")]
-    solves = budget.assignments(problem.network, problem.slices)
-    batches = []
-    if solves and len(ranked) > 1 and (solves < len(ranked) or budget.seconds is not None):
-        batches = np.array_split(ranked, int(min(solves, np.ceil(len(ranked) / _BATCH))))
-    singles = len(ranked) if solves >= len(ranked) else min(solves - len(batches), _LEADERS)
-    return batches + list(ranked[: int(singles), None])
+    for position, loss in Workers().map(
+        partial(_drop, figures), (problem, scheme), points, control
+    ):
+        if loss is not None:
+            lost[:, points[position]] = loss
+            basis[points[position]] = "solved"
+    skipped = int((basis == "skipped").sum())
+    note = Message.of("benefit_lost_skipped", count=skipped, points=int(charged.sum()))
+    return Benefits(lost[0], lost[1], basis, (note,) if skipped else ())
 
 
 def _drop(
-    figures: Figures,
-    shared: tuple[TollProblem, Verified],
-    batch: Ints,
-    control: Control,
+    figures: Figures, shared: tuple[TollProblem, Verified], point: int, control: Control
 ) -> Floats | None:
-    """The loss from dropping a batch of points, shared out among them."""
+    """The loss from dropping one point."""
     problem, scheme = shared
     if control.stopped():
         return None
     prices = scheme.prices.copy()
-    prices[batch] = 0.0
+    prices[point] = 0.0
     if (found := scheme.varied(problem, prices, figures, control)) is None:
         return None
-    without, flows = found
-    # Near its best price, a point's loss is in proportion to the price times the flow it diverts.
-    diverted = problem.points.sum_links(flows.link_flow - scheme.flows.link_flow)
-    weight = np.abs(scheme.prices * diverted)[batch]
-    shares = weight / weight.sum() if weight.any() else np.full(len(batch), 1 / len(batch))
-    return np.outer(figures(problem, scheme.prices, scheme.flows) - without, shares)
-
-
-def _notes(basis: Labels, charged: int) -> tuple[Message, ...]:
-    return tuple(
-        Message.of(f"benefit_lost_{name}", count=count, points=charged)
-        for name in ("estimated", "skipped")
-        if (count := int((basis == name).sum()))
-    )
+    return np.asarray(figures(problem, scheme.prices, scheme.flows) - found[0])

@@ -26,9 +26,11 @@ from tollplan.results.scoring.notes import notes
 from tollplan.results.scoring.period import PeriodScorer
 from tollplan.results.scoring.price_curve import gantries_by_row, with_annual_curve
 from tollplan.results.scoring.scheme_warnings import scheme_warnings
-from tollplan.results.scoring.site_moves import alternatives, better_site
+from tollplan.results.scoring.screenlines import screenline_names
+from tollplan.results.scoring.site_moves import Alternatives, alternatives
 from tollplan.results.scoring.site_worth import costly_toll_warning, key_site_warning
 
+_MOST_MOVES = 4  # Each is followed by a new search for alternatives.
 _TRACED_POINTS = 30  # Each takes a pass over all routes, and a row for each zone.
 
 
@@ -119,29 +121,39 @@ class Scorer:
                 on_curve = gantries_by_row(problem, scheme.prices, day.price_curve)
         return with_annual_curve(for_a_year(day, self.terms), self.terms, on_curve)
 
-    def result(self, scheme: Verified, provenance: Provenance) -> Result:
-        """Everything that is reported of a scheme."""
+    def improved(self, scheme: Verified, floor: float) -> tuple[Verified, Alternatives]:
+        """The scheme after the moves of single sites that make it better, and its alternatives."""
+        others = alternatives(self.problem, self.objective, scheme, self.budget)
+        for _ in range(_MOST_MOVES):
+            if (move := others.best(floor)) is None or self.budget.control.stopped():
+                break
+            moved = self.verify(move.scheme.prices)
+            if self.rank(moved, floor) >= self.rank(scheme, floor):
+                break
+            scheme = moved
+            others = alternatives(self.problem, self.objective, scheme, self.budget)
+        return scheme, others
+
+    def result(
+        self, scheme: Verified, provenance: Provenance, others: Alternatives | None = None
+    ) -> Result:
+        """Everything that is reported of a scheme. `others` are its alternatives, if known."""
         problem, result = self.problem, self.figures(scheme)
         price_map, sites = problem.points.price_map, self._toll_sites(scheme.prices)
-        merit = np.zeros(price_map.site_count)
-        by_period = result.points["benefit_lost"].fillna(0.0).to_numpy()
-        weights = problem.network.period_weights
-        merit[sites] = weights @ by_period.reshape(price_map.periods, len(sites))
-        others = alternatives(problem, self.objective, scheme, merit, self.budget)
+        others = others or alternatives(problem, self.objective, scheme, self.budget)
         has_enough = provenance.details.get("near_best_schemes", 0) >= FEWEST_NEAR_BEST
         share = provenance.site_share if has_enough else None
         chose_sites = provenance.method not in ("given", "levels")
         floor = self.setting.options.get("min_revenue") or 0.0
         sureness = {
             "site_share": np.full(len(problem.points), np.nan) if share is None else share,
-            "alternative": others.name,
-            "alternative_toll": others.toll,
-            "alternative_cost": others.cost,
+            **others.columns(),
         }
         columns = {
             name: price_map.by_period(by_point)[:, sites].ravel()
             for name, by_point in sureness.items()
         }
+        columns["screenline"] = np.tile(screenline_names(problem, sites), price_map.periods)
         result = replace(
             result,
             seconds=provenance.seconds,
@@ -160,7 +172,7 @@ class Scorer:
                     else costly_toll_warning(problem, self.terms, scheme, result, sites)
                 ),
                 *provenance.warnings,
-                *(better_site(problem, others, floor) if chose_sites else ()),
+                *(others.warnings(floor) if chose_sites else ()),
                 *messages_of(result),
                 *others.notes,
                 *notes(problem, self._counts_costs),
