@@ -151,10 +151,13 @@ REFUSALS = [
         "--minimum-tolls --min-toll",
         "--minimum-tolls cannot honour a minimum toll or a price step",
     ),
-    Refusal(
-        "elastic trips need each direction's own marginal cost",
-        "--minimum-tolls --two-way --elasticity",
-        "no prices on these candidates",
+    *(
+        Refusal(
+            "elastic trips need their own marginal cost on every link",
+            f"--minimum-tolls {rule} --elasticity",
+            "no prices on these candidates",
+        )
+        for rule in ("--two-way", "--link-types")
     ),
     Refusal(
         "the optimal prices are those of one period",

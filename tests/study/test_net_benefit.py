@@ -128,7 +128,7 @@ def test_the_objective_is_the_appraisals_figure(spread):
 )
 def test_the_gradients_match_finite_differences(seeks_net, spread, floor, monkeypatch):
     # Both sides take very small steps, which would see the jumps between the usual slices.
-    monkeypatch.setattr(slices, "_FINE", (3600, 24_000))
+    monkeypatch.setattr(slices, "_FINE", (48_000, 48_000))
     problem = problem_of(mixed_town(spread))
     traffic, random = Traffic(problem), np.random.default_rng(1)
     prices = (0.2 + random.random(len(problem.points))) * (problem.marginal_prices + 0.05) / 2

@@ -255,3 +255,28 @@ def test_the_search_finds_the_best_tariff_of_a_grid(day, objective):
         best * [a, b] + [0, c] for a in (0.7, 1, 1.4) for b, c in ((0.7, 0), (1, 0), (1.4, 0.1))
     ]
     assert result.social_cost <= min(cost(*prices) for prices in grid) * (1 + 1e-9)
+
+
+@pytest.mark.slow
+def test_a_cordons_prices_rise_together_where_trips_shift(data):
+    """Neither period's price can rise alone, because its trips would move to the other."""
+    periods = [{"name": "peak"}, {"name": "shoulder", "scale": 0.85}]
+    reading = {"time_unit": "minutes", "shift_sensitivity": 0.05, "elasticity": 0.3}
+    network = tollplan.read(data / "tntp" / "SiouxFalls", periods=periods, **reading)
+    cordon = [10, 15, 17, 19, 22]
+    found = tollplan.solve(network, cordon=cordon, point_benefits="none")
+    best_of_a_grid = pd.DataFrame(
+        [(node, *tariff) for node in cordon for tariff in (("peak", 8.5), ("shoulder", 5.4))],
+        columns=["node_id", "period", "price"],
+    )
+    given = tollplan.evaluate(network, cordon=best_of_a_grid, point_benefits="none")
+    assert found.benefit > 0.999 * given.benefit
+
+
+def test_a_wide_spread_settles_in_few_iterations():
+    """To those who value time least, this charge weighs many hours."""
+    periods = [{"name": "peak"}, {"name": "late", "scale": 0.5}]
+    reading = {"time_unit": "minutes", "shift_sensitivity": 0.05, "elasticity": 0.3}
+    network = tollplan.read("example:hearn", periods=periods, value_of_time_spread=1.5, **reading)
+    result = tollplan.assign(network, tolls=dict.fromkeys([1, 2, 3, 4], 5.0), max_iterations=50)
+    assert result.converged

@@ -74,7 +74,8 @@ def _cuts(problem: TollProblem, most: int, random: np.random.Generator) -> list[
         to_end = csgraph.dijkstra(graph.T, indices=end)[roads]
         is_reached = np.isfinite(from_origin + to_end)
         order = roads[is_reached][np.argsort(from_origin[is_reached] - to_end[is_reached])]
-        shares = np.exp(random.uniform(*np.log(tuning.CUT_SIDES), size=2))
+        least, greatest = tuning.CUT_SIDES
+        shares = least * (greatest / least) ** random.random(2)
         near, far = np.maximum((shares * len(order)).astype(int), 1)
         if near + far <= len(order):
             cut = least_cut(problem, is_road, order[:near], order[-far:], most)

@@ -209,3 +209,12 @@ def test_without_time_the_cordon_still_obeys_the_rules(elastic):
     result = tollplan.solve(elastic, **QUICK, around=["c"], time_limit=1e-6)
     assert result.stop_reason == "time_limit"
     assert nodes(result) in ({"c", "C"}, {"c", "C", "d"})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_boundary_that_nobody_crosses_is_no_answer(seed):
+    """The trips pass nodes 1 to 4. Round the others, a cordon is cheapest, and does nothing."""
+    ends = [(0, 1), (0, 1), (1, 2), (1, 2), (2, 3), (2, 3), (3, 4), (3, 5), (5, 0), (0, 5)]
+    network = replace(network_of(ends, [(0, 3, 4)]), elasticity=0.5)
+    result = tollplan.solve(network, **QUICK, annual_factor=1, point_cost=1e6, seed=seed)
+    assert set(result.cordons[0]["nodes"]) & {2, 3, 4}

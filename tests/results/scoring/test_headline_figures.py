@@ -76,12 +76,19 @@ def test_a_design_pays_for_gantries_and_not_for_crossings(street_grid):
     assert (result.cordons[0]["nodes"], result.crossings, result.gantries) == (["Z"], 3, 1)
 
 
-def test_a_short_search_takes_the_moves_that_scoring_would_find(monkeypatch):
+def test_a_result_takes_the_better_sites_that_scoring_finds(monkeypatch):
     city, options = tollplan.read("example:city:200"), {"max_tolls": 3, "effort": 0.001}
-    moved = tollplan.solve(city, point_benefits="none", **options)
     monkeypatch.setattr(Effort, "moved_sites", 0)
-    stuck = tollplan.solve(city, **options)
-    gain = -stuck.points["alternative_cost"].min()
-    assert gain > 0.01
-    assert "better_site_found" in [message["code"] for message in stuck.messages]
-    assert moved.relative_excess_delay <= stuck.relative_excess_delay - gain
+    stuck = tollplan.solve(city, point_benefits="none", **options)
+    scored = tollplan.solve(city, **options)
+    assert scored.relative_excess_delay < stuck.relative_excess_delay - 0.01
+    assert scored.points["alternative_cost"].min() > -0.001
+    assert "better_site_found" not in [message["code"] for message in scored.messages]
+    again = tollplan.evaluate(city, scored, point_benefits="none")
+    assert again.relative_excess_delay == pytest.approx(scored.relative_excess_delay)
+
+
+def test_a_published_method_keeps_its_own_sites(braess):
+    result = tollplan.solve(braess, max_tolls=1, method="h1")
+    assert result.points["alternative_cost"].min() < -0.1
+    assert "better_site_found" in [message["code"] for message in result.messages]

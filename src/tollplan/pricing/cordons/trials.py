@@ -20,7 +20,7 @@ from tollplan.pricing.points import TollPoints
 from tollplan.pricing.price_map import PriceMap
 from tollplan.pricing.problem import TollProblem
 
-_IDLE_COST = 1000.0  # Far above that of any other.
+_IDLE_COST = 1e30  # Far above that of any other.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ class BoundaryRanking:
         return self._trial(inside, np.zeros(self.slots), self.untolled)
 
     def is_idle(self, inside: Mask) -> bool:
-        """Whether a boundary charges none of today's traffic, so that no price could do anything."""
+        """Whether a boundary charges none of today's traffic, so that no price could matter."""
         design, is_used = self.design, self._has_traffic[self.design.link]
         if design.charge == "area":
             return not is_used[inside[design.tail] | inside[design.head]].any()

@@ -88,7 +88,7 @@ class NetBenefit(Objective):
         return np.asarray(costs / problem.scale)
 
     def focused_on(self, problem: TollProblem, scheme: Candidate) -> "NetBenefit":
-        """A few points may gain a hundredth of what tolls everywhere would, and still be worth it."""
+        """A few points may gain a hundredth of what tolls everywhere would, and still pay."""
         gain = self.ceiling - scheme.objective + self._gantries_value(problem, scheme.prices)
         share = tuning.GAIN_HEADROOM * gain / max(scheme.objective, _LEAST_VALUE)
         return replace(self, fineness=min(max(share, tuning.LEAST_FINENESS), 1.0))
