@@ -104,6 +104,7 @@ class SearchPlan:
     least_populations: float  # How many are bred even where they hardly differ.
     swaps: int  # In each chain.
     cuts: int = 0  # How many screenlines are proposed.
+    proposals: int = 0  # How many schemes a search without slices proposes.
     given_stride: int = 2  # Every so many of the first chains start from a given scheme.
     renewals: int = 0  # Of a first scheme that is sharpened, if there is one.
     accuracy: float  # Of a chain's assignments, as a share of ψ.
@@ -230,6 +231,7 @@ class Effort:
             rounds=1 + max(round(left / (width * _SLICED_TASK_COST)), 0),
             least_populations=self.share,
             swaps=1,
+            proposals=2 * width if width > 2 else width,
             given_stride=1,
             accuracy=ROUGH_ACCURACY,
             rough=_SLICED_POLISH,

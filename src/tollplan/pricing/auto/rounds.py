@@ -122,7 +122,7 @@ class Rounds:
         plain = Rounds(problem, self.max_tolls, search, effort, anytime=False)
         cuts = plain._proposals(given)
         plain._explore([*given, *cuts])
-        leaders = [leader.prices for leader in plain.found.unlike(self.plan.width)]
+        leaders = [leader.prices for leader in plain.found.unlike(self.plan.proposals)]
         self._best_without_slices = plain.found.leaders[0]
         return [*leaders, *cuts[: self.plan.width // 2]]
 
@@ -187,6 +187,7 @@ class Rounds:
         if found.value > SAME_VALUE / 10:
             self._record(search.run(problem, self.moves.finishes(found)))
         if self._moves_sites:
+            self._take_parts_of_proposals()
             self._move_sites()
         best = search.best_of(problem, found.leaders)
         possible = has_linear_conditions(problem.network) and not problem.points.least_price
@@ -199,6 +200,17 @@ class Rounds:
         self._record(tidied)
         best = search.best_of(problem, [*tidied, best])
         return self._with_fewer(best) if self.plan.tries_fewer else best
+
+    def _take_parts_of_proposals(self) -> None:
+        """A proposal that has started no chain may still have a good part."""
+        if self.plan.proposals <= self.plan.width:
+            return
+        leader, *others = self.found.unlike(self.plan.proposals + self.plan.width)
+        halves = self.moves.joined(leader, others[::2]) + self.moves.joined(leader, others[1::2])
+        spliced = self.search.run(self.problem, halves)
+        self._record(spliced)
+        whole = self.moves.joined(self.found.leaders[0], spliced)
+        self._record(self.search.run(self.problem, whole))
 
     def _move_sites(self) -> None:
         """Try the best other site in the place of each, and take the moves that gain."""
