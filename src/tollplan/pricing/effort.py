@@ -191,7 +191,7 @@ class Effort:
             starts=width,
             width=width,
             rounds=1 + max(round(left / (width * (_TASK_COST + _SWAP_COST * swaps / 2))), 0),
-            least_populations=self.share * (8 if self.is_tiny else 1),
+            least_populations=self.share * (6 if self.is_tiny else 1),
             swaps=swaps,
             cuts=min(int(evaluations / _EVALUATIONS_A_CUT), _MOST_CUTS),
             accuracy=_SWAP_ACCURACY if swaps == _MOST_SWAPS else ROUGH_ACCURACY,
