@@ -38,7 +38,7 @@ def test_the_forecast_is_near_what_is_allocated(command, elasticity):
     city = tollplan.read("example:city:10000", elasticity=elasticity)
     study = getattr(tollplan, command)
     options = {"tolls": {101: 1.0, 301: 1.0}, "threads": 1}
-    study(tollplan.read("example:city", elasticity=elasticity), **options)  # Loads the kernels.
+    study(tollplan.read("example:city:10000", elasticity=elasticity), **options)  # Loads kernels.
     tracemalloc.start()
     try:
         study(city, **options)

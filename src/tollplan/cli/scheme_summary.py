@@ -154,7 +154,10 @@ def _totals(result: Result) -> Iterator[tuple[str, str]]:
     distance = ", with distance cost" * has_distance_cost(result)
     yield total, f"{result.social_cost:,.2f} {time_unit(result.setting)}{distance * is_time}"
     if not is_time:
-        yield "  of which travel time", f"{result.total_travel_time:,.2f}{distance}"
+        # Route preferences are mostly gains, so with noise the time can exceed the whole cost.
+        is_part = result.total_travel_time <= result.social_cost
+        label = "  of which travel time" if is_part else "  travel time alone"
+        yield label, f"{result.total_travel_time:,.2f}{distance}"
     yield from turn_time(result)
     yield "  without tolls", f"{result.untolled_social_cost:,.2f}"
     yield "  at the optimum", f"{result.optimal_social_cost:,.2f}"
