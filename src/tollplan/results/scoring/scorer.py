@@ -30,7 +30,7 @@ from tollplan.results.scoring.screenlines import screenline_names
 from tollplan.results.scoring.site_moves import Alternatives, alternatives
 from tollplan.results.scoring.site_worth import costly_toll_warning, key_site_warning
 
-_MOST_MOVES = 4  # Each is followed by a new search for alternatives.
+_MOST_ROUNDS_OF_MOVES = 3  # Each is followed by a new search for alternatives.
 _TRACED_POINTS = 30  # Each takes a pass over all routes, and a row for each zone.
 
 
@@ -124,13 +124,16 @@ class Scorer:
     def improved(self, scheme: Verified, floor: float) -> tuple[Verified, Alternatives]:
         """The scheme after the moves of single sites that make it better, and its alternatives."""
         others = alternatives(self.problem, self.objective, scheme, self.budget)
-        for _ in range(_MOST_MOVES):
-            if (move := others.best(floor)) is None or self.budget.control.stopped():
+        for _ in range(_MOST_ROUNDS_OF_MOVES):
+            for move in others.gaining(floor):
+                if self.budget.control.stopped():
+                    break
+                is_changed = move.scheme.prices != others.prices
+                moved = self.verify(np.where(is_changed, move.scheme.prices, scheme.prices))
+                if self.rank(moved, floor) < self.rank(scheme, floor):
+                    scheme = moved
+            if scheme.prices is others.prices:
                 break
-            moved = self.verify(move.scheme.prices)
-            if self.rank(moved, floor) >= self.rank(scheme, floor):
-                break
-            scheme = moved
             others = alternatives(self.problem, self.objective, scheme, self.budget)
         return scheme, others
 

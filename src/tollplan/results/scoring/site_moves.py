@@ -44,18 +44,18 @@ class Alternatives:
     least_gain: float  # A smaller gain is not worth a move.
     notes: tuple[Message, ...]
 
-    def best(self, min_revenue: float) -> Move | None:
-        """The move that gains most and keeps any floor on revenue, if one is worth making."""
+    def gaining(self, min_revenue: float) -> list[Move]:
+        """The moves that are worth making and keep any floor on revenue, the best first."""
         gaining = [
             move
             for move in self.moves
             if move.rise < -self.least_gain and move.scheme.revenue >= min_revenue
         ]
-        return min(gaining, key=lambda move: move.rise, default=None)
+        return sorted(gaining, key=lambda move: move.rise)
 
     def warnings(self, min_revenue: float) -> Iterator[Message]:
         """Say so if moving one toll point would make the scheme better."""
-        move = self.best(min_revenue)
+        move = next(iter(self.gaining(min_revenue)), None)
         if move is not None and (other := self._new_site(move)) is not None:
             names = self.problem.points.of_one_period().names
             gain = -100 * move.rise
