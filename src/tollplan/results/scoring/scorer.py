@@ -124,7 +124,10 @@ class Scorer:
     def improved(self, scheme: Verified, floor: float) -> tuple[Verified, Alternatives]:
         """The scheme after the moves of single sites that make it better, and its alternatives."""
         others = alternatives(self.problem, self.objective, scheme, self.budget)
-        for _ in range(_MOST_ROUNDS_OF_MOVES):
+        rounds = _MOST_ROUNDS_OF_MOVES
+        if self.problem.effort.is_sliced:  # Or a short search would take longer than a full one.
+            rounds = min(rounds, self.problem.effort.times(rounds))
+        for _ in range(rounds):
             for move in others.gaining(floor):
                 if self.budget.control.stopped():
                     break
