@@ -1,6 +1,6 @@
 """Saved data keeps opening. It was made from the built-in examples.
 
-Commit 37b7f76 wrote `saved/format-1`, and commit 674eb1c wrote `saved/674eb1c`.
+Commit 37b7f76 wrote `saved/format-1`. Each other folder is named after the commit that wrote it.
 """
 
 import json
@@ -15,6 +15,7 @@ from tollplan.results.messages import WORDINGS
 
 SAVED = Path(__file__).parent / "saved"
 PERIODS = [{"name": "am"}, {"name": "pm", "scale": 0.7, "weight": 2}]
+IN_MONEY = {"elasticity": 0.3, "value_of_time": 20, "time_unit": "minutes"}
 FOLDERS = sorted(path.parent for path in SAVED.glob("*/*/result.json"))
 
 
@@ -37,7 +38,12 @@ def without_storage(document):
 
 def test_there_is_one_of_each_kind():
     kinds = {type(tollplan.load(folder)).__name__ for folder in FOLDERS}
-    assert kinds == {"Assignment", "Result", "Sweep", "Comparison", "Scenarios"}
+    assert kinds == {"Assignment", "Result", "Sweep", "Comparison", "Scenarios", "Appraisal"}
+
+
+def test_there_is_one_of_each_format():
+    documents = [json.loads((folder / "result.json").read_text()) for folder in FOLDERS]
+    assert {document["format_version"] for document in documents} == {1, 2, 3}
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
@@ -96,6 +102,14 @@ def test_old_skims_are_those_of_the_same_study_today():
     pd.testing.assert_frame_equal(
         saved.skims, today.skims[saved.skims.columns], check_dtype=False, rtol=1e-4
     )
+
+
+def test_skims_in_a_file_of_their_own_are_those_of_the_same_study_today():
+    saved = tollplan.load(SAVED / "58f7fdf" / "format-2")
+    classes = [{"name": "residents", "homes": [1], "toll_multiplier": 0.1}, {"name": "others"}]
+    network = tollplan.read("example:hearn", **IN_MONEY, classes=classes)
+    today = tollplan.evaluate(network, {6: 1}, cordon=[1, 5], charge="area", price=2, skims=True)
+    pd.testing.assert_frame_equal(saved.skims, today.skims, check_dtype=False, rtol=1e-4)
 
 
 def test_an_old_checkpoint_with_a_revenue_floor_resumes(tmp_path):
