@@ -15,11 +15,14 @@ if TYPE_CHECKING:
     from tollplan.pricing.paper.parameters import PbcdParameters
     from tollplan.results.appraisal import Appraisal
     from tollplan.results.outcome import Assignment
+    from tollplan.results.preview import Preview
     from tollplan.results.result import Result
     from tollplan.results.series import Comparison, Scenarios, Sweep
     from tollplan.results.storage.reloading import load
+    from tollplan.schemes.model import Scheme
     from tollplan.study.appraising.appraise import appraise
     from tollplan.study.assign import assign, toll_gradient
+    from tollplan.study.base_case import BaseCase
     from tollplan.study.compare import compare
     from tollplan.study.evaluate import evaluate
     from tollplan.study.solve import solve
@@ -28,12 +31,15 @@ if TYPE_CHECKING:
 __all__ = [
     "Appraisal",
     "Assignment",
+    "BaseCase",
     "Comparison",
     "InputError",
     "Network",
     "PbcdParameters",
+    "Preview",
     "Result",
     "Scenarios",
+    "Scheme",
     "Sweep",
     "appraise",
     "assign",
@@ -56,6 +62,9 @@ _HOMES = {
     "results.appraisal": ("Appraisal",),
     "study.appraising.appraise": ("appraise",),
     "study.assign": ("assign", "toll_gradient"),
+    "study.base_case": ("BaseCase",),
+    "results.preview": ("Preview",),
+    "schemes.model": ("Scheme",),
     "study.evaluate": ("evaluate",),
     "results.storage.reloading": ("load",),
     "results.outcome": ("Assignment",),

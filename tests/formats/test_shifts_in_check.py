@@ -11,7 +11,7 @@ shift_sensitivity = 0.005
 transit_demand = "bus.csv"
 classes = [{name = "res", homes = "centre.csv"}, {name = "b", homes = [2]}, {name = "rest"}]
 periods = [
-    {name = "am", group = "morning", transit_demand = "bus_{period}.csv"},
+    {name = "am", group = "morning", from_home = 1, transit_demand = "bus_{period}.csv"},
     {name = "off", weight = 2, from_home = 0.5},
 ]
 """

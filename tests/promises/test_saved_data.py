@@ -29,7 +29,7 @@ def holds(new, old):
 
 
 def without_storage(document):
-    storage = ("format_version", "tables", "tables_file", "nodes", "files")
+    storage = ("format_version", "tables", "tables_file", "nodes", "files", "warnings")
     kept = {name: value for name, value in document.items() if name not in storage}
     if "results" in kept:
         kept["results"] = [without_storage(result) for result in kept["results"]]
@@ -53,6 +53,7 @@ def test_an_old_result_loads_whole_and_draws_its_report(folder, tmp_path):
     result.save(tmp_path)
     old, new = (json.loads((one / "result.json").read_text()) for one in (folder, tmp_path))
     assert holds(new, without_storage(old))
+    assert set(old.get("warnings", ())) <= set(new["warnings"])
     assert set(old["files"]) <= set(new["files"])
     assert tollplan.load(tmp_path).messages == result.messages
     for path in folder.glob("*.csv"):
@@ -109,7 +110,8 @@ def test_skims_in_a_file_of_their_own_are_those_of_the_same_study_today():
     classes = [{"name": "residents", "homes": [1], "toll_multiplier": 0.1}, {"name": "others"}]
     network = tollplan.read("example:hearn", **IN_MONEY, classes=classes)
     today = tollplan.evaluate(network, {6: 1}, cordon=[1, 5], charge="area", price=2, skims=True)
-    pd.testing.assert_frame_equal(saved.skims, today.skims, check_dtype=False, rtol=1e-4)
+    costs = ["cost", "untolled_cost"]  # Equally cheap routes differ in the other measures.
+    pd.testing.assert_frame_equal(saved.skims[costs], today.skims[costs], rtol=1e-4)
 
 
 def test_an_old_checkpoint_with_a_revenue_floor_resumes(tmp_path):

@@ -10,7 +10,7 @@ from tests.networks import network_of
 from tests.report.browsing import cell_figure, figure, headline, rows, text_of, written
 from tests.report.town import town
 from tollplan.report import render
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import verdict
 
 # 350 pay 1.50, and 1,050 minutes are saved: 525 each.
@@ -23,14 +23,14 @@ def appraised(network=None, **options):
 
 
 def sentence(result):
-    return verdict.headline(Scheme(result, None)).replace("\xa0", " ")
+    return verdict.headline(SchemeView(result, None)).replace("\xa0", " ")
 
 
 def test_verdict_and_table_worked_by_hand(show):
     page = show(appraised(point_cost=600_000, collection_cost=0.1))
     assert headline(page) == "1 toll point would bring a net benefit of €1.36 million a year"
     assert text_of(page, ".lead") == (
-        "That is after €740,000 a year to build and run the scheme. "
+        "That is after €740,000 a year for gantries and collection. "
         "A car would pay €1.50 at a toll point."
     )
     assert rows(page, "appraisal") == [
@@ -78,22 +78,22 @@ def test_time_saved_does_not_hide_a_net_loss(scheme):
 def test_costs_that_were_not_given_are_said_to_be_left_out():
     result = tollplan.evaluate(town(value_of_time=30), TOLL)
     assert sentence(result).endswith("a net benefit of 525 money units in the modelled period")
-    assert "before the cost of building" in verdict.lead(Scheme(result, None))
+    assert "before the cost of building" in verdict.lead(SchemeView(result, None))
     assert sentence(appraised(currency="SEK")).endswith("of SEK 2.1 million a year")
 
 
 def test_collection_alone_is_not_called_the_cost_of_building():
-    lead = verdict.lead(Scheme(appraised(collection_cost=0.1), None))
+    lead = verdict.lead(SchemeView(appraised(collection_cost=0.1), None))
     assert lead.startswith("That is after the cost of collecting the tolls, but before that of")
 
 
 def test_an_older_result_shows_no_figure_that_misleads():
     result = appraised(point_cost=600_000, collection_cost=0.1)
-    unknown = dict.fromkeys(["annual_cost", "share_better_off", "journeys"])
+    unknown = dict.fromkeys(["annual_cost", "share_better_off", "share_gaining", "journeys"])
     links = result.links.assign(connector=result.links["name"] == "Bypass")
     older = replace(result, **unknown, benefit_cost_ratio=3.27, links=links)
-    figures = {figure.key: figure.value for figure in verdict.main_figures(Scheme(older, None))}
-    assert (figures["benefit_cost_ratio"], figures["better_off"]) == ("2.84", "–")
+    figures = {figure.key: figure.value for figure in verdict.main_figures(SchemeView(older, None))}
+    assert (figures["benefit_cost_ratio"], figures["share_gaining"]) == ("2.84", "–")
     page = render(older)
     assert "after €740,000 a year" in page
     assert "are better off." not in page.replace("how many trips are better off.", "")
@@ -117,7 +117,7 @@ def test_less_time_on_the_road_is_not_taken_for_quicker_journeys():
     # Half of the trips stay away. The rest leave a road of 10 minutes for one of 19.
     roads = network_of([(0, 1), (0, 1)], [(0, 1, 100)], free_flow_time=[10, 19], alpha=0)
     result = tollplan.evaluate(replace(roads, elasticity=5 / 9, demand_curve="linear"), {1: 20})
-    time = verdict.main_figures(Scheme(result, None))[2]
+    time = verdict.main_figures(SchemeView(result, None))[2]
     assert (time.label, time.value) == ("Total time driven", "−5.0%")
     assert time.note == "with 50.0% fewer trips, though those still made are slower"
     assert "Slower journeys <small>drivers who still travel" in render(result)

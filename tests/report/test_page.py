@@ -53,7 +53,7 @@ def test_first_screen_gives_the_answer_worked_by_hand(show, scheme):
     page = show(scheme, viewport={"width": 1280, "height": 720})
     assert headline(page) == "2 toll points would cut total travel time by 4.6%"
     assert page.inner_text(".lead") == "A car would pay 1.00 to 3.00 minutes at a toll point."
-    keys = ("time_saved", "share_of_saving", "revenue", "better_off")
+    keys = ("time_saved", "share_of_saving", "revenue", "share_gaining")
     assert [figure(page, key) for key in keys] == ["1,050", "84.0%", "1,250", "0%"]
     box = page.locator(".map-panel").bounding_box()
     assert box["y"] + box["height"] <= 720

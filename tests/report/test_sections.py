@@ -9,7 +9,7 @@ import pytest
 import tollplan
 from tests.report.browsing import cell_figure, figure, rows, text_of
 from tests.report.town import TOLLS, town
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import who_gains
 
 
@@ -93,12 +93,12 @@ def test_the_bars_of_the_spread_are_the_shares_of_trips(show, city):
     gain, shares = -city.journeys["cost_change"], city.journeys["trips"] / city.untolled_trips
     now, then = (shares[gain + back > 0].sum() for back in (0, city.revenue / city.untolled_trips))
     assert 0 < then < 1
-    assert figure(page, "better_off") == f"{now:.0%}"
-    assert f"{then:.0%} with the revenue handed back" in text_of(page, ".figures")
+    assert figure(page, "share_gaining") == f"{city.share_gaining:.0%}"
+    assert f"{now:.0%} of trips are better off" in text_of(page, "body")
     heights = {}
     for bars in page.locator("#gains .plot .bar").all():
         sides = re.findall(r" ([\d.]+)H[\d.]+V([\d.]+)", bars.get_attribute("d"))
         heights[bars.get_attribute("class")] = sum(float(low) - float(high) for low, high in sides)
     assert heights["bar loss"] / sum(heights.values()) == pytest.approx(1 - then, abs=0.002)
-    axis = who_gains.spread_chart(Scheme(city, None)).x
+    axis = who_gains.spread_chart(SchemeView(city, None)).x
     assert axis.start <= gain.min() < gain.max() <= axis.end

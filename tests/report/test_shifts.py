@@ -21,7 +21,10 @@ SHOULDER = "<i>late"
 def cases():
     """Without an elasticity, and with one."""
     network = town(
-        periods=[{"name": SHOULDER, "scale": 0.5, "weight": 2}, {"name": "peak"}],
+        periods=[
+            {"name": SHOULDER, "scale": 0.5, "weight": 2, "from_home": 1},
+            {"name": "peak", "from_home": 1},
+        ],
         classes=[
             {"name": "residents", "homes": ["East"], "toll_multiplier": 0.1},
             {"name": "rest"},
@@ -42,7 +45,7 @@ def changes(result):
 def test_the_first_screen_says_where_the_trips_go(show, cases):
     shoulder, peak, transit = changes(cases.results[1])
     assert text_of(show(cases.results[1]), ".lead").endswith(
-        "A car would pay 4.00 minutes per trip in the area. "
+        "A car would pay 4.00 minutes per trip in the area, but “residents” pay 10% of the price. "
         f"Trips by road would fall by {-peak:.0f} ({-peak / 1200:.1%}) in “peak”, "
         f"and rise by {shoulder:.0f} ({shoulder / 1200:.1%}) in “{SHOULDER}”. "
         f"Transit would gain {transit:.0f} carloads of riders, "

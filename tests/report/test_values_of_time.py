@@ -16,7 +16,7 @@ from tests.report.town import town
 from tests.study.test_spread import with_spread
 from tollplan.cli.summary import summarise
 from tollplan.report import plot, render
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import side_by_side, sites, verdict, who_gains
 
 SEEK = {"objective": "net-benefit", "currency": "€"}
@@ -71,7 +71,7 @@ def test_both_benefits_match_the_closed_form(spread, capsys):
 
 
 def test_the_fifths_show_who_pays(spread):
-    table = columns(who_gains.fifths_table(Scheme(spread, None), spread.values_of_time))
+    table = columns(who_gains.fifths_table(SchemeView(spread, None), spread.values_of_time))
     lowest = 30 * 5 * norm.cdf(norm.ppf(0.2) - 0.6)
     assert after(f"is {table['Value of time'].remarks[0]}", "is") == pytest.approx(lowest, rel=0.02)
     # The lowest fifth takes the bypass, as quick as ever, and all 200 of the highest pay.
@@ -99,7 +99,7 @@ def test_losses_are_in_the_unit_of_the_objective(capsys):
     ):
         result = tollplan.solve(network, links=["east"], **options)
         result.points[["alternative", "alternative_cost"]] = "up", 0.4
-        table = columns(sites.fallback_table(Scheme(result, None)))
+        table = columns(sites.fallback_table(SchemeView(result, None)))
         for label, loss in (("Lost if dropped", whole), ("Lost if moved", 0.4 * whole)):
             assert table[label].unit == unit
             assert cell_figure(table[label].cells[0]) == pytest.approx(loss, rel=0.002)
@@ -124,7 +124,7 @@ def test_a_cordon_that_is_not_built_beside_a_toll_point():
     result = tollplan.evaluate(network, {"east": 1.5}, cordon=["West"], price=0, **options)
     page = words(result)
     assert result.gantries == 1
-    assert verdict.headline(Scheme(result, None)).startswith("1 toll point would")
+    assert verdict.headline(SchemeView(result, None)).startswith("1 toll point would")
     assert "it is not built" in page
     assert "What another price would do" in page
 

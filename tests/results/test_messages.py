@@ -25,7 +25,8 @@ def test_messages_hold_the_warnings_the_notes_and_the_notices(harmful):
     assert "This scheme is worse than no tolls." in harmful.warnings
     notices = [notice.text for notice in harmful.setting.notices]
     texts = [message["text"] for message in harmful.messages]
-    assert texts == [*harmful.warnings, *harmful.notes, *notices]
+    assert texts == [harmful.warnings[0], *harmful.notes, *notices]
+    assert len(harmful.warnings) == len(codes(harmful, "warning"))
     assert harmful.to_dict()["messages"] == harmful.messages
 
 
@@ -45,7 +46,7 @@ def test_text_that_was_saved_without_a_code_is_kept_whole(harmful, tmp_path):
     path = harmful.save(tmp_path) / "result.json"
     document = json.loads(path.read_text(encoding="utf-8"))
     del document["messages"], document["plain_messages"]
-    document["warnings"].append("Mind the gap. --gap closes it.")
+    document["warnings"][1:] = ["Mind the gap. --gap closes it."]  # None were of the reading.
     path.write_text(json.dumps(document), encoding="utf-8")
     loaded = tollplan.load(tmp_path)
     unknown = {"code": "other", "level": "warning", "text": "Mind the gap. --gap closes it."}

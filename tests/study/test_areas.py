@@ -107,10 +107,7 @@ def test_its_price_is_with_the_cordon_and_not_the_tolls(weaving, tmp_path):
     tolls, cordons = tmp_path / "tolls.csv", tmp_path / "cordons.csv"
     whole = tollplan.evaluate(network, tolls, cordon=cordons)
     assert whole.revenue == result.revenue
-    assert "area_charge_left_out" not in codes(whole)
     for scheme in tolls, result:
-        assert "area_charge_left_out" in codes(tollplan.evaluate(network, scheme))
-        assert "area_charge_left_out" in codes(tollplan.assign(network, tolls=scheme))
         with pytest.raises(tollplan.InputError, match="area charge"):
             tollplan.toll_gradient(network, tolls=scheme)
 

@@ -279,7 +279,8 @@ class Equilibrium:
         mean._set_layout(lay_out(self.expanded, self.layout.groups, Slicing()))
         mean.demand = response_of(self.network)(self.expanded, mean.layout)
         mean.routes = empty_routes(mean.layout.graph, mean.origins)
-        mean._iterate(settings._replace(gap=_ROUGH_GAP), _MAX_ITERATIONS, False, stop)
+        rough = settings._replace(gap=max(_ROUGH_GAP, settings.gap))
+        mean._iterate(rough, _MAX_ITERATIONS, False, stop)
         return mean
 
     def _take_routes(self, coarser: "Equilibrium", old_row: Ints) -> None:

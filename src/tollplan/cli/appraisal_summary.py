@@ -2,12 +2,21 @@
 
 from tollplan.cli.figures import amount, toll_unit
 from tollplan.cli.terminal import say, say_table
-from tollplan.results.appraisal import Appraisal, best_of, doubt_from_tests
+from tollplan.results.appraisal import (
+    Appraisal,
+    best_of,
+    differs_at_mean_value,
+    doubt_from_tests,
+    doubt_from_unfinished,
+    present_values,
+    unfinished_count,
+)
 
 _COLUMNS = {
     "present_cost": "Present cost",
     "present_revenue": "Present revenue",
     "net_present_value": "Net present value",
+    "net_present_value_at_mean_value": "At the mean value of time",
     "benefit_cost_ratio": "Ratio",
 }
 
@@ -15,27 +24,31 @@ _COLUMNS = {
 def say_appraisal(study: Appraisal) -> None:
     """The recommendation, the schemes' present values, and their values under each test."""
     setting, best = study.setting, study.recommended
-    verdict = "no scheme is worth its cost" if best is None else f"{best} is recommended"
-    if any(scheme["net_present_value"] is None for scheme in study.schemes):
-        verdict += ", of those that were finished"
-    say(f"{setting.name}: {verdict}{doubt_from_tests(study)}")
+    verdict = f"{best} is recommended"
+    if unfinished_count(study) == len(study.schemes):
+        verdict = "no scheme can be recommended yet"
+    elif best is None:
+        verdict = f"no {'finished ' if unfinished_count(study) else ''}scheme is worth its cost"
+    say(f"{setting.name}: {verdict}{doubt_from_tests(study)}{doubt_from_unfinished(study)}")
     life, rate = setting.options["life"], 100 * setting.options["discount_rate"]
     say(f"In {toll_unit(setting)}, over {life} years at {rate:g}%. {study.seconds:.1f} s in all")
+    columns = dict(_COLUMNS)
+    if not differs_at_mean_value(study):
+        del columns["net_present_value_at_mean_value"]
     rows = [
         [
             scheme["name"],
             study[scheme["name"]].gantries if scheme["is_scored"] else "-",
-            *(amount(scheme[name]) for name in _COLUMNS),
+            *(amount(scheme[name]) for name in columns),
         ]
         for scheme in study.schemes
     ]
-    say_table(["Scheme", "Gantries", *_COLUMNS.values()], rows)
+    say_table(["Scheme", "Gantries", *columns.values()], rows)
     tested = []
     for number, test in enumerate(study.schemes[0]["tests"]):
-        values = {own["name"]: own["tests"][number]["net_present_value"] for own in study.schemes}
-        tested.append(
-            [test["name"], *map(amount, values.values()), best_of(values) or "do nothing"]
-        )
+        values = present_values(study, number)
+        best = best_of(values) or ("-" if None in values.values() else "do nothing")
+        tested.append([test["name"], *map(amount, values.values()), best])
     if tested:
         names = [scheme["name"] for scheme in study.schemes]
         say_table(["Net present value if", *names, "Best"], tested)

@@ -8,6 +8,8 @@ from tollplan._json import JsonObject
 from tollplan.cli.figures import amount, percent, saving_unit, time_unit, toll_unit
 from tollplan.cli.terminal import say, say_facts, say_table
 from tollplan.results.labels import (
+    discounts,
+    doubt_from_capital,
     found_no_toll,
     has_distance_cost,
     item_labels,
@@ -84,7 +86,8 @@ def _verdict(result: Result) -> str:
         if net is None:
             net, span = result.net_benefit or 0.0, "for the modelled demand"
         kind = "loss" if round(net, 2) < 0 else "benefit"
-        return f"a net {kind} of {amount(abs(net))} {toll_unit(result.setting)} {span}"
+        text = f"a net {kind} of {amount(abs(net))} {toll_unit(result.setting)} {span}"
+        return text + doubt_from_capital(result)
     if excess <= 1:
         return f"saving {1 - excess:.1%} of what could be saved"
     return "raising social cost" if has_other_costs(result) else "losing time"
@@ -100,8 +103,14 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     if result.existing_revenue or result.untolled_existing_revenue:
         now, before = amount(result.existing_revenue), amount(result.untolled_existing_revenue)
         yield "Existing tolls collect", f"{now} ({before} without the scheme)"
-    if result.share_better_off is not None:
-        yield "Trips better off", f"{result.share_better_off:.1%}, with no revenue handed back"
+    if text := discounts(result):
+        yield "Discounts and surcharges", text
+    if result.share_gaining is not None:
+        shares = f"{result.share_gaining:.1%} gain and {result.share_losing:.1%} lose"
+        yield (
+            "Gainers and losers",
+            f"{shares} over 2% of a trip's cost, with no revenue handed back",
+        )
     if result.cordons and result.road_crossings is not None:
         crossings = f"{result.road_crossings} on roads, {result.connector_crossings} on connectors"
         yield "Gantries", f"{result.gantries} (crossings: {crossings})"
@@ -126,12 +135,12 @@ def _worth(result: Result) -> Iterator[tuple[str, str]]:
     yield from _at_mean_value(result, f"{unit} a year")
     if result.net_present_value is not None:
         life = _counted(result.setting.options["life"], "year")
-        value = f"{amount(result.net_present_value)} {unit}"
-        yield "Net present value", f"{value} over {life} like this one, after building"
-    if result.annual_cost:
-        has_capital = result.setting.options.get("capital_cost")
-        label = "Cost to run" if has_capital else "Cost to build and run"
-        yield label, f"{amount(result.annual_cost)} {unit} a year"
+        yield "Net present value", f"{amount(result.net_present_value)} {unit} over {life}"
+    if result.present_cost:
+        yield "Cost to build and run", f"{amount(result.present_cost)} {unit}, at present value"
+    elif result.annual_cost:
+        yield "Cost to run", f"{amount(result.annual_cost)} {unit} a year"
+    if result.benefit_cost_ratio is not None:
         ratio = f"{result.benefit_cost_ratio:z.2f}"
         yield "Benefit-cost ratio", f"{ratio}, with revenue on neither side"
 

@@ -145,7 +145,7 @@ def _series(series: Series) -> None:
         for result in series
     ]
     say_table([*headers, "Seconds", "Stop reason"], rows)
-    if isinstance(series, Sweep) and setting.options.get("point_cost") is not None:
+    if isinstance(series, Sweep) and series.has_gantry_costs:
         _most_worthwhile(series, headers[0].lower())
     elif isinstance(series, Sweep) and seeks_net_benefit(first):
         _best_before_gantries(series, headers[0].lower())
@@ -160,8 +160,12 @@ def _worth_headers(series: Series) -> dict[str, str]:
         return {}
     if series.results[0].annual_net_benefit is None:
         return {"net_benefit": "Net benefit"}
-    ratio = {"benefit_cost_ratio": "Ratio"} if any(result.annual_cost for result in series) else {}
-    return {"annual_net_benefit": "Net benefit a year", **ratio}
+    headers = {"annual_net_benefit": "Net benefit a year"}
+    if series.results[0].net_present_value is not None:
+        headers["net_present_value"] = "Net present value"
+    if any(result.benefit_cost_ratio is not None for result in series):
+        headers["benefit_cost_ratio"] = "Ratio"
+    return headers
 
 
 def _most_worthwhile(sweep: Sweep, name: str) -> None:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from rich.box import SIMPLE_HEAD
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
@@ -52,7 +52,8 @@ def say_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a table whose first column names the rows."""
     table = Table(box=SIMPLE_HEAD, show_edge=False, collapse_padding=True)
     for position, header in enumerate(headers):
-        table.add_column(Text(header), justify="right" if position else "left", overflow="fold")
+        justify: JustifyMethod = "right" if position else "left"
+        table.add_column(Text(printable(header)), justify=justify, overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else _UNBOUNDED)

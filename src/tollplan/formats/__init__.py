@@ -1,7 +1,13 @@
 """Files in and out, and the built-in examples. It may use `network`."""
 
 from tollplan.formats.building.loads import road_load
-from tollplan.formats.cordons.node_sets import intrazonal_notice, read_around, read_cordons
+from tollplan.formats.cordons.node_sets import (
+    cordon_of_nodes,
+    intrazonal_notice,
+    nodes_in_outline,
+    read_around,
+    read_cordons,
+)
 from tollplan.formats.counts import read_counts
 from tollplan.formats.examples.download import TERMS, fetch, network_names
 from tollplan.formats.frames import read_frames, read_graph
@@ -22,6 +28,7 @@ __all__ = [
     "Inspection",
     "ReadOptions",
     "Source",
+    "cordon_of_nodes",
     "cordons_geojson_text",
     "csv_text",
     "fetch",
@@ -29,6 +36,7 @@ __all__ = [
     "inspect",
     "intrazonal_notice",
     "network_names",
+    "nodes_in_outline",
     "outline_of",
     "read",
     "read_around",

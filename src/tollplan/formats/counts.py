@@ -20,6 +20,7 @@ from tollplan.network.model import Network, Notice
 from tollplan.options.declaring import checked
 
 _ALL_VEHICLES = ("", "all", "total", "allvehicles")
+_LEAST_HOURS = 1 / 3600
 _MOST_HOURS = 366 * 24
 
 
@@ -120,9 +121,9 @@ def _classes(table: Table, network: Network) -> Labels:
 def _hours(table: Table) -> Floats:
     hours = table.numbers("hours")
     table.refuse(
-        (hours <= 0) | (hours > _MOST_HOURS),
-        f"{table.header('hours')} is the length of the count, which must be above 0 and at most "
-        "a year.",
+        (hours < _LEAST_HOURS) | (hours > _MOST_HOURS),
+        f"{table.header('hours')} is the length of the count, which must be from a second to a "
+        "year.",
     )
     return np.where(np.isnan(hours), 1.0, hours)
 

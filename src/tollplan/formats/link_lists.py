@@ -16,6 +16,7 @@ from tollplan.formats.tables.cell_values import Label
 from tollplan.formats.tables.columns import LINK_LISTS, Column
 from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.price_terms import stated_terms
 from tollplan.formats.tables.spellings import one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
@@ -30,7 +31,8 @@ def read_link_table(network: Network, table: Source) -> pd.DataFrame:
     `link` (its position in `network.links`), `row` (in the table), `toll` and `cap` (NaN if
     absent), `required`, `group` (empty if none), `period` (empty for all) and `cordon_toll`. With
     periods, a link has one row for all, or one in each that names it. The id of a two-way road,
-    without its end nodes, names both directions. `attrs["notices"]` say how the table was taken.
+    without its end nodes, names both directions. `attrs["notices"]` say how the table was taken,
+    and `attrs["terms"]` are its `PriceTerms`.
     """
     log = Log(checked(ReadOptions, network.table_options))
     with log.step():
@@ -64,7 +66,9 @@ def link_table(network: Network, source: Source, log: Log, frame_name: str) -> p
             "cordon_toll": _cordon_tolls(table, toll)[row],
         }
     )
-    return _without_repeats(found, table, network)
+    found = _without_repeats(found, table, network)
+    found.attrs["terms"] = stated_terms(table, np.ones(len(table), dtype=bool))
+    return found
 
 
 def link_table_of(grid: Grid, columns: Sequence[Column], log: Log) -> Table:

@@ -181,7 +181,7 @@ class PeriodOptions(TypedDict, total=False):
     weight: Annotated[float, Option(_POSITIVE, "How often it counts in the totals.", 1.0)]
     group: Annotated[str, Option(Text(), "Trips shift only among the periods of one group.", "")]
     from_home: Annotated[
-        float, Option(Number(most=1.0), "The share of its trips that start at home.", 1.0)
+        float | None, Option(Number(most=1.0), "The share of its trips that start at home.")
     ]
 
 

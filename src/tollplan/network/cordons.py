@@ -7,6 +7,7 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.network.model import Links, Network
+from tollplan.network.price_terms import PriceTerms
 
 CHARGES = ("entry", "crossing", "distance", "area")
 INBOUND = ("entry", "area")  # The charges that need a gantry only on the ways in.
@@ -25,6 +26,9 @@ class Cordon:
     # By period's name, or under "" for all periods. Empty if none is given.
     prices: Mapping[str, float] = field(default_factory=dict)
     outline: Outline | None = None  # As drawn, in the coordinates of the nodes.
+    terms: PriceTerms = field(default_factory=PriceTerms)  # Of those prices, as its table states.
+    two_way: bool = False  # Whether the two directions of a road share a gantry.
+    free_links: tuple[int, ...] = ()  # Those that it would charge, but does not.
     # By link, once the rules are known: the number of its crossing, or −1.
     crossings: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     gantries: int | None = None  # As its file states them, in place of our count.
@@ -41,6 +45,14 @@ def crossing_links(links: Links, inside: Mask, charge: str) -> Mask:
     """The links that cross a cordon: inbound for an entry or area charge, or else either way."""
     tail, head = inside[links.tail], inside[links.head]
     return np.asarray(_roads(links) & (head & ~tail if charge in INBOUND else head != tail))
+
+
+def nodes_around(network: Network, inside: Mask) -> Mask:
+    """The nodes outside that a link joins to one inside."""
+    links, around = network.links, np.zeros(len(inside), dtype=bool)
+    touching = ~links.virtual & (inside[links.tail] | inside[links.head])
+    around[links.tail[touching]] = around[links.head[touching]] = True
+    return around & ~inside
 
 
 def gantry_numbers(network: Network) -> Ints:

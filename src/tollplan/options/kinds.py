@@ -62,6 +62,8 @@ class Switch(Kind):
     metavar = None
 
     def parse(self, typed: object) -> bool:
+        if isinstance(typed, str) and typed.casefold() in ("true", "false"):
+            return typed.casefold() == "true"
         if not isinstance(typed, bool):
             raise Unfit.of(typed, "true or false")
         return typed
@@ -76,6 +78,7 @@ class Switch(Kind):
 class Count(Kind):
     metavar = "N"
     least: int = 0
+    most: float = math.inf
 
     def parse(self, typed: object) -> object:
         return _converted(int, typed)
@@ -83,6 +86,8 @@ class Count(Kind):
     def check(self, value: object) -> int:
         if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < self.least:
             raise Unfit.of(value, f"a whole number of {self.least} or more")
+        if int(value) > self.most:
+            raise Unfit.of(value, f"at most {self.most}")
         return int(value)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
 from tollplan.network.cordons import Cordon, count_gantries
+from tollplan.network.model import Network
 from tollplan.pricing.price_map import PriceMap
 
 # Slack for prices such as 0.3, which is not quite 3 × 0.1 in binary.
@@ -43,6 +44,13 @@ class TollPoints:
             cap=np.full(count, np.inf),
             required=np.zeros(count, dtype=bool),
         )
+
+    @staticmethod
+    def nowhere(network: Network) -> "TollPoints":
+        """No point at all, in any of a network's periods."""
+        eligible = np.zeros(len(network.links), dtype=bool)
+        points = TollPoints.one_per_link(eligible, network.links.ids)
+        return points.repeat_for_periods(len(network.period_weights), same_price=False)
 
     def with_cordon(self, cordon: Cordon, weights: Floats, cap: float) -> "TollPoints":
         """One more site, which charges each link by its weight."""

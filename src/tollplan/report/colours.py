@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from tollplan._arrays import Floats, Ints
 from tollplan.report.numerals import decimals_for, round_up, short
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 
 INK = "#14263c"
 BLUE = "#1f63a8"
@@ -101,7 +101,7 @@ def change_scale(tables: Sequence[pd.DataFrame]) -> Scale:
     return _scale(_breaks(changes, noise), _DIVERGING, _DIVERGING_WEIGHTS)
 
 
-def gain_scale(schemes: Sequence[Scheme]) -> Scale:
+def gain_scale(schemes: Sequence[SchemeView]) -> Scale:
     """One scale of gains per trip. Blue is again the welcome side.
 
     Gains and losses have breaks of their own, since one side is often far the smaller.
@@ -116,13 +116,13 @@ def gain_scale(schemes: Sequence[Scheme]) -> Scale:
     return Scale(breaks, tuple(Pen("", shade, 2.2) for shade in shades), len(losses))
 
 
-def gain_decimals(schemes: Sequence[Scheme]) -> int:
+def gain_decimals(schemes: Sequence[SchemeView]) -> int:
     """Decimal places for a zone's gain per trip."""
     gains, noise = _zone_gains(schemes)
     return max(2, decimals_for([*gains, 1e3 * noise], 3))
 
 
-def _zone_gains(schemes: Sequence[Scheme]) -> tuple[Floats, float]:
+def _zone_gains(schemes: Sequence[SchemeView]) -> tuple[Floats, float]:
     """Those of all schemes, and the size below which one is only rounding error."""
     noise = max(scheme.noise / scheme.result.untolled_trips for scheme in schemes)
     return np.concatenate([scheme.zone_gains for scheme in schemes]), noise or 1e-12

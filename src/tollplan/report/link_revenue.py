@@ -3,17 +3,17 @@
 import numpy as np
 
 from tollplan._arrays import Floats
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 
 
-def of_toll_points(scheme: Scheme) -> Floats:
+def of_toll_points(scheme: SchemeView) -> Floats:
     """On every link, without any cordon's part."""
     links = scheme.result.links
     return scheme.by_period(links["toll"] - links.get("cordon_toll", 0.0)) * _payers(scheme)
 
 
-def of_crossings(scheme: Scheme, cordon: int) -> Floats | None:
-    """On the links of `Scheme.crossings`. None for a charge by distance or area, not paid there."""
+def of_crossings(scheme: SchemeView, cordon: int) -> Floats | None:
+    """On the links of `SchemeView.crossings`. None for a charge that is not paid there."""
     if scheme.cordons["charge"][cordon] in ("distance", "area"):
         return None
     across, leaks = scheme.crossings[cordon]
@@ -21,7 +21,7 @@ def of_crossings(scheme: Scheme, cordon: int) -> Floats | None:
     return np.asarray(prices * _payers(scheme)[:, across] * ~np.isin(across, leaks))
 
 
-def _payers(scheme: Scheme) -> Floats:
+def _payers(scheme: SchemeView) -> Floats:
     """What a toll of 1 would raise on each link."""
     links, classes = scheme.result.links, scheme.result.classes
     if len(classes) > 1:

@@ -14,7 +14,7 @@ from tollplan.report.maps.count_map import count_map
 from tollplan.report.maps.data import is_closed, map_data
 from tollplan.report.maps.geometry import links_once, locate
 from tollplan.report.places import Places
-from tollplan.report.scheme_view import Scheme, results_of
+from tollplan.report.scheme_view import SchemeView, results_of
 from tollplan.report.sections import options, side_by_side
 from tollplan.results.appraisal import Appraisal, scored_names
 from tollplan.results.labels import seeks_net_benefit
@@ -77,7 +77,7 @@ def _context(outcome: Reported) -> dict[str, Any]:
     """What every template may use. `shown` is the position of the scheme to show first."""
     results = results_of(outcome)
     geometry = locate(results[0])
-    schemes = [Scheme(result, geometry) for result in results]
+    schemes = [SchemeView(result, geometry) for result in results]
     study = outcome if isinstance(outcome, Appraisal) else None
     shown = options.leading(study) if study else 0
     return {

@@ -10,7 +10,7 @@ from tollplan.report import colours
 from tollplan.report.charts import compact
 from tollplan.report.maps.figure import as_text, plot_scheme
 from tollplan.report.maps.geometry import MAX_LAYOUT_NODES, locate
-from tollplan.report.scheme_view import Scheme, results_of
+from tollplan.report.scheme_view import SchemeView, results_of
 from tollplan.report.sections import options, side_by_side, verdict
 from tollplan.report.sections.curve import lines_of, values_of
 from tollplan.results.appraisal import Appraisal
@@ -36,7 +36,7 @@ def plot(result: Reported, ax: "Axes | None" = None) -> "Axes":
             f"{only.setting.name} has no node coordinates, and more than {MAX_LAYOUT_NODES} "
             "nodes cannot be laid out automatically. Read it with a nodes file to draw its map."
         )
-    scheme, ax = Scheme(only, geometry), ax or _new_axes(7.5, 6.5)
+    scheme, ax = SchemeView(only, geometry), ax or _new_axes(7.5, 6.5)
     plot_scheme(scheme, geometry, ax)
     title = textwrap.fill(verdict.headline(scheme), _TITLE_WIDTH)
     ax.set_title(as_text(title), loc="left", fontsize=11)
@@ -56,7 +56,7 @@ def _plot_series(series: Series, ax: "Axes") -> "Axes":
     values, title = values_of(series), "Relative excess delay, %"
     heights = 100 * np.array([result.relative_excess_delay for result in series])
     if seeks_net_benefit(*series) or (isinstance(series, Sweep) and side_by_side.has_costs(series)):
-        title, heights, _ = side_by_side.measure([Scheme(result, None) for result in series])
+        title, heights, _ = side_by_side.measure([SchemeView(result, None) for result in series])
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: compact(value)))
     if isinstance(series, Comparison):
         bars = ax.bar(

@@ -42,7 +42,7 @@ def gain_per_trip(groups: pd.DataFrame) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Scheme:
+class SchemeView:
     """One result, ready to draw. A study without periods counts as one period of weight 1."""
 
     result: Result

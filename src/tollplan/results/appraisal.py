@@ -1,5 +1,6 @@
 """Several schemes, each over its life and under tests."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,13 +9,16 @@ from typing import ClassVar
 import pandas as pd
 
 from tollplan._json import JsonObject
+from tollplan.results.labels import charges_nothing
 from tollplan.results.outcome import Reported
 from tollplan.results.result import Result
+from tollplan.schemes.tables import multipliers_text
 
 YEARLY_FIGURES = (
     "annual_net_benefit", "annual_cost", "annual_revenue", "net_benefit", "revenue", "social_cost",
     "relative_excess_delay", "trips", "untolled_trips", "transit_trips", "vehicle_distance",
-    "untolled_vehicle_distance", "share_better_off", "converged",
+    "untolled_vehicle_distance", "share_better_off", "converged", "gantries", "share_gaining",
+    "share_losing", "annual_net_benefit_at_mean_value",
 )  # fmt: skip
 
 
@@ -23,15 +27,16 @@ class Appraisal(Reported):
     """What `appraise` gives. Amounts are in the unit of revenue.
 
     Attributes:
-        schemes: For each, its `name`, `net_present_value`, `benefit_cost_ratio` (None without
-            costs), `present_cost`, `present_revenue`, `capital_cost` (of all its gantries),
-            `years` (each modelled `year`, with figures named as in `Result`, and
+        schemes: For each, its `name`, `net_present_value`, `net_present_value_at_mean_value` (with
+            everyone's time at the mean value), `benefit_cost_ratio` (None without costs),
+            `present_cost`, `present_revenue`, `capital_cost` (of all its gantries, at present
+            value), `years` (each modelled `year`, with figures named as in `Result`, and
             `annual_revenue`), and `tests` (each a `name`, and the same under it). The present
             values are None if it was not finished, or has an `error`. `is_scored` says whether it
             is among `results`.
         results: Each scheme's whole result in the opening year. `appraisal["name"]` gives one.
         cash_flow: A row for each `scheme`, `test` (empty for none) and `year` of operation.
-        stop_reason: "converged" or "interrupted".
+        stop_reason: "converged", "time_limit" if any search ran out of time, or "interrupted".
     """
 
     kind: ClassVar[str] = "appraisal"
@@ -48,13 +53,13 @@ class Appraisal(Reported):
 
     @property
     def recommended(self) -> str | None:
-        """The name of the scheme with the greatest net present value, if that is above 0."""
-        return best_of({own["name"]: own["net_present_value"] for own in self.schemes})
+        """The finished scheme with the greatest net present value, if that is above 0."""
+        return best_of(present_values(self))
 
     @property
     def converged(self) -> bool:
         """Whether every assignment reached its gap."""
-        return bool(self.years["converged"].all())
+        return all(year["converged"] for _, part in _parts(self) for year in part["years"])
 
     @property
     def table(self) -> pd.DataFrame:
@@ -68,7 +73,12 @@ class Appraisal(Reported):
                 charged = [price for price in prices if price] or [0.0]
                 row |= {"gantries": result.gantries, "toll_points": result.toll_points}
                 row |= {"lowest_price": min(charged), "highest_price": max(charged)}
-                row |= {name: scheme["years"][0][name] for name in YEARLY_FIGURES}
+                multipliers = zip(
+                    result.classes["class"], result.classes["toll_multiplier"], strict=True
+                )
+                row["toll_multipliers"] = multipliers_text(multipliers)
+                opening = scheme["years"][0] if scheme["years"] else {}
+                row |= {name: opening[name] for name in YEARLY_FIGURES if name in opening}
             rows.append({**row, "recommended": scheme["name"] == self.recommended})
         return pd.DataFrame(rows)
 
@@ -92,7 +102,6 @@ class Appraisal(Reported):
             "converged": self.converged,
             "schemes": list(self.schemes),
             "results": [result.to_dict() for result in self.results],
-            "warnings": list(self.warnings),
         }
 
     def __repr__(self) -> str:
@@ -105,6 +114,35 @@ def scored_names(appraisal: Appraisal) -> list[str]:
     return [scheme["name"] for scheme in appraisal.schemes if scheme["is_scored"]]
 
 
+def present_values(
+    appraisal: Appraisal, test: int | None = None, figure: str = "net_present_value"
+) -> dict[str, float | None]:
+    """By scheme, as assumed or under the test at some position. None where it is not known."""
+    values = {}
+    for scheme in appraisal.schemes:
+        name = scheme["name"]
+        value = (scheme if test is None else scheme["tests"][test]).get(figure)
+        if value is not None and charges_nothing(appraisal[name]):
+            value = min(value, 0.0)  # An older study has the solver's rounding as its gain.
+        values[name] = value
+    return values
+
+
+def unfinished_count(appraisal: Appraisal) -> int:
+    """How many schemes have no present value, and so cannot be recommended."""
+    return sum(value is None for value in present_values(appraisal).values())
+
+
+def differs_at_mean_value(appraisal: Appraisal) -> bool:
+    """Whether any present value is another with everyone's time at the mean value."""
+    at_mean = present_values(appraisal, figure="net_present_value_at_mean_value")
+    pairs = zip(present_values(appraisal).values(), at_mean.values(), strict=True)
+    return any(
+        value is not None and other is not None and not math.isclose(value, other, rel_tol=1e-6)
+        for value, other in pairs
+    )
+
+
 def best_of(values: dict[str, float | None]) -> str | None:
     """The name with the greatest value, or None if doing nothing is as good."""
     best = max(values, key=lambda name: values[name] or 0.0)
@@ -115,13 +153,11 @@ def doubt_from_tests(appraisal: Appraisal) -> str:
     """What a headline must add where a test overturns the recommendation. Otherwise empty."""
     recommended, losses, overtaken = appraisal.recommended, [], []
     for position, test in enumerate(appraisal.schemes[0]["tests"]):
-        values = {
-            scheme["name"]: scheme["tests"][position]["net_present_value"]
-            for scheme in appraisal.schemes
-        }
-        if recommended is not None and values[recommended] is None:
+        values = present_values(appraisal, position)
+        value = 0.0 if recommended is None else values[recommended]
+        if value is None:
             continue
-        if recommended is not None and values[recommended] < 0:
+        if value < 0:
             losses.append(f"“{test['name']}”")
         if (first := best_of(values)) not in (None, recommended):
             overtaken.append((first, f"“{test['name']}”"))
@@ -131,6 +167,14 @@ def doubt_from_tests(appraisal: Appraisal) -> str:
         verb = "is worth it" if recommended is None else "comes first"
         clauses.append(f"“{scheme}” {verb} under {tests}")
     return f", but {', and '.join(clauses)}" if clauses else ""
+
+
+def doubt_from_unfinished(appraisal: Appraisal) -> str:
+    """What a headline must add if some schemes are not finished. Otherwise empty."""
+    count, in_all = unfinished_count(appraisal), len(appraisal.schemes)
+    if not count:
+        return ""
+    return f". {count} of the {in_all} schemes {'is' if count == 1 else 'are'} not finished"
 
 
 def _tests(names: Sequence[str]) -> str:

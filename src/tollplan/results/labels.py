@@ -64,6 +64,30 @@ def seeks_net_benefit(*results: Result) -> bool:
     return all(result.objective == "net-benefit" for result in results)
 
 
+def charges_nothing(result: Result) -> bool:
+    """Whether every price is 0."""
+    return not (result.points["toll"].any() or any(cordon["price"] for cordon in result.cordons))
+
+
+def discounts(result: Result) -> str:
+    """What each class pays that does not pay the price itself, or else empty text."""
+    phrases = []
+    for name, factor in zip(
+        result.classes["class"], result.classes["toll_multiplier"], strict=True
+    ):
+        if factor == 0:
+            phrases.append(f"“{name}” pay nothing")
+        elif factor != 1:
+            phrases.append(f"“{name}” pay {100 * factor:.4g}% of the price")
+    return ", and ".join(phrases)
+
+
+def doubt_from_capital(result: Result) -> str:
+    """What a headline must add where a year's benefit does not make the scheme worth building."""
+    is_lost = (result.net_present_value or 0.0) < 0 < (result.annual_net_benefit or 0.0)
+    return ", which does not repay the cost of building" if is_lost else ""
+
+
 def found_no_toll(result: Result) -> bool:
     """Whether a finished search could have set a price, and set none."""
     is_free = not (result.toll_points or any(cordon["price"] for cordon in result.cordons))

@@ -95,8 +95,8 @@ WORDINGS = {
     "road_gains_much_traffic": Wording("warning", "Traffic on {road} rises {rise}{when}.{also}"),
     "roads_over_capacity": Wording(
         "warning",
-        "The scheme takes {sections} over capacity{relief}. The fullest is {road}, at "
-        "{load:.0%}{when}.",
+        "The scheme takes {sections} over capacity{relief}. The fullest of the roads that it takes "
+        "over is {road}, at {load:.0%}{when}.",
     ),
     "revenue_from_one_zone": Wording(
         "warning",
@@ -231,10 +231,12 @@ WORDINGS = {
     "test_changes_nothing": Wording(
         "warning",
         "Test {test!r} changes no present value.",
-        "A class's own value_of_time or spread is not replaced by a test's: give it classes.",
+        "A class's own spread is not replaced by a test's: give it classes.",
     ),
-    "scheme_keeps_its_cost": Wording(
-        "warning", "Scheme {scheme!r} has its own {cost}, which the years and tests do not change."
+    "search_out_of_time": Wording(
+        "warning",
+        "The search for scheme {scheme!r} ran out of time, so there may be a better one.",
+        "Give it a longer --time-limit.",
     ),
     "prices_held": Wording(
         "note",
@@ -350,7 +352,7 @@ WORDINGS = {
     "area_charge": Wording(
         "note",
         "An area charge is paid once by each trip that starts, ends or passes inside. Its price is "
-        "for a trip, not a day, and is in cordons.csv, not in tolls.csv.",
+        "for a trip, not a day, and is in scheme.json and cordons.csv, not in tolls.csv.",
     ),
     "distance_charge_unit": Wording("note", "A charge by distance is per {unit}."),
     "gap_tightened": Wording(

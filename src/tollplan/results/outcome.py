@@ -94,13 +94,19 @@ class Outcome:
         ]
         return [{"code": code, "level": level, "text": text} for code, level, text in rows]
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to know before using the result: the text of each warning among `messages`."""
+        return tuple(message["text"] for message in self.messages if message["level"] == "warning")
+
     def to_dict(self) -> JsonObject:
         """The object that `--json` prints."""
         plain = (bool, int, float, str, type(None))
         figures = [field.name for field in fields(self) if field.type != pd.DataFrame | None]
         values = {name: getattr(self, name) for name in figures}
         values = {name: value for name, value in values.items() if isinstance(value, plain)}
-        return {**values, "counts": self.counts, "messages": self.messages}
+        messages = {"messages": self.messages, "warnings": list(self.warnings)}
+        return {**values, "counts": self.counts, **messages}
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the result, its tables and its report to a folder that `load` can read."""
@@ -162,11 +168,6 @@ class Assignment(Outcome):
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Reported(Outcome):
     """A result that has a report."""
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What to know before using the result. The reader's warnings are in `messages`."""
-        return tuple(message.text for message in messages_of(self, "warning"))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the scheme on its map, or a sweep's curve. Returns the Matplotlib axes."""

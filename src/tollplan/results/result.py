@@ -10,6 +10,7 @@ import pandas as pd
 from tollplan._json import Json, JsonObject
 from tollplan.network.model import UNITS_PER_HOUR
 from tollplan.results.outcome import Reported, fill_in, messages_of
+from tollplan.schemes.model import Scheme
 
 # With fewer near-best schemes, a site's share of them says little: one scheme has all its sites.
 FEWEST_NEAR_BEST = 5
@@ -46,10 +47,13 @@ class Result(Reported):
         net_benefit_at_mean_value: The net benefit if everyone's time were worth the mean.
         annual_net_benefit: For a year, less the gantries' cost. None without `annual_factor`.
         net_present_value: Over the `life`, as if its year repeated, less the cost of building.
-            None without `discount_rate` and `life`.
+            None without `discount_rate` and `life`. In `appraise` it is of all the modelled years.
+        present_cost: Of building the scheme and running it over that life, or None.
         annual_cost: A year's cost of the gantries and of collection. None without that factor.
-        benefit_cost_ratio: `(annual_net_benefit + annual_cost) / annual_cost`. None without costs.
+        benefit_cost_ratio: `(net_present_value + present_cost) / present_cost`, or without those,
+            `(annual_net_benefit + annual_cost) / annual_cost`. None without costs.
         share_better_off: The share of the untolled trips whose own generalised cost falls.
+        share_gaining: The share whose cost falls by over 2%. For `share_losing` it rises so.
         relative_gap: Of the equilibrium under the scheme.
         converged: Whether that, the untolled and the optimal assignments all reached their gap.
         can_help: False if the untolled equilibrium is already optimal.
@@ -67,6 +71,7 @@ class Result(Reported):
             for each zone whose connectors cross a boundary, unless a cordon's file says how many.
         max_crossings: The limit on a designed cordon's crossings, or None.
         demand_scale: The factor on the network's demand, in `Scenarios`. Otherwise 1.
+        scheme: The whole `Scheme`, as `scheme.json` holds it. None in an older saved result.
         tolls: A row for each link with a toll above 0, labelled as its row of `links`:
             `link_id`, `from_node`, `to_node`, `toll`, `group` (the point's name if it has
             several links, else empty), and with cordons `cordon_toll` (their part of `toll`).
@@ -115,7 +120,8 @@ class Result(Reported):
             from `crossings` to `gantries`, its file's `stated_gantries`, `revenue`, and
             with periods `period`.
         cordon_traffic: Three rows a cordon: `cordon`, `area` ("across" the boundary, "inside", or
-            "around": the roads just outside), `links`, then `flow` (car equivalents, summed over
+            "around": the roads outside that are `within` 500 m or two links of it), `links`, then
+            `flow` (car equivalents, summed over
             the links), `vehicle_distance` and `vehicle_time`, each also as `untolled_..`.
             Connectors count only in the `links` and the `flow` across, which are of both ways.
         cordon_outlines: A row for each point of a cordon's outline: `cordon`, `polygon`, `ring`
@@ -165,9 +171,12 @@ class Result(Reported):
     net_benefit_at_mean_value: float | None = None
     annual_net_benefit: float | None = None
     net_present_value: float | None = None
+    present_cost: float | None = None
     annual_cost: float | None = None
     benefit_cost_ratio: float | None = None
     share_better_off: float | None = None
+    share_gaining: float | None = None
+    share_losing: float | None = None
     relative_gap: float
     converged: bool
     can_help: bool
@@ -184,6 +193,7 @@ class Result(Reported):
     demand_scale: float = 1.0
     elasticity: float = 0.0
     shift_sensitivity: float = 0.0
+    scheme: Scheme | None = None
     tolls: pd.DataFrame
     points: pd.DataFrame
     links: pd.DataFrame
@@ -271,7 +281,6 @@ class Result(Reported):
             "periods": list(self.periods),
             "appraisal": None if self.appraisal is None else records(self.appraisal),
             "details": dict(self.details),
-            "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
 
@@ -297,14 +306,3 @@ def misses_aim(result: Result) -> bool:
     return misses_floor(result) or any(
         message.code == "target_not_reached" for message in messages_of(result)
     )
-
-
-def cordon_file(cordons: Sequence[JsonObject]) -> pd.DataFrame:
-    """`Result.cordons` as the table that `cordon` takes."""
-    table = pd.DataFrame(cordons).explode("nodes")
-    table = table.rename(columns={"nodes": "node_id", "name": "cordon"})
-    columns = ["period"] * ("period" in table) + ["node_id", "cordon", "price", "charge"]
-    if "stated_gantries" in table and table["stated_gantries"].notna().any():
-        table["gantries"] = table["stated_gantries"].astype("Int64")
-        columns.append("gantries")
-    return table[columns].reset_index(drop=True)

@@ -33,10 +33,16 @@ class Series(Reported):
         return (self.varies,)
 
     @property
+    def has_gantry_costs(self) -> bool:
+        """Whether a gantry costs something, so that more of them is not always better."""
+        options = self.setting.options
+        return options.get("point_cost") is not None or bool(options.get("capital_cost"))
+
+    @property
     def best(self) -> Result:
         """The first result that is best by its objective: the least R.E.D., or most net benefit."""
         if self.results[0].objective == "net-benefit":
-            return max(self.results, key=_net_benefit)
+            return max(self.results, key=after_all_costs)
         return min(self.results, key=lambda result: result.relative_excess_delay)
 
     @property
@@ -49,12 +55,13 @@ class Series(Reported):
             names += [name for name in ("demand_scale", "elasticity") if name != self.varies]
         names += ["annual_cost", "benefit_cost_ratio", "share_better_off", "gantries"]
         names += ["road_crossings", "connector_crossings", "net_present_value"]
+        names += ["share_gaining", "share_losing"]
         return pd.DataFrame({name: [getattr(row, name) for row in self.results] for name in names})
 
     def to_dict(self) -> JsonObject:
         """The object that `--json` prints."""
         results = [result.to_dict() for result in self.results]
-        return {**super().to_dict(), "results": results, "warnings": list(self.warnings)}
+        return {**super().to_dict(), "results": results}
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
@@ -78,11 +85,10 @@ class Sweep(Series):
     @property
     def most_worthwhile(self) -> Result | None:
         """Where points have a cost, the result of greatest net benefit, if any has one."""
-        options = self.setting.options
-        if options.get("point_cost") is None and not options.get("capital_cost"):
+        if not self.has_gantry_costs:
             return None
-        best = max(self, key=_net_benefit)
-        return best if _net_benefit(best) > 0 else None
+        best = max(self, key=after_all_costs)
+        return best if after_all_costs(best) > 0 else None
 
 
 class Comparison(Series):
@@ -124,7 +130,7 @@ class Scenarios(Series):
         )
 
 
-def _net_benefit(result: Result) -> float:
+def after_all_costs(result: Result) -> float:
     """The figure that counts most of the costs."""
     figures = result.net_present_value, result.annual_net_benefit, result.net_benefit
     return next((figure for figure in figures if figure is not None), 0.0)

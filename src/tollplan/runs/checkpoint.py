@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from threading import Lock
 from typing import TypeVar
 
@@ -33,12 +32,6 @@ class Identity:
     parts: Mapping[str, str]  # A checksum of each.
     inputs: Mapping[str, str]  # These two only explain why a part differs.
     reading: JsonObject
-    in_money: bool = False  # The unit of the toll file, for a study that is given it.
-
-
-def state_beside(path: Path) -> Path | None:
-    """The state of the checkpoint, if this may be its toll file."""
-    return path.with_name(Path(_STATE).name) if path.name == Path(_BEST_TOLLS).name else None
 
 
 class Checkpoint:

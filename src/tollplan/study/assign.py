@@ -13,21 +13,31 @@ from tollplan.assignment.analysis.access_streets import access_streets
 from tollplan.assignment.analysis.totals import pair_trips
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.periods import Equilibria, period_flows
-from tollplan.errors import InputError, first_few
+from tollplan.errors import InputError
 from tollplan.network.model import Network, Notice
-from tollplan.options.declaring import with_keywords
+from tollplan.options.declaring import checked, with_keywords
 from tollplan.results.messages import Message
 from tollplan.results.outcome import Assignment, Setting, with_messages
+from tollplan.results.result import Result
 from tollplan.results.scoring.day import whole_assignment, with_period
 from tollplan.results.scoring.impacts.gains import mean_elasticity, shift_figures
 from tollplan.results.scoring.impacts.select_link import select_link_table
 from tollplan.results.scoring.tables import demand_table, link_table
 from tollplan.runs.compiling import loading_timer
 from tollplan.runs.process import available_cores, one_blas_thread
+from tollplan.schemes.scheme_file import SCHEME_FILE
+from tollplan.schemes.tables import NEEDS_CORDONS_FOR_COSTS
 from tollplan.study.forecast import Forecast
-from tollplan.study.options import AssignOptions, GradientOptions, RunOptions, Scheme
+from tollplan.study.given_scheme import read_prices
+from tollplan.study.options import (
+    AssignOptions,
+    EvaluateOptions,
+    GradientOptions,
+    RunOptions,
+    Tolls,
+)
+from tollplan.study.rules.given import is_whole_scheme
 from tollplan.study.rules.link_list import LinkList
-from tollplan.study.rules.provenance import area_charges
 from tollplan.study.run import check_call, describe, open_run, selected_links
 
 _GRADIENT_COLUMNS = ["link_id", "from_node", "to_node", "toll", "gradient"]
@@ -48,7 +58,7 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
             "`counts` are set beside today's untolled flows, so they cannot go with `tolls` or "
             "`system_optimum`. evaluate takes counts beside a scheme"
         )
-    link_tolls, inputs, notices = _read_tolls(network, options["tolls"])
+    network, link_tolls, inputs, notices = _read_tolls(network, options["tolls"])
     selected = selected_links(network, options)
     setting = describe("assign", network, options, inputs, notices)
     where = RunOptions(threads=options["threads"], out=options["out"], counts=options["counts"])
@@ -74,8 +84,13 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
             _assignment(setting, system_optimum, columns, *period)
             for period in zip(solvers.periods, *by_period, strict=True)
         ]
+        responds = any(solver.demand.responds for solver in solvers.periods)
         periods = [
-            replace(own, select_link=select_link_table(before, after, selected))
+            replace(
+                own,
+                select_link=select_link_table(before, after, selected),
+                tolled_demand=demand_table(after) if responds else None,
+            )
             for own, before, after in zip(periods, untolled.periods, solvers.periods, strict=True)
         ]
         del solvers, untolled  # Saving a region's tables takes as much memory again.
@@ -108,7 +123,6 @@ def _assignment(
         iterations=flows.iterations,
         system_optimum=system_optimum,
         links=link_table(solver.network, tolls, flows, columns),
-        tolled_demand=demand_table(solver),
         gaps=flows.gaps,
     )
 
@@ -124,12 +138,13 @@ def toll_gradient(network: Network, **keywords: Unpack[GradientOptions]) -> pd.D
     from tollplan.assignment.analysis import sensitivity
 
     options = check_call(network, GradientOptions, keywords)
-    if names := area_charges(options["tolls"]):
+    network, link_tolls = _read_tolls(network, options["tolls"])[:2]
+    if network.areas:
         raise InputError(
-            f"`tolls`: cordon {first_few(names)} has an area charge, which is on no link, so "
-            "toll_gradient cannot take this scheme"
+            "`tolls`: this scheme has an area charge, which is on no link, so toll_gradient cannot "
+            "take it"
         )
-    link_tolls, gap = _read_tolls(network, options["tolls"])[0], options["gap"]
+    gap = options["gap"]
     Forecast.of(network).require("assign")
     with one_blas_thread():
         solvers = Equilibria.of(network, options["threads"] or available_cores())
@@ -146,9 +161,18 @@ def toll_gradient(network: Network, **keywords: Unpack[GradientOptions]) -> pd.D
 
 
 def _read_tolls(
-    network: Network, tolls: Scheme | None
-) -> tuple[Floats, Mapping[str, str], tuple[Notice, ...]]:
+    network: Network, tolls: Tolls | None
+) -> tuple[Network, Floats, Mapping[str, str], tuple[Notice, ...]]:
+    """The network with any area charges and multipliers of the scheme, and each link's toll."""
     if tolls is None:
-        return np.zeros(len(network.period_weights) * len(network.links)), {}, ()
-    scheme = LinkList.read(network, tolls, "tolls").without_areas(tolls)
-    return scheme.tolls(network), scheme.inputs, scheme.notices
+        return network, np.zeros(len(network.period_weights) * len(network.links)), {}, ()
+    if isinstance(tolls, Result) or is_whole_scheme(tolls):
+        rules, prices = read_prices(network, tolls, checked(EvaluateOptions, {}))
+        return rules.priced_network, rules.points.link_tolls(prices), rules.inputs, rules.notices
+    listed = LinkList.read(network, tolls, "tolls")
+    if listed.part_of_scheme not in ("", NEEDS_CORDONS_FOR_COSTS):
+        raise InputError(
+            f"{listed.name}: this is only a part of its scheme, without its area charge. Give the "
+            f"scheme's {SCHEME_FILE} in its place"
+        )
+    return network, listed.tolls(network), listed.inputs, listed.notices

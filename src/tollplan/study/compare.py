@@ -10,10 +10,11 @@ from tollplan.pricing.pipeline import Attempt, Goal, find_scheme, with_boundary
 from tollplan.results.messages import Message
 from tollplan.results.outcome import with_messages
 from tollplan.results.series import Comparison
-from tollplan.study.context import open_study
+from tollplan.study.context import open_study, setting_of
 from tollplan.study.inputs import check_inputs
 from tollplan.study.options import CompareOptions, SolveOptions
 from tollplan.study.rules.eligibility import build_rules
+from tollplan.study.rules.given import with_whole_scheme
 from tollplan.study.run import check_call
 from tollplan.study.verifying import verify
 
@@ -26,6 +27,7 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
     `time_limit` is shared out among the methods.
     """
     options = check_call(network, CompareOptions, keywords)
+    network, options = with_whole_scheme(network, options, "start")
     names = list(options["methods"] or METHODS)
     rules = build_rules(network, options, is_published_problem=True)
     goals, left_out = [], []
@@ -41,9 +43,8 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
         else:
             goals.append(goal)
 
-    with open_study(
-        "compare", check_inputs(network, options, rules, goals), methods=names
-    ) as study:
+    inputs = check_inputs(network, options, rules, goals)
+    with open_study(inputs, setting_of("compare", inputs, methods=names)) as study:
         run, job = study.run, with_boundary(study.job, goals[0])
         attempts: list[Attempt] = []
         for turn, goal in enumerate(goals):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from tollplan._control import Control
 from tollplan.pricing.pipeline import Job
 from tollplan.pricing.problem import TollProblem
+from tollplan.results.outcome import Setting
 from tollplan.results.scoring.benefits import ScoringBudget
 from tollplan.results.scoring.scorer import Scorer
 from tollplan.runs.compiling import loading_timer
@@ -30,16 +31,18 @@ class Study:
     tracker: Tracker
 
 
-@contextmanager
-def open_study(command: str, inputs: StudyInputs, **settled: object) -> Iterator[Study]:
-    """Take the folder, then solve the untolled equilibrium and the system optimum.
+def setting_of(command: str, inputs: StudyInputs, **settled: object) -> Setting:
+    """The record of a search. `settled` are the options that the study has made more exact."""
+    objective = objective_name(inputs.options, inputs.goals)
+    recorded = {**inputs.options, **settled, "objective": objective}
+    return describe(command, inputs.network, recorded, inputs.checksums, inputs.notices)
 
-    `settled` are the options that the study has made more exact, for the record.
-    """
-    network, options = inputs.network, inputs.options
-    terms = terms_of(network, options)
-    name = settled["objective"] = objective_name(options, inputs.goals)
-    setting = describe(command, network, {**options, **settled}, inputs.checksums, inputs.notices)
+
+@contextmanager
+def open_study(inputs: StudyInputs, setting: Setting) -> Iterator[Study]:
+    """Take the folder, then solve the untolled equilibrium and the system optimum."""
+    options = inputs.options
+    terms = terms_of(inputs.network, options)
     with open_run(inputs.rules.priced_network, options, setting, interrupt=inputs.interrupt) as run:
         checkpoint = None if run.folder is None else open_checkpoint(run.folder, setting, inputs)
         run.tell("Assigning")
@@ -50,7 +53,7 @@ def open_study(command: str, inputs: StudyInputs, **settled: object) -> Iterator
                     inputs, rules=inputs.rules.off_access_streets(problem.access_streets)
                 )
                 problem = problem.with_points(inputs.rules.points)
-        objective = objective_of(name, problem, terms)
+        objective = objective_of(setting.options["objective"], problem, terms)
         # A first run would otherwise spend its whole time limit on compiling.
         limit, effort = options["time_limit"], problem.coarse.effort
         deadline = None if limit is None or math.isinf(limit) else run.began + compiling() + limit
@@ -77,6 +80,6 @@ def open_study(command: str, inputs: StudyInputs, **settled: object) -> Iterator
 def _problem(inputs: StudyInputs, threads: int) -> TollProblem:
     network, points = inputs.rules.priced_network, inputs.rules.points
     # The search's model reads the optimum's routes, and an area charge has a graph of its own.
-    if inputs.baseline is None or network is not inputs.network:
+    if inputs.kept_problem is None or network is not inputs.network:
         return TollProblem.build(network, points, threads=threads, effort=inputs.options["effort"])
-    return inputs.baseline().on(network, points, inputs.options["effort"])
+    return inputs.kept_problem(inputs.rules, inputs.options["effort"])

@@ -17,7 +17,7 @@ from tollplan.study.options import DesignOptions
 from tollplan.study.rules.design import design_of
 from tollplan.study.rules.eligibility import Rules
 from tollplan.study.rules.link_list import LinkList, checksums
-from tollplan.study.rules.prices import starting_prices
+from tollplan.study.rules.prices import cordon_prices, starting_prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class StudyInputs:
     notices: tuple[Notice, ...] = ()  # On how they were read.
     design: BoundaryRules | None = None  # What a designed cordon must be.
     # The rest are for a search that is a part of `appraise`.
-    baseline: Callable[[], TollProblem] | None = None  # Gives the untolled and optimal flows.
+    kept_problem: Callable[[Rules, float], TollProblem] | None = None  # See `BaseCase.problem`.
     interrupt: Event | None = None
 
     @property
@@ -43,9 +43,12 @@ class StudyInputs:
             return None
         rules, scheme = self.rules, self.starting_scheme.without(self.rules.kept_off)
         budgets = [goal.max_tolls for goal in self.goals if goal.max_tolls is not None]
-        return starting_prices(
+        prices = starting_prices(
             rules.priced_network, rules.points, scheme, max(budgets, default=None)
         )
+        if self.options["cordon"] is self.options["start"] and self.design is None:
+            prices = rules.points.snap(prices + cordon_prices(rules.network, rules.points, None))
+        return prices
 
 
 def check_inputs(
@@ -75,12 +78,15 @@ def check_inputs(
         rules = replace(rules, designs_area=design.charge == "area")
         inputs, notices = inputs | checksums(options["around"], "around"), notices + told
     _check_floor(network, options, rules)
-    if any(cordon.prices for cordon in rules.cordons):
+    if any(cordon.prices for cordon in rules.cordons) and options["cordon"] is not options["start"]:
         unused = "The cordons' prices are set afresh. evaluate scores those in their file."
         notices += (Notice("left out", unused, "cordon_prices_unused"),)
     if has_start:
         scheme = LinkList.read(network, options["start"], "start")
-        scheme = scheme.beside_cordons(bool(rules.cordons) or design is not None)
+        has_cordon = bool(rules.cordons) or design is not None
+        if not has_cordon:
+            scheme.check_whole()
+        scheme = scheme.beside_cordons(has_cordon)
         if options.get("max_tolls") is None and options.get("links") is None:
             _check_cordon_alone(network, rules, scheme, design is not None)
         sites = scheme.without(rules.kept_off)

@@ -28,11 +28,13 @@ from tollplan.options.kinds import (
 )
 from tollplan.pricing.paper.parameters import PbcdParameters
 from tollplan.results.result import Result
+from tollplan.schemes.model import Scheme
 
 # Takes the stage's name, the share of it that is done, and the best R.E.D. so far.
 Progress: TypeAlias = Callable[[str, float | None, float | None], None]
-Scheme: TypeAlias = (
+Tolls: TypeAlias = (
     Source
+    | Scheme
     | Result
     | Mapping[int, float]
     | Mapping[str, float]
@@ -40,7 +42,7 @@ Scheme: TypeAlias = (
     | pd.Series
 )
 Links: TypeAlias = Source | Result | Iterable[int | str]
-Area: TypeAlias = Source | BaseGeometry | Iterable[int | str]
+Area: TypeAlias = Source | Scheme | BaseGeometry | Iterable[int | str]
 
 OBJECTIVES = SOCIAL_COST, NET_BENEFIT = "social-cost", "net-benefit"
 _LIMIT = Number(positive=True, unlimited=True)
@@ -250,7 +252,7 @@ class SearchOptions(RunOptions, total=False):
         float | None,
         Option(_LIMIT, "End the search after this many seconds, with its best.", metavar="SECONDS"),
     ]
-    start: Annotated[Scheme | None, Option(File(), "A scheme to start from.")]
+    start: Annotated[Tolls | None, Option(File(), "A scheme to start from, as for tolls.")]
     resume: Annotated[
         bool, Option(Switch(), "Go on from the checkpoint in the output folder.", False)
     ]
@@ -363,7 +365,9 @@ class EvaluateOptions(ScoringOptions, total=False):
 
 
 class SchemeOptions(TypedDict, total=False):
-    tolls: Annotated[Scheme | None, Option(File(), "A scheme: links and their tolls.")]
+    tolls: Annotated[
+        Tolls | None, Option(File(), "A scheme.json, or a table of links and their tolls.")
+    ]
 
 
 class GradientOptions(SchemeOptions, ThreadOptions, total=False):

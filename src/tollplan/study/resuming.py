@@ -70,7 +70,7 @@ def _identity(setting: Setting, inputs: StudyInputs) -> Identity:
     parts |= {name: part for name, part in optional.items() if part is not None}
     checksums = {name: fingerprint(part) for name, part in parts.items()}
     reading = setting.options["reading"]
-    return Identity(plain(options), checksums, dict(setting.inputs), reading, setting.in_money)
+    return Identity(plain(options), checksums, dict(setting.inputs), reading)
 
 
 def _named(owner: object, names: str) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """Chooses one toll scheme."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Unpack
 
@@ -10,13 +10,14 @@ from tollplan.options.declaring import with_keywords
 from tollplan.pricing.methods import LEVELS
 from tollplan.pricing.pipeline import find_scheme
 from tollplan.results.messages import Message
-from tollplan.results.outcome import with_messages
+from tollplan.results.outcome import Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.study.aims import goal_of
-from tollplan.study.context import Study, open_study
+from tollplan.study.context import Study, open_study, setting_of
 from tollplan.study.inputs import StudyInputs, check_inputs
 from tollplan.study.options import SolveOptions
 from tollplan.study.rules.eligibility import NO_LINKS, build_rules
+from tollplan.study.rules.given import is_whole_scheme, with_whole_scheme
 from tollplan.study.rules.link_list import LinkList
 from tollplan.study.run import check_call
 from tollplan.study.verifying import verify
@@ -33,8 +34,8 @@ def solve(network: Network, **keywords: Unpack[SolveOptions]) -> Result:
     `design_cordon` are aims too, alone or beside the first two. With only a `point_cost`, the aim
     is the greatest annual net benefit.
 
-    A list of links is a file, a DataFrame or link ids. A scheme is a file, a DataFrame, a `Result`
-    or a mapping of link ids to tolls. Prices are money if the network has a value of time, and
+    A list of links is a file, a DataFrame or link ids. A scheme is as in `evaluate`.
+    Prices are money if the network has a value of time, and
     otherwise in its time unit. Ctrl-C ends the search and returns the best scheme so far.
     """
     return SolvePlan.of(network, check_call(network, SolveOptions, keywords)).run()
@@ -49,7 +50,12 @@ class SolvePlan:
     target_red: float | None
 
     @staticmethod
-    def of(network: Network, options: SolveOptions) -> "SolvePlan":
+    def of(
+        network: Network, options: SolveOptions, multipliers: Mapping[str, float] | None = None
+    ) -> "SolvePlan":
+        """`multipliers` replace those of the classes, and of a scheme to start from."""
+        role = "links" if is_whole_scheme(options["links"]) else "start"
+        network, options = with_whole_scheme(network, options, role, multipliers)
         goal, given = goal_of(options), _given_links(network, options)
         chosen = given.links if given is not None else NO_LINKS if goal.method is LEVELS else None
         rules = build_rules(network, options, given, chosen, goal.method.is_published_problem)
@@ -57,10 +63,15 @@ class SolvePlan:
             check_inputs(network, options, rules, [goal]), given, options["target_red"]
         )
 
+    @property
+    def setting(self) -> Setting:
+        """The record that its result will keep."""
+        return setting_of("solve", self.inputs, method=self.inputs.goals[0].method.name)
+
     def run(self) -> Result:
         """Search, verify and save."""
         (goal,) = self.inputs.goals
-        with open_study("solve", self.inputs, method=goal.method.name) as study:
+        with open_study(self.inputs, self.setting) as study:
             (result,) = verify(study, [find_scheme(study.job, goal)])
             remarks = (*_shortfalls(result, self.target_red), *_additions(study, self.given))
             result = replace(result, seconds=study.run.seconds)

@@ -15,10 +15,11 @@ from tollplan.pricing.refining import refined
 from tollplan.results.series import Sweep
 from tollplan.runs.workers import Workers
 from tollplan.study.aims import sweep_goals
-from tollplan.study.context import Study, open_study
+from tollplan.study.context import Study, open_study, setting_of
 from tollplan.study.inputs import check_inputs
 from tollplan.study.options import SweepOptions
 from tollplan.study.rules.eligibility import NO_LINKS, build_rules
+from tollplan.study.rules.given import with_whole_scheme
 from tollplan.study.run import check_call
 from tollplan.study.verifying import verify
 
@@ -31,13 +32,14 @@ def sweep(network: Network, **keywords: Unpack[SweepOptions]) -> Sweep:
     whole sweep.
     """
     options = check_call(network, SweepOptions, keywords)
+    network, options = with_whole_scheme(network, options, "start")
     goals = sweep_goals(options)
     chosen = None if options["max_tolls"] else NO_LINKS
     rules = build_rules(network, options, None, chosen, goals[0].method.is_published_problem)
     inputs = check_inputs(network, options, rules, goals)
     budgets = options["max_tolls"] and sorted(options["max_tolls"])
 
-    with open_study("sweep", inputs, max_tolls=budgets) as study:
+    with open_study(inputs, setting_of("sweep", inputs, max_tolls=budgets)) as study:
         results, run = tuple(verify(study, _attempts(study), rising=True)), study.run
         return run.deliver(Sweep(setting=run.setting, seconds=run.seconds, results=results))
 

@@ -25,7 +25,7 @@ def residents(homes=(1, 2), **keys):
 
 
 def test_an_evening_trip_belongs_to_those_who_live_at_its_end():
-    periods = [{"name": "am"}, {"name": "pm", "from_home": 0.25}]
+    periods = [{"name": "am", "from_home": 1}, {"name": "pm", "from_home": 0.25}]
     am, pm = town(residents(), REST, periods=periods).each_period()
     others = {("rest", 3, 4): 800}
     assert by_class(am) == {("res", 1, 2): 100, ("res", 2, 3): 200, ("rest", 3, 1): 400, **others}

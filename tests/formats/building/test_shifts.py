@@ -174,9 +174,13 @@ def test_refusals(options, cause):
 
 
 def test_groups_are_kept_and_a_period_that_cannot_shift_is_noted():
-    periods = [{"name": "am", "group": "m"}, {"name": "early", "group": "m"}, {"name": "night"}]
+    periods = [
+        {"name": "am", "group": "m"},
+        {"name": "early", "group": "m"},
+        {"name": "night", "group": "n"},
+    ]
     network = build(periods=periods, **SHIFTS)
-    assert [period.group for period in network.periods] == ["m", "m", ""]
+    assert [period.group for period in network.periods] == ["m", "m", "n"]
     assert network.transit is None
     assert "No trips shift in period night:" in said(network, "read")
     periods[2]["transit_demand"] = frame(RIDERS)
@@ -185,7 +189,7 @@ def test_groups_are_kept_and_a_period_that_cannot_shift_is_noted():
 
 def test_a_pair_has_one_elasticity_in_a_group():
     demand = "o,d,trips,period,elasticity\n1,2,5,am,0.3\n1,2,5,pm,\n2,1,5,am,0.9\n1,2,5,off,\n"
-    periods = [*AM_PM, {"name": "off"}]
+    periods = [{"name": name, "group": "day"} for name in ("am", "pm", "off")]
     options = {"demand": demand, "periods": periods, **SHIFTS}
     assert "From 1 to 2, it is 0.3 in am, 0.5 in pm, 0.5 in off." in refusal(
         build, elasticity=0.5, **options

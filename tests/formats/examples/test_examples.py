@@ -60,7 +60,10 @@ def test_an_unknown_example_lists_the_known():
 
 def test_the_city_s_transit_is_found_with_the_example_and_with_its_folder(tmp_path):
     folder = fetch("example:city", folder=tmp_path)
-    periods = [{"name": name} for name in ("am", "am_shoulder", "midday", "pm", "pm_shoulder")]
+    periods = [
+        {"name": name, "group": name[:2]}
+        for name in ("am", "am_shoulder", "midday", "pm", "pm_shoulder")
+    ]
     options = {"shift_sensitivity": 0.05, "transit_demand": "transit.csv"}
     for more in ({}, {"periods": periods, "matrix": "{period}"}):
         built_in, fetched = (read(source, **options, **more) for source in ("example:city", folder))

@@ -30,7 +30,8 @@ def test_a_road_that_gains_much_traffic_and_goes_over_capacity_is_named():
     gain = "Traffic on <b>Mill Lane (link 2) rises by 75%."
     assert said(result, "road_gains_much_traffic") == gain
     assert said(result, "roads_over_capacity") == (
-        "The scheme takes 1 road section over capacity. The fullest is <b>Mill Lane (link 2), "
+        "The scheme takes 1 road section over capacity. "
+        "The fullest of the roads that it takes over is <b>Mill Lane (link 2), "
         "at 140%."
     )
     assert f"<li>{gain.replace('<b>', '&lt;b&gt;')}</li>" in render(result)

@@ -64,7 +64,7 @@ def test_a_zones_connectors_are_one_gantry(street_grid, tmp_path):
     stated = pd.DataFrame({"node_id": list("abc"), "gantries": [7, None, 7]})
     result = tollplan.evaluate(street_grid, {8: 1}, cordon=stated, out=tmp_path, **terms)
     assert (result.crossings, result.gantries, result.annual_cost) == (5, 8, 80)
-    assert tollplan.evaluate(street_grid, cordon=tmp_path / "cordons.csv").gantries == 7
+    assert tollplan.evaluate(street_grid, cordon=tmp_path / "cordons.csv", price=1).gantries == 7
     with pytest.raises(tollplan.InputError, match="one whole number"):
         tollplan.evaluate(street_grid, cordon=stated.assign(gantries=[7, 8, 7]), price=1)
 

@@ -17,7 +17,7 @@ DEMAND = DEMAND.assign(am=[90, 10], pm=[10, 90])
 ZONES = pd.DataFrame({"zone_id": ["suburb", "centre"], "district": ["Outer", "Inner"]})
 ZONES = ZONES.assign(population=[700, 300], income=[20, 50])
 DAY = [
-    {"name": "am", "matrix": "am"},
+    {"name": "am", "matrix": "am", "from_home": 1},
     {"name": "pm", "matrix": "pm", "from_home": 0.1, "weight": 2},
 ]
 

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 import tollplan
 from tollplan.cli.summary import summarise
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import verdict
 
 # From, to, minutes, capacity and kilometres, each both ways. The capitals are zones.
@@ -156,22 +156,22 @@ def test_speeds_and_distances_are_of_roads(folder, links):
 
 def test_the_report_and_the_terminal_quote_them(folder, expected, journeys, capsys):
     result, net = tollplan.load(folder), expected["annual_net_benefit"]
-    kind, scheme = "benefit" if net > 0 else "loss", Scheme(result, None)
+    kind, scheme = "benefit" if net > 0 else "loss", SchemeView(result, None)
 
     def rounded(value):
         return f"€{float(f'{abs(value):.3g}'):,.0f}"
 
     assert f"a net {kind} of {rounded(net)} a year" in verdict.headline(scheme)
-    assert f"after {rounded(expected['annual_cost'])} a year to build" in verdict.lead(scheme)
+    assert f"after {rounded(expected['annual_cost'])} a year for gantries" in verdict.lead(scheme)
     figures = {figure.key: figure for figure in verdict.main_figures(scheme)}
     ratio = f"{expected['benefit_cost_ratio']:.2f}"
     assert figures["benefit_cost_ratio"].value == ratio
-    assert figures["better_off"].value == f"{expected['share_better_off']:.0%}"
-    refund = expected["revenue"] / journeys["trips"].sum()
-    refunded = np.average(
-        journeys["after"] - refund < journeys["before"], weights=journeys["trips"]
+    rise = journeys["after"] / journeys["before"] - 1
+    gaining, losing = (
+        np.average(sign * rise > 0.02, weights=journeys["trips"]) for sign in (-1, 1)
     )
-    assert figures["better_off"].note.startswith(f"{refunded:.0%} with")
+    assert figures["share_gaining"].value == f"{gaining:.0%}"
+    assert figures["share_gaining"].note.startswith(f"and {losing:.0%} lose")
 
     by_class = journeys.groupby("class")[["loss", "trips"]].sum()
     per_trip = by_class["loss"] / by_class["trips"]
@@ -186,7 +186,7 @@ def test_the_report_and_the_terminal_quote_them(folder, expected, journeys, caps
     assert first.endswith(f"a net {kind} of {abs(net):,.0f} € a year")
     assert lines[:3] == [
         f"Net benefit {net:,.0f} € a year",
-        f"Cost to build and run {expected['annual_cost']:,.0f} € a year",
+        f"Cost to run {expected['annual_cost']:,.0f} € a year",
         f"Benefit-cost ratio {ratio}, with revenue on neither side",
     ]
     assert "Gantries 4 (crossings: 2 on roads, 2 on connectors)" in lines

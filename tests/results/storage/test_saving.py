@@ -199,7 +199,7 @@ def test_a_saved_cordons_price_is_not_read_in_another_unit(name, tmp_path):
         assert tollplan.evaluate(made, cordon=tmp_path / name).cordons[0]["price"] == 2
         with pytest.raises(InputError, match=f"{name}: these prices .*{cause}"):
             tollplan.evaluate(used, cordon=tmp_path / name)
-        with pytest.raises(InputError, match="not a Result"):
+        with pytest.raises(InputError, match=cause):
             tollplan.evaluate(used, cordon=result)
         # Its boundary has no unit.
         assert tollplan.evaluate(used, cordon=tmp_path / name, price=3).cordons[0]["price"] == 3

@@ -22,7 +22,7 @@ from tollplan.formats.building.roads.generalised_cost import with_costs
 from tollplan.formats.building.roads.plausibility import check_plausibility, without_laneless
 from tollplan.formats.building.roads.topology import build_topology
 from tollplan.formats.building.roads.turn_pairs import build_turns
-from tollplan.formats.building.shifts import check_shift_options, with_shifts
+from tollplan.formats.building.shifts import check_from_home, check_shift_options, with_shifts
 from tollplan.formats.building.travellers.classes import user_class
 from tollplan.formats.building.travellers.demand import check_magnitudes, with_demand
 from tollplan.formats.building.travellers.homes import read_homes
@@ -94,6 +94,7 @@ def build(
     with log.step():
         network = _with_turns(network, draft, folder, log)
     check_shift_options(network, draft.source, log)
+    check_from_home(log)
     homes = read_homes(network, folder, log)
     network = with_shifts(_with_periods(network, draft, numbers, tables, transit, homes, log), log)
     with log.step():

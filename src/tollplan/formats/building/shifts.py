@@ -1,4 +1,4 @@
-"""Whether trips can shift between periods and to transit, as the options ask."""
+"""Whether the periods say all that shifts, transit and homes need of them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +12,23 @@ from tollplan.formats.readers.demand.choices import is_given
 from tollplan.network.model import Network
 
 
+def check_from_home(log: Log) -> None:
+    """Refuse to guess which end of a period's trips is home, where that matters."""
+    options = log.options
+    owners = [options["zone_data"], *(group["homes"] for group in options["classes"])]
+    unstated = [period["name"] for period in options["periods"] if period["from_home"] is None]
+    if unstated and len(options["periods"]) > 1 and any(owner is not None for owner in owners):
+        log.refuse(
+            "With homes or `zone_data`, each period needs from_home, the share of its trips that "
+            f"start at home, such as 0.9 in the morning and 0.1 in the evening: {some(unstated)} "
+            f"{_has(unstated)} none."
+        )
+
+
+def _has(names: Sequence[str]) -> str:
+    return "has" if len(names) == 1 else "have"
+
+
 def check_shift_options(network: Network, source: str, log: Log) -> None:
     """Refuse the options that lack one that they need. `source` is the file of the links."""
     options = log.options
@@ -20,6 +37,13 @@ def check_shift_options(network: Network, source: str, log: Log) -> None:
             log.refuse(
                 f"{source} does not state its time unit, and `shift_sensitivity` is per minute: "
                 "give `time_unit`."
+            )
+        ungrouped = [period["name"] for period in options["periods"] if not period["group"]]
+        if ungrouped and len(options["periods"]) > 2:
+            log.refuse(
+                "With three or more periods, each needs a group, such as morning or evening, since "
+                f"trips shift only within one: {some(ungrouped)} {_has(ungrouped)} none. To let "
+                "trips shift among all, give them the same."
             )
         return
     owners = (options, *options["periods"], *user_classes(options))

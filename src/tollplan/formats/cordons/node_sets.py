@@ -6,6 +6,7 @@ from os import PathLike
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from tollplan._arrays import Ints, Labels, Mask
 from tollplan.errors import InputError
@@ -19,6 +20,7 @@ from tollplan.formats.tables.cell_values import labels, to_label
 from tollplan.formats.tables.columns import CORDON_AREAS, CORDONS
 from tollplan.formats.tables.file_types.sheets import read_grid
 from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.price_terms import stated_terms
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.formats.writing.areas import rings_of
@@ -58,18 +60,15 @@ def read_cordons(
             if area is not None and not inside.any() and rows.is_sliver(area):
                 log.warn("empty_polygon", f"{subject}: it holds no node, and is left out.")
                 continue
-            inside = sides.with_hubs(inside, network, subject)
-            kind = terms.one_charge(table, own, charges, charge, name)
             cordon = Cordon(
                 name,
-                # A trip from a hub pays an area charge only if its route touches a node inside.
-                inside & real_nodes(network) if kind == "area" else inside,
-                kind,
+                inside,
+                terms.one_charge(table, own, charges, charge, name),
                 terms.prices_by_period(table, own, prices, periods, name, network),
-                None if area is None else rings_of(area),
                 gantries=terms.gantry_count(table, own, gantries, name),
+                terms=stated_terms(table, own),
             )
-            _check(cordon, area, network, subject, log)
+            cordon = _completed(cordon, area, network, subject, log)
             cordons.append(cordon)
             drawn += [(cordon, area)] * (area is not None)
     log.raise_problems()
@@ -77,6 +76,26 @@ def read_cordons(
         raise InputError(f"{table.source}: no node of the network is inside.")
     pieces.warn_of_borders(drawn, network, table.source, log)
     return tuple(cordons), _notices(log, "cordon")
+
+
+def cordon_of_nodes(
+    network: Network, cordon: Cordon, area: Shape | None, subject: str
+) -> tuple[Cordon, tuple[Notice, ...]]:
+    """A cordon whose real nodes are known, as `read_cordons` would give it."""
+    log = Log(checked(ReadOptions, network.table_options))
+    return _completed(cordon, area, network, subject, log), _notices(log, "cordon")
+
+
+def nodes_in_outline(
+    network: Network, area: Shape, crs: str | None, is_listed: Mask, subject: str
+) -> tuple[Shape | None, Mask | None]:
+    """A saved area in the network's coordinates, and its nodes. None if the network has none."""
+    if not np.isfinite(network.nodes.x).any():
+        return None, None
+    log = Log(checked(ReadOptions, network.table_options))
+    areas = np.array([shapely.make_valid(area)], dtype=object)
+    (area,) = on_network(areas, crs, network, subject, log)
+    return area, sides.nodes_within(area, is_listed, network, subject, log)
 
 
 def read_around(network: Network, source: object) -> tuple[Mask, tuple[Notice, ...]]:
@@ -140,7 +159,8 @@ class _AreaRows:
         if (areas := read_polygons(table)) is None:
             return _AreaRows(network, table, None, _positions(table, network))
         table = Table(grid, CORDON_AREAS, log)
-        return _AreaRows(network, table, on_network(areas, table, network), np.zeros(0, dtype=int))
+        areas = on_network(areas, table.grid.crs, network, table.source, log)
+        return _AreaRows(network, table, areas, np.zeros(0, dtype=int))
 
     @property
     def used(self) -> Mask:
@@ -224,6 +244,17 @@ def _positions(table: Table, network: Network) -> Ints:
     table.refuse(unknown, f"the network has no node {some(pd.unique(ids[unknown]))}.")
     table.log.raise_problems()
     return nodes
+
+
+def _completed(
+    cordon: Cordon, area: Shape | None, network: Network, subject: str, log: Log
+) -> Cordon:
+    inside = sides.with_hubs(cordon.inside, network, subject)
+    if cordon.charge == "area":  # A trip from a hub pays only if its route touches a node inside.
+        inside &= real_nodes(network)
+    cordon = replace(cordon, inside=inside, outline=None if area is None else rings_of(area))
+    _check(cordon, area, network, subject, log)
+    return cordon
 
 
 def _check(cordon: Cordon, area: Shape | None, network: Network, subject: str, log: Log) -> None:

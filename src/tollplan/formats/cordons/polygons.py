@@ -9,7 +9,7 @@ import shapely
 from tollplan._arrays import Floats, Labels
 from tollplan.errors import InputError
 from tollplan.formats.extras import import_extra
-from tollplan.formats.log import place, shorten
+from tollplan.formats.log import Log, place, shorten
 from tollplan.formats.readers.links.link_geometry import geometries
 from tollplan.formats.tables.file_types.features import WGS84
 from tollplan.formats.tables.headers import key
@@ -61,29 +61,29 @@ def read_polygons(table: Table) -> Labels | None:
     return areas
 
 
-def on_network(areas: Labels, table: Table, network: Network) -> Labels:
+def on_network(areas: Labels, crs: str | None, network: Network, source: str, log: Log) -> Labels:
     """The areas in the nodes' coordinates, by the first guess that puts them on the network."""
     places = np.column_stack([network.nodes.x, network.nodes.y])
     places = places[np.isfinite(places).all(axis=1)]
     if not len(places):
         raise InputError(
-            f"{table.source}: a polygon needs the nodes' coordinates, and the network has none. "
+            f"{source}: a polygon needs the nodes' coordinates, and the network has none. "
             "Give `nodes`, or list the nodes inside in a column node_id."
         )
     low, high = places.min(axis=0), places.max(axis=0)
     surroundings = shapely.box(*(low - (high - low).max()), *(high + (high - low).max()))
     for swapped in (False, True):
         drawn = shapely.transform(areas, lambda points: points[:, ::-1]) if swapped else areas
-        for guess in _crs_guesses(drawn, table.grid.crs, network.crs, places):
-            moved = _moved(drawn, guess, table.source, wraps=180 < high[0] <= 360)
+        for guess in _crs_guesses(drawn, crs, network.crs, places):
+            moved = _moved(drawn, guess, source, wraps=180 < high[0] <= 360)
             if moved is not None and shapely.intersects(moved, surroundings).any():
-                _describe(guess, swapped, table)
+                _describe(guess, swapped, source, log)
                 return moved
     box = shapely.total_bounds(areas)
     hint = "Give the nodes' system with `crs`, or draw it in their coordinates"
     raise InputError(
-        f"{table.source}: no node is inside, for the polygon lies far from the network. It spans "
-        f"{_span(box[:2], box[2:], table.grid.crs)}, and the nodes {_span(low, high, network.crs)}."
+        f"{source}: no node is inside, for the polygon lies far from the network. It spans "
+        f"{_span(box[:2], box[2:], crs)}, and the nodes {_span(low, high, network.crs)}."
         f" {hint if network.crs is None else 'Check its coordinate system'}."
     )
 
@@ -144,8 +144,7 @@ def _moved(areas: Labels, guess: _CrsGuess, name: str, *, wraps: bool) -> Labels
     return np.asarray(shapely.make_valid(moved))
 
 
-def _describe(guess: _CrsGuess, swapped: bool, table: Table) -> None:
-    log, source = table.log, table.source
+def _describe(guess: _CrsGuess, swapped: bool, source: str, log: Log) -> None:
     if swapped:
         log.warn(
             "axes_swapped",

@@ -229,6 +229,11 @@ _NAMED_LINK = (
     Column(_FROM.name, _FROM.aliases, "Or by the node where it starts"),
     Column(_TO.name, _TO.aliases, "And the node where it ends"),
 )
+_PRICE_TERMS = (
+    Column("unit", "", "The unit of the prices: `money`, or one of time", "the network's"),
+    Column("toll_multipliers", "", "Those of the scheme that the table is from", "none"),
+    Column("part_of_scheme", "", "What the table lacks of that scheme", "nothing"),
+)
 LINK_LISTS = (
     *_NAMED_LINK,
     Column("toll", "new_toll toll_level price charge level", "The new toll"),
@@ -242,6 +247,7 @@ LINK_LISTS = (
     Column("group", "toll_group cordon", "Links of one group share a price", "none"),
     _PERIOD,
     Column("cordon_toll", "", "The part of `toll` that cordons charge", "0"),
+    *_PRICE_TERMS,
 )
 
 COUNTS = (
@@ -274,6 +280,7 @@ _CORDON_TERMS = (
     Column("gantries", "", "How many gantries it needs", "counted from the network"),
     _PERIOD,
     Column("geometry", _GEOMETRY, "A polygon as WKT, in place of nodes"),
+    *_PRICE_TERMS,
 )
 CORDONS = (
     Column("node_id", NODES[0].aliases, "A node inside"),

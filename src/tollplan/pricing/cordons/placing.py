@@ -10,6 +10,7 @@ from tollplan._arrays import Floats, Ints, Mask
 from tollplan.errors import InputError
 from tollplan.network.areas import MOST_AREAS, departure_nodes, with_areas, with_departure_links
 from tollplan.network.cordons import Cordon, charge_weights, crossing_links, gantry_numbers
+from tollplan.network.directions import opposite_links
 from tollplan.network.model import Network
 from tollplan.pricing.points import TollPoints
 from tollplan.pricing.problem import TollProblem
@@ -47,13 +48,12 @@ class SiteRules:
         """All sites and cordons, in all periods."""
         links, count = self.network.links, len(self.priced_network.links)
         points = replace(self.sites, price_map=replace(self.sites.price_map, link_count=count))
-        road, areas = np.arange(len(links)), iter(self.priced_network.areas)
-        if self.opposite is not None:
-            road = np.where(self.opposite >= 0, np.minimum(road, self.opposite), road)
+        areas = iter(self.priced_network.areas)
         for cordon in self.cordons:
             crossing, cap = crossing_links(links, cordon.inside, cordon.charge), self.max_toll
             weights = np.zeros(count)
             if cordon.charge != "area":
+                cordon = self._with_free_links(cordon)
                 weights[: len(links)] = own = self._link_weights(cordon)
                 if cordon.charge != "distance":
                     crossing, cap = own > 0, float(self.cap[own > 0].min())
@@ -61,9 +61,11 @@ class SiteRules:
                 weights[:] = np.append(crossing, cordon.inside[departure_nodes(self.network)])
             else:
                 weights[next(areas).link] = 1.0
+            two_way = cordon.two_way or self.opposite is not None
+            road = self._road_numbers if two_way else np.arange(len(links))
             needed = frozenset(gantry_numbers(self.network)[road[crossing]].tolist())
             numbers = np.append(np.where(crossing, road, -1), np.full(count - len(links), -1))
-            placed = replace(cordon, crossings=numbers, gantry_numbers=needed)
+            placed = replace(cordon, two_way=two_way, crossings=numbers, gantry_numbers=needed)
             points = points.with_cordon(placed, weights, cap)
         return points.repeat_for_periods(len(self.network.period_weights), self.same_price)
 
@@ -75,9 +77,23 @@ class SiteRules:
             self.priced_network, self.points, threads=threads, effort=other.effort_multiple
         )
 
+    @cached_property
+    def _road_numbers(self) -> Ints:
+        """By link: a number that it shares with the other direction of its road."""
+        link = np.arange(len(self.network.links))
+        opposite = opposite_links(self.network.links) if self.opposite is None else self.opposite
+        return np.where(opposite >= 0, np.minimum(link, opposite), link)
+
+    def _with_free_links(self, cordon: Cordon) -> Cordon:
+        """It keeps the links that the rules leave free, so that it is the same without them."""
+        weights = charge_weights(self.network.links, cordon.inside, cordon.charge)
+        barred = np.flatnonzero((weights > 0) & ~self.may_be_tolled).tolist()
+        return replace(cordon, free_links=tuple(sorted({*cordon.free_links, *barred})))
+
     def _link_weights(self, cordon: Cordon) -> Floats:
         weights = charge_weights(self.network.links, cordon.inside, cordon.charge)
-        if not weights[self.may_be_tolled].any():
+        weights[list(cordon.free_links)] = 0.0
+        if not weights.any():
             kind = "lies inside" if cordon.charge == "distance" else "crosses"
             raise InputError(f"`cordon`: no link that may be tolled {kind} {cordon.name!r}")
-        return weights * self.may_be_tolled
+        return weights

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.report.maps.geometry import Geometry
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 
 _MARGIN = 0.3  # Of a typical link's length.
 
@@ -22,7 +22,7 @@ class Area:
     leaks: Ints
 
 
-def areas_of(scheme: Scheme, geometry: Geometry) -> list[Area]:
+def areas_of(scheme: SchemeView, geometry: Geometry) -> list[Area]:
     """Each cordon of a scheme."""
     areas, outlines = [], scheme.result.cordon_outlines
     cordons = zip(scheme.cordons["name"], scheme.cordons["nodes"], scheme.crossings, strict=True)

@@ -17,13 +17,13 @@ from tollplan.report.maps.ruler import ruler_of
 from tollplan.report.maps.simplifying import simplified_lines
 from tollplan.report.numerals import decimals_for
 from tollplan.report.places import BOUNDS
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.homes import zone_groups
 
 _GRID = 1_000_000  # Steps along the longer side of the map.
 
 
-def map_data(schemes: Sequence[Scheme], geometry: Geometry, shown: int) -> JsonObject:
+def map_data(schemes: Sequence[SchemeView], geometry: Geometry, shown: int) -> JsonObject:
     """The network once, and of each scheme and period only what it changes."""
     first, units = schemes[0], schemes[0].units
     links = first.result.links
@@ -82,7 +82,7 @@ def map_data(schemes: Sequence[Scheme], geometry: Geometry, shown: int) -> JsonO
     }
 
 
-def opening_period(scheme: Scheme) -> int:
+def opening_period(scheme: SchemeView) -> int:
     """The period that the map shows first: the one in which most is paid."""
     links = scheme.result.links
     on_links = scheme.by_period(links["toll"] * links["flow"]).sum(axis=1)
@@ -99,7 +99,7 @@ def _stretch(geometry: Geometry) -> float:
     return _GRID / float(np.ptp(geometry.bounds, axis=0).max())
 
 
-def _network(scheme: Scheme, geometry: Geometry) -> JsonObject:
+def _network(scheme: SchemeView, geometry: Geometry) -> JsonObject:
     links, zones = scheme.links, scheme.result.zones
     corner, stretch = geometry.bounds[0], _stretch(geometry)
 
@@ -151,7 +151,7 @@ def _styles(change: colours.Scale) -> JsonObject:
     }
 
 
-def _baselines(scheme: Scheme, digits: dict[str, int]) -> list[JsonObject]:
+def _baselines(scheme: SchemeView, digits: dict[str, int]) -> list[JsonObject]:
     """Each period without tolls. One that has the first period's capacities leaves them out."""
     blocks, baselines = scheme.blocks(scheme.result.links), []
     for links in blocks:
@@ -175,7 +175,7 @@ def _changes(links: pd.DataFrame, digits: dict[str, int]) -> JsonObject:
     }
 
 
-def _cordons(scheme: Scheme, geometry: Geometry) -> list[JsonObject]:
+def _cordons(scheme: SchemeView, geometry: Geometry) -> list[JsonObject]:
     corner, stretch = geometry.bounds[0], _stretch(geometry)
     return [
         {**cordon, "rings": [_whole(((ring - corner) * stretch).ravel()) for ring in area.rings]}

@@ -13,7 +13,7 @@ from tollplan.report.maps.geometry import Geometry
 from tollplan.report.maps.ruler import ruler_of
 from tollplan.report.numerals import round_up, short
 from tollplan.report.places import cordon_title
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.cordon_effects import charge_text
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _MOST_LABELS = 20
 _LABEL_SIZE = (26, 12)  # In typographic points.
 
 
-def plot_scheme(scheme: Scheme, geometry: Geometry, ax: "Axes") -> None:
+def plot_scheme(scheme: SchemeView, geometry: Geometry, ax: "Axes") -> None:
     """The change in flow, the cordons and the toll points, in the period in which most is paid."""
     period = opening_period(scheme)
     extent = float(np.ptp(geometry.bounds, axis=0).max())
@@ -102,7 +102,7 @@ def _draw_links(
 
 
 def _draw_cordons(
-    scheme: Scheme, geometry: Geometry, period: int, lines: dict[int, Floats], ax: "Axes"
+    scheme: SchemeView, geometry: Geometry, period: int, lines: dict[int, Floats], ax: "Axes"
 ) -> None:
     from matplotlib.colors import to_rgba
     from matplotlib.patches import PathPatch
@@ -120,7 +120,7 @@ def _draw_cordons(
         ax.scatter(x, y, 14, colours.CORDON, marker="D", lw=0, zorder=3, label="Crossing")
 
 
-def _draw_ruler(scheme: Scheme, geometry: Geometry, extent: float, ax: "Axes") -> None:
+def _draw_ruler(scheme: SchemeView, geometry: Geometry, extent: float, ax: "Axes") -> None:
     if ruler := ruler_of(scheme, geometry):
         length = round_up(ruler.size * extent / 12)
         (_, bottom), (right, _) = geometry.bounds
@@ -131,7 +131,7 @@ def _draw_ruler(scheme: Scheme, geometry: Geometry, extent: float, ax: "Axes") -
 
 
 def _draw_tolls(
-    scheme: Scheme, period: int, lines: dict[int, Floats], point_size: float, ax: "Axes"
+    scheme: SchemeView, period: int, lines: dict[int, Floats], point_size: float, ax: "Axes"
 ) -> None:
     point = scheme.links["point"].to_numpy()
     tolled = np.intersect1d(np.flatnonzero(point >= 0), list(lines))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats, Ints
-from tollplan.report.maps.projection import Projection, projection_of
+from tollplan.formats.writing.projection import Projection, projection_of
 from tollplan.results.outcome import Assignment
 from tollplan.results.result import Result
 

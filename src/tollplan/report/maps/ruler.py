@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from tollplan.formats.units import LENGTH
+from tollplan.formats.writing.projection import length_per_unit
 from tollplan.report.maps.geometry import Geometry
-from tollplan.report.scheme_view import Scheme
-
-# Links give the scale only if the quartiles of stated over drawn length are within this factor.
-_AGREEMENT = 1.35
+from tollplan.report.scheme_view import SchemeView
 
 
 @dataclass(frozen=True)
@@ -21,7 +17,7 @@ class Ruler:
     is_rough: bool = False
 
 
-def ruler_of(scheme: Scheme, geometry: Geometry) -> Ruler | None:
+def ruler_of(scheme: SchemeView, geometry: Geometry) -> Ruler | None:
     """From the coordinates or else the links' lengths. None for a drawing that is not to scale."""
     units = scheme.units
     if geometry.projection is None:
@@ -29,11 +25,8 @@ def ruler_of(scheme: Scheme, geometry: Geometry) -> Ruler | None:
     if metres := geometry.projection.metres:
         unit = units.road_unit or "km"
         return Ruler(metres / LENGTH.size[unit], unit)
-    stated = scheme.links["length"].to_numpy(float)
-    known = (stated > 0) & (geometry.lengths > 0) & ~scheme.links["connector"].to_numpy(bool)
-    if not known.any():
+    roads = ~scheme.links["connector"].to_numpy(bool)
+    length = length_per_unit(scheme.links["length"].to_numpy(float)[roads], geometry.lengths[roads])
+    if length is None:
         return None
-    low, middle, high = np.quantile(stated[known] / geometry.lengths[known], [0.25, 0.5, 0.75])
-    if high > _AGREEMENT * low:
-        return None
-    return Ruler(float(middle) * units.distance_factor, units.road_unit or "length units", True)
+    return Ruler(length * units.distance_factor, units.road_unit or "length units", True)

@@ -11,11 +11,11 @@ from tollplan._arrays import Floats
 from tollplan._json import JsonObject
 from tollplan.report import link_revenue
 from tollplan.report.numerals import counted, decimals_for, number
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.cordon_effects import charge_text
 
 
-def cordons(scheme: Scheme) -> list[JsonObject]:
+def cordons(scheme: SchemeView) -> list[JsonObject]:
     """Each cordon, without its outline."""
     prices = _prices(scheme, scheme.by_period(scheme.all_cordons["price"]))
     revenue = _texts(scheme, scheme.by_period(scheme.all_cordons["revenue"]))
@@ -37,7 +37,7 @@ def cordons(scheme: Scheme) -> list[JsonObject]:
     return listed
 
 
-def toll_points(scheme: Scheme) -> list[JsonObject]:
+def toll_points(scheme: SchemeView) -> list[JsonObject]:
     """Each toll point. One of several links has their traffic together, and each one's revenue."""
     points, by_link = scheme.result.points, link_revenue.of_toll_points(scheme)
     listed = _prices(scheme, scheme.by_period(points["toll"]))
@@ -53,7 +53,7 @@ def toll_points(scheme: Scheme) -> list[JsonObject]:
     return listed
 
 
-def _prices(scheme: Scheme, tolls: Floats) -> list[JsonObject]:
+def _prices(scheme: SchemeView, tolls: Floats) -> list[JsonObject]:
     """Each site's price in each period: as a number, as a tag, and with its unit."""
     units = scheme.units
     tags = np.reshape(units.tags(tolls.ravel()), tolls.shape)
@@ -63,7 +63,7 @@ def _prices(scheme: Scheme, tolls: Floats) -> list[JsonObject]:
     ]
 
 
-def _texts(scheme: Scheme, by_period: Floats) -> Sequence[list[str]]:
+def _texts(scheme: SchemeView, by_period: Floats) -> Sequence[list[str]]:
     """For each column, its figures to as many places as the page's tables give them."""
     if scheme.periods:
         by_period = np.vstack([by_period, scheme.weights @ by_period])

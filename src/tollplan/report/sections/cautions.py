@@ -2,14 +2,14 @@
 
 from tollplan.report.numerals import counted
 from tollplan.report.places import cordon_title
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.evidence import stop_reason
 from tollplan.report.sections.verdict import CUT_SHORT
 from tollplan.results.count_fit import FIT_CODES
 from tollplan.results.outcome import Outcome, messages_of
 
 
-def sentences(scheme: Scheme) -> list[str]:
+def sentences(scheme: SchemeView) -> list[str]:
     """What a reader must know before trusting the figures."""
     result = scheme.result
     found = plain_warnings(result, without=_code_of_headline(scheme))
@@ -31,7 +31,7 @@ def plain_warnings(outcome: Outcome, without: str | None = None) -> list[str]:
     return list(dict.fromkeys(warning.plain for warning in warnings if warning.code != without))
 
 
-def _code_of_headline(scheme: Scheme) -> str | None:
+def _code_of_headline(scheme: SchemeView) -> str | None:
     """The warning that the headline gives already."""
     if scheme.falls_short:
         is_cut_short = scheme.result.stop_reason in CUT_SHORT

@@ -17,8 +17,9 @@ from tollplan.report.page_tables import (
     text_column,
 )
 from tollplan.report.places import cordon_title
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.other_prices import OtherPrices, other_prices
+from tollplan.results.labels import discounts
 
 _MEASURES = ("flow", "vehicle_distance", "vehicle_time")
 
@@ -34,7 +35,7 @@ class CordonSection:
     crossings: PageTable | None
 
 
-def described(scheme: Scheme) -> list[CordonSection]:
+def described(scheme: SchemeView) -> list[CordonSection]:
     """Each cordon of a scheme."""
     return [
         CordonSection(
@@ -48,7 +49,7 @@ def described(scheme: Scheme) -> list[CordonSection]:
     ]
 
 
-def charge_text(scheme: Scheme, charge: str) -> str:
+def charge_text(scheme: SchemeView, charge: str) -> str:
     """What a cordon's price is paid for."""
     by_distance = f"per {scheme.units.length} inside"
     return {
@@ -59,7 +60,7 @@ def charge_text(scheme: Scheme, charge: str) -> str:
     }[charge]
 
 
-def _summary(scheme: Scheme, row: int) -> str:
+def _summary(scheme: SchemeView, row: int) -> str:
     cordon, units = scheme.cordons.iloc[row], scheme.units
     prices = scheme.by_period(scheme.all_cordons["price"])[:, row]
     if not scheme.is_built[row]:
@@ -67,9 +68,10 @@ def _summary(scheme: Scheme, row: int) -> str:
     if not prices.any():
         return f"Its price is 0. {_boundary(cordon)}"
     price = "up to " * bool(np.ptp(prices)) + units.price(prices.max())
+    but = f" ({text})" if (text := discounts(scheme.result)) else ""
     once = "A trip that starts, ends or passes inside pays once, however often it enters. "
     return (
-        f"A car pays {price} {charge_text(scheme, cordon['charge'])}, which raises "
+        f"A car pays {price} {charge_text(scheme, cordon['charge'])}{but}, which raises "
         f"{units.amount(cordon['revenue'])} in {scheme.span}. "
         f"{once * bool(scheme.is_area[row])}{_boundary(cordon)}"
     )
@@ -94,7 +96,7 @@ def _boundary(cordon: "pd.Series[Any]") -> str:
     return f"{text}. It is counted as {gantries}{rule}."
 
 
-def _traffic(scheme: Scheme, cordon: int) -> PageTable | None:
+def _traffic(scheme: SchemeView, cordon: int) -> PageTable | None:
     if (traffic := scheme.result.cordon_traffic) is None:
         return None
     name, nodes = scheme.cordons["name"][cordon], scheme.cordons["nodes"][cordon]
@@ -109,7 +111,9 @@ def _traffic(scheme: Scheme, cordon: int) -> PageTable | None:
     for label, own in (("Entering", head & ~tail), ("Leaving", tail & ~head)):
         flows = scheme.links.loc[own, ["untolled_flow", "flow"]]
         rows.append((label, units.flow, flows.sum().to_numpy(float)))
-    for area, where in (("inside", "inside"), ("around", "just outside")):
+    reach = areas["within"]["around"] if "within" in areas else ""
+    outside = f"within {reach} outside" if reach else "just outside"
+    for area, where in (("inside", "inside"), ("around", outside)):
         distance, time = pair(area, "vehicle_distance"), pair(area, "vehicle_time")
         if distance.any():
             rows.append((f"Driving {where}", units.distance, distance * units.distance_factor))
@@ -128,7 +132,7 @@ def _traffic(scheme: Scheme, cordon: int) -> PageTable | None:
     return PageTable(columns, range(len(rows)))
 
 
-def _crossings(scheme: Scheme, row: int) -> PageTable | None:
+def _crossings(scheme: SchemeView, row: int) -> PageTable | None:
     """A row for each link over the boundary: the roads, the busiest first, and then connectors."""
     (across, leaks), units = scheme.crossings[row], scheme.units
     if not len(across):

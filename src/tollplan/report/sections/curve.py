@@ -8,7 +8,7 @@ from tollplan._arrays import Floats, Ints
 from tollplan.report import charts
 from tollplan.report.charts import Axis, Chart, Dot, Shape
 from tollplan.report.numerals import short
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.side_by_side import MARK, labels, marked, measure, words
 from tollplan.results.series import Comparison, Series, Sweep
 
@@ -32,7 +32,7 @@ def lines_of(series: Series) -> dict[str, Ints]:
     }
 
 
-def chart(series: Series, schemes: Sequence[Scheme], shown: int) -> Chart:
+def chart(series: Series, schemes: Sequence[SchemeView], shown: int) -> Chart:
     """The measure against the budget, the method, the demand or the elasticity."""
     title, heights, texts = measure(schemes)
     values, axis = values_of(series), words(series).axis

@@ -9,7 +9,7 @@ from tollplan._json import Json
 from tollplan.report import charts
 from tollplan.report.charts import Chart, Shape
 from tollplan.report.numerals import counted, decimals_for, number, percent, short
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import shifts
 from tollplan.results.labels import seeks_net_benefit
 from tollplan.results.outcome import Outcome, Setting, has_other_costs, messages_of, trips_respond
@@ -64,7 +64,7 @@ def response(results: Sequence[Result]) -> str:
     return f"Trips shift {', and '.join(ways)}. {rest}"
 
 
-def totals(scheme: Scheme) -> Lines:
+def totals(scheme: SchemeView) -> Lines:
     """The totals from which the main figures follow."""
     result = scheme.result
     decimals = decimals_for(result.untolled_travel_time, 6)
@@ -172,7 +172,7 @@ def _before_and_after(before: float, after: float) -> str:
     return f"{number(before)} before, {number(after)} after"
 
 
-def _where_paid(scheme: Scheme) -> str:
+def _where_paid(scheme: SchemeView) -> str:
     """An area's price is on no link."""
     links = int((scheme.by_period(scheme.result.links["toll"]) > 0).any(axis=0).sum())
     areas = int((scheme.is_area & scheme.is_priced).sum())

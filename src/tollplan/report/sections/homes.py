@@ -14,13 +14,13 @@ from tollplan.report.page_tables import (
     text_column,
 )
 from tollplan.report.places import cordon_title
-from tollplan.report.scheme_view import Scheme, gain_per_trip
+from tollplan.report.scheme_view import SchemeView, gain_per_trip
 from tollplan.report.sections.who_gains import FIFTHS, effect, group_columns
 
 _NAMED, _SITES = 3, 10  # The largest sources of a site's tolls or a link's trips, and the sites.
 
 
-def district_summary(scheme: Scheme, districts: pd.DataFrame) -> str:
+def district_summary(scheme: SchemeView, districts: pd.DataFrame) -> str:
     """Which district's residents fare worst and best."""
     gains = gain_per_trip(districts)
     ends = dict.fromkeys([int(np.nanargmin(gains)), int(np.nanargmax(gains))])
@@ -32,7 +32,7 @@ def district_summary(scheme: Scheme, districts: pd.DataFrame) -> str:
     )
 
 
-def income_summary(scheme: Scheme, incomes: pd.DataFrame) -> str:
+def income_summary(scheme: SchemeView, incomes: pd.DataFrame) -> str:
     """How the poorest and the richest fifths fare."""
     ends = (0, "lowest"), (len(incomes) - 1, "highest")
     return " ".join(
@@ -41,13 +41,13 @@ def income_summary(scheme: Scheme, incomes: pd.DataFrame) -> str:
     )
 
 
-def district_table(scheme: Scheme, districts: pd.DataFrame) -> PageTable:
+def district_table(scheme: SchemeView, districts: pd.DataFrame) -> PageTable:
     """A row a district, the greatest gain per trip first."""
     columns = _columns(scheme, text_column("District", districts["district"]), districts)
     return PageTable(columns, descending(gain_per_trip(districts)))
 
 
-def income_table(scheme: Scheme, incomes: pd.DataFrame) -> PageTable:
+def income_table(scheme: SchemeView, incomes: pd.DataFrame) -> PageTable:
     """A row for each fifth of the population."""
     means = [f"mean {spoken(income)}" for income in incomes["income"]]
     return PageTable(
@@ -55,7 +55,7 @@ def income_table(scheme: Scheme, incomes: pd.DataFrame) -> PageTable:
     )
 
 
-def payers_table(scheme: Scheme) -> PageTable | None:
+def payers_table(scheme: SchemeView) -> PageTable | None:
     """For the sites that raise most, the homes from which most of that comes."""
     payers, homes = scheme.result.payers, scheme.result.home_zones
     if payers is None or payers.empty:
@@ -83,7 +83,7 @@ def payers_table(scheme: Scheme) -> PageTable | None:
     return PageTable(columns, range(len(sites)))
 
 
-def select_link_table(scheme: Scheme) -> PageTable | None:
+def select_link_table(scheme: SchemeView) -> PageTable | None:
     """For each selected link, its traffic and the zones from which most of that comes."""
     if (trips := scheme.result.select_link) is None or trips.empty:
         return None
@@ -108,7 +108,7 @@ def select_link_table(scheme: Scheme) -> PageTable | None:
     return PageTable(columns, range(len(links)))
 
 
-def zone_groups(scheme: Scheme) -> dict[str, tuple[Floats, list[str]]]:
+def zone_groups(scheme: SchemeView) -> dict[str, tuple[Floats, list[str]]]:
     """For the map, by the name of a grouping: each zone's group's gain per trip, and its label."""
     result, groups = scheme.result, {}
     if (homes := result.home_zones) is None:
@@ -130,7 +130,7 @@ def zone_groups(scheme: Scheme) -> dict[str, tuple[Floats, list[str]]]:
     }
 
 
-def _label(scheme: Scheme, table: pd.DataFrame, row: int, labels: list[str]) -> str:
+def _label(scheme: SchemeView, table: pd.DataFrame, row: int, labels: list[str]) -> str:
     if row < 0:
         return ""
     each = table["tolls_per_head"].iloc[row] if "tolls_per_head" in table else np.nan
@@ -141,7 +141,7 @@ def _label(scheme: Scheme, table: pd.DataFrame, row: int, labels: list[str]) -> 
     )
 
 
-def _fares(scheme: Scheme, who: str, groups: pd.DataFrame, row: int, rank: str = "") -> str:
+def _fares(scheme: SchemeView, who: str, groups: pd.DataFrame, row: int, rank: str = "") -> str:
     text = f"{who}{rank}: their" if rank else f"{who} find that their"
     text += f" average trip {effect(scheme, gain_per_trip(groups)[row])}"
     if "tolls_per_head" in groups and np.isfinite(each := groups["tolls_per_head"].iloc[row]):
@@ -149,7 +149,7 @@ def _fares(scheme: Scheme, who: str, groups: pd.DataFrame, row: int, rank: str =
     return f"{text}."
 
 
-def _columns(scheme: Scheme, names: PageColumn, groups: pd.DataFrame) -> list[PageColumn]:
+def _columns(scheme: SchemeView, names: PageColumn, groups: pd.DataFrame) -> list[PageColumn]:
     columns = group_columns(scheme, names, groups)
     if "tolls_per_head" in groups:
         each = groups["tolls_per_head"]

@@ -17,18 +17,30 @@ from tollplan.report.numerals import (
     short,
 )
 from tollplan.report.page_tables import PageColumn, PageTable, number_column, text_column
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
+from tollplan.report.sections.assumptions import in_words
 from tollplan.report.sections.verdict import doubt_from_counts
 from tollplan.report.unit_names import UnitNames
-from tollplan.results.appraisal import Appraisal, best_of, doubt_from_tests, scored_names
+from tollplan.results.appraisal import (
+    Appraisal,
+    best_of,
+    differs_at_mean_value,
+    doubt_from_tests,
+    doubt_from_unfinished,
+    present_values,
+    scored_names,
+    unfinished_count,
+)
+from tollplan.results.labels import discounts
 
 _NOTHING, _CENTRAL = "Do nothing", "As assumed"
+_AT_MEAN_VALUE = "net_present_value_at_mean_value"
 _AXIS_LETTERS = 90  # As many as fit under the chart.
 
 
 def leading(study: Appraisal) -> int:
     """The position among the results of the scheme to show first: the one of most value."""
-    values = _values(study)
+    values = present_values(study)
     ranked = [
         -np.inf if values[name] is None else values[name] or 0.0 for name in scored_names(study)
     ]
@@ -37,18 +49,19 @@ def leading(study: Appraisal) -> int:
 
 def headline(study: Appraisal) -> str:
     """Which scheme is recommended, or that none is, and whether a test overturns that."""
-    if all(value is None for value in _values(study).values()):
+    if all(value is None for value in present_values(study).values()):
         return "The study is not finished, so no scheme is recommended"
-    doubts = doubt_from_counts(study) + doubt_from_tests(study)
+    doubts = doubt_from_counts(study) + doubt_from_tests(study) + doubt_from_unfinished(study)
     if study.recommended is None:
-        return f"No scheme is recommended: none is worth its cost{doubts}"
+        which = "none that is finished" if unfinished_count(study) else "none"
+        return f"No scheme is recommended: {which} is worth its cost{doubts}"
     return f"“{study.recommended}” is recommended{doubts}"
 
 
 def lead(study: Appraisal, units: UnitNames) -> str:
     """Why: its value, beside the next best's."""
     values, options = (
-        {name: own for name, own in _values(study).items() if own is not None},
+        {name: own for name, own in present_values(study).items() if own is not None},
         study.setting.options,
     )
     if not values:
@@ -67,14 +80,31 @@ def lead(study: Appraisal, units: UnitNames) -> str:
     return f"{text}, the most of any option. The next best, “{others[0]}”, would {verb} {amount}."
 
 
-def table(study: Appraisal, schemes: Sequence[Scheme]) -> PageTable:
+def at_mean_value(study: Appraisal) -> str:
+    """How the recommendation fares if nobody's time counts for more than another's."""
+    best = study.recommended
+    if best is None or not differs_at_mean_value(study):
+        return ""
+    order = _order(present_values(study, figure=_AT_MEAN_VALUE))
+    opening = "With everyone’s time at the mean value"
+    if order[0] == best:
+        return f"{opening}, it still comes first."
+    schemes = [name for name in order if name is not None]
+    fate = "comes last" if len(schemes) > 2 and schemes[-1] == best else "does not come first"
+    if order.index(None) < order.index(best):
+        fate = "makes a loss"
+    first = "doing nothing" if order[0] is None else f"“{order[0]}”"
+    return f"{opening}, it {fate}, and {first} is best."
+
+
+def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
     """A row for each scheme that was scored, and one for doing nothing."""
     names, results, units = scored_names(study), study.results, schemes[0].units
     entries = [own for own in study.schemes if own["is_scored"]]
-    marks = ["Recommended" * (name == study.recommended) for name in [*names, None]]
+    marks = [_mark(study, name) for name in [*names, None]]
 
     def figures(key: str) -> list[float]:
-        return [np.nan if own[key] is None else roughly(own[key]) for own in entries]
+        return [np.nan if own.get(key) is None else roughly(own[key]) for own in entries]
 
     def column(label: str, cells: list[str], last: str, unit: str = "") -> PageColumn:
         return PageColumn(label, [*cells, last], unit)
@@ -91,7 +121,7 @@ def table(study: Appraisal, schemes: Sequence[Scheme]) -> PageTable:
             "Prices",
             [*map(_prices, schemes), "none"],
             units.toll,
-            remarks=[*(own.subject for own in schemes), ""],
+            remarks=[*map(_charges, schemes), ""],
         ),
         column("Gantries", [f"{own.gantries:,}" for own in results], "0"),
         number_column("Cost", [*figures("present_cost"), 0], units.revenue),
@@ -103,26 +133,30 @@ def table(study: Appraisal, schemes: Sequence[Scheme]) -> PageTable:
             "Benefit-cost ratio", [number(own, 2) for own in figures("benefit_cost_ratio")], UNKNOWN
         ),
         column("Traffic", traffic, "0.0%"),
-        column(
-            "Trips that gain", [share_text(own.share_better_off or 0.0) for own in results], UNKNOWN
-        ),
+        column("Trips that gain", [_share(own.share_gaining) for own in results], UNKNOWN),
+        column("Trips that lose", [_share(own.share_losing) for own in results], UNKNOWN),
     ]
+    if differs_at_mean_value(study):
+        values = [*figures(_AT_MEAN_VALUE), 0]
+        place = 1 + [column.label for column in columns].index("Net present value")
+        label = "At the mean value of time"
+        columns.insert(place, number_column(label, values, units.revenue, signed=True))
     # Doing nothing has no page of its own, so it picks none.
     return PageTable(columns, range(len(names) + 1), "pick", positions=[*range(len(names)), -1])
 
 
 def test_summary(study: Appraisal) -> str:
     """Where a test changes the recommendation, or the order of the options."""
-    usual, sentences, tests = _order(_values(study)), [], _test_names(study)
+    usual, sentences, tests = _order(present_values(study)), [], _test_names(study)
     for position, test in enumerate(tests):
-        values = _values(study, position)
+        values = present_values(study, position)
         if _order(values) != usual and len(_order(values)) == len(usual):
             order = ", then ".join(
                 "doing nothing" if own is None else f"“{own}”" for own in _order(values)
             )
             change = "order" if best_of(values) == study.recommended else "recommendation"
             sentences.append(f"The test “{test}” changes the {change}: {order}.")
-    is_whole = all(len(_order(_values(study, at))) == len(usual) for at in range(len(tests)))
+    is_whole = all(len(_order(present_values(study, at))) == len(usual) for at in range(len(tests)))
     if not is_whole:
         sentences.append("Some tests were not finished.")
     elif len(sentences) < len(tests):
@@ -154,7 +188,11 @@ def test_table(study: Appraisal, units: UnitNames) -> PageTable:
         number_column(scheme["name"], list(map(roughly, own)), units.revenue, signed=True)
         for scheme, own in zip(study.schemes, _grid(study), strict=True)
     ]
-    return PageTable([text_column("Net present value", names), *columns], range(len(names)))
+    tests = study.setting.options["tests"]
+    first = text_column(
+        "Net present value", names, ["", *(in_words(test, units) for test in tests)]
+    )
+    return PageTable([first, *columns], range(len(names)))
 
 
 def year_table(study: Appraisal, units: UnitNames) -> PageTable | None:
@@ -173,7 +211,23 @@ def year_table(study: Appraisal, units: UnitNames) -> PageTable | None:
     )
 
 
-def _prices(scheme: Scheme) -> str:
+def _mark(study: Appraisal, name: str | None) -> str:
+    """None is doing nothing, which is not the advice while any scheme may yet beat it."""
+    if name is not None and present_values(study)[name] is None:
+        return "Not finished"
+    is_advice = name == study.recommended and (name is not None or not unfinished_count(study))
+    return "Recommended" if is_advice else ""
+
+
+def _share(share: float | None) -> str:
+    return UNKNOWN if share is None else share_text(share)
+
+
+def _charges(scheme: SchemeView) -> str:
+    return "; ".join(filter(None, [scheme.subject, discounts(scheme.result)]))
+
+
+def _prices(scheme: SchemeView) -> str:
     prices = np.append(scheme.result.points["toll"], scheme.all_cordons["price"]).astype(float)
     if not prices.any():
         return "none"
@@ -184,15 +238,10 @@ def _test_names(study: Appraisal) -> list[str]:
     return [test["name"] for test in study.schemes[0]["tests"]]
 
 
-def _values(study: Appraisal, test: int | None = None) -> dict[str, float | None]:
-    parts = {own["name"]: own if test is None else own["tests"][test] for own in study.schemes}
-    return {name: part["net_present_value"] for name, part in parts.items()}
-
-
 def _grid(study: Appraisal) -> np.ndarray:
     """Of shape (schemes, 1 + tests), with NaN where a value is not known."""
     tests = [None, *range(len(_test_names(study)))]
-    return np.array([list(_values(study, test).values()) for test in tests], dtype=float).T
+    return np.array([list(present_values(study, test).values()) for test in tests], dtype=float).T
 
 
 def _order(values: dict[str, float | None]) -> list[str | None]:

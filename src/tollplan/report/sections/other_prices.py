@@ -9,7 +9,7 @@ from tollplan.report import charts
 from tollplan.report.charts import Axis, Chart, Dot, Shape
 from tollplan.report.numerals import roughly
 from tollplan.report.page_tables import PageColumn, PageTable, number_column, text_column
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import shifts
 from tollplan.results.scoring.price_curve import rise_in
 
@@ -24,7 +24,7 @@ class OtherPrices:
     note: str
 
 
-def other_prices(scheme: Scheme, cordon: int) -> OtherPrices | None:
+def other_prices(scheme: SchemeView, cordon: int) -> OtherPrices | None:
     """None if the result has no other price of this cordon."""
     if scheme.result.price_curve is None:
         return None
@@ -45,7 +45,7 @@ def other_prices(scheme: Scheme, cordon: int) -> OtherPrices | None:
     )
 
 
-def _measured(scheme: Scheme, curve: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str], str]:
+def _measured(scheme: SchemeView, curve: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str], str]:
     """The curve with a column for each measure, their units by label, and what they count."""
     result, units = scheme.result, scheme.units
     if "net_benefit" not in curve or result.net_benefit is None:
@@ -68,7 +68,7 @@ def _measured(scheme: Scheme, curve: pd.DataFrame) -> tuple[pd.DataFrame, dict[s
     return curve.assign(**figures), dict.fromkeys(figures, unit), note
 
 
-def _summary(scheme: Scheme, curve: pd.DataFrame, measure: str) -> str:
+def _summary(scheme: SchemeView, curve: pd.DataFrame, measure: str) -> str:
     """The scheme's own price wins a tie, as far as the table's figures can show one."""
     ranked = curve.assign(shown=curve[measure].map(roughly))
     ranked = ranked.sort_values(["shown", "is_own"], ascending=False, kind="stable")
@@ -109,7 +109,7 @@ def _chart(x: Axis, curve: pd.DataFrame, label: str, unit: str) -> Chart:
     return Chart(x, y, shapes, dots)
 
 
-def _table(scheme: Scheme, curve: pd.DataFrame, measures: dict[str, str]) -> PageTable:
+def _table(scheme: SchemeView, curve: pd.DataFrame, measures: dict[str, str]) -> PageTable:
     units = scheme.units
     remarks = np.where(curve["is_own"], "this scheme", "").tolist()
     columns = [PageColumn("Price", units.prices(curve["price"]), units.toll, remarks=remarks)]

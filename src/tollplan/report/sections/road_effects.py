@@ -13,13 +13,13 @@ from tollplan.report.page_tables import (
     place_column,
     text_column,
 )
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 
 _MOST_ROADS = 8
 _NOISE = 1e-3  # Of the busiest link's flow.
 
 
-def summary(scheme: Scheme) -> str:
+def summary(scheme: SchemeView) -> str:
     """The change in driving, and on how many links traffic rises and falls."""
     result, roads = scheme.result, scheme.links[~scheme.links["connector"]]
     change = (roads["flow"] - roads["untolled_flow"]).to_numpy(float)
@@ -38,7 +38,7 @@ def summary(scheme: Scheme) -> str:
     return f"The distance driven {verb} by {size_of(after / before - 1)}. {counts}"
 
 
-def type_table(scheme: Scheme) -> PageTable | None:
+def type_table(scheme: SchemeView) -> PageTable | None:
     """Distance, time and mean speed on each type of road, the busiest first."""
     types, units = scheme.result.by_link_type, scheme.units
     if types is None:
@@ -59,7 +59,7 @@ def type_table(scheme: Scheme) -> PageTable | None:
     return PageTable(columns, descending(types["untolled_vehicle_time"]))
 
 
-def gaining_table(scheme: Scheme) -> PageTable | None:
+def gaining_table(scheme: SchemeView) -> PageTable | None:
     """The roads that gain most traffic, each at its worst section."""
     rows = _gaining(scheme)
     if not rows:
@@ -78,13 +78,13 @@ def gaining_table(scheme: Scheme) -> PageTable | None:
     return PageTable(columns, range(len(rows)), "link", "Extra", rows)
 
 
-def _is_of_roads(scheme: Scheme, types: pd.DataFrame) -> "pd.Series[bool]":
+def _is_of_roads(scheme: SchemeView, types: pd.DataFrame) -> "pd.Series[bool]":
     """An older result counted connectors, whose distances and speeds are not those of roads."""
     roads = scheme.links["link_type"][~scheme.links["connector"]].value_counts()
     return types["links"] == types["link_type"].map(roads)
 
 
-def _gaining(scheme: Scheme) -> list[int]:
+def _gaining(scheme: SchemeView) -> list[int]:
     """A street counts once, and so does a chain of links that have no name."""
     links = scheme.links
     gain = (links["flow"] - links["untolled_flow"]).where(~links["connector"], 0.0)
@@ -102,7 +102,7 @@ def _gaining(scheme: Scheme) -> list[int]:
     return rows
 
 
-def _noise(scheme: Scheme) -> float:
+def _noise(scheme: SchemeView) -> float:
     return _NOISE * float(scheme.links["untolled_flow"].max())
 
 

@@ -9,7 +9,7 @@ from tollplan.report import charts
 from tollplan.report.charts import Axis, Chart, Shape
 from tollplan.report.numerals import change_text, counted, decimals_for, number, short, size_of
 from tollplan.report.page_tables import PageColumn, PageTable, number_column, text_column
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.results.result import Result
 
 _NOISE = 1e-5  # Of the trips by road. A smaller change is within the error of an assignment.
@@ -33,7 +33,7 @@ def trips_label(*results: Result) -> str:
     return "Trips by road" if has_transit(*results) else "Trips"
 
 
-def key_figures(scheme: Scheme) -> str:
+def key_figures(scheme: SchemeView) -> str:
     """The net changes over the whole modelled time, for the first screen."""
     result = scheme.result
     if not apply_to(result):
@@ -52,7 +52,7 @@ def key_figures(scheme: Scheme) -> str:
     return f"{_on_the_roads(scheme)}. {', and '.join(others).capitalize()}."
 
 
-def table(scheme: Scheme) -> PageTable:
+def table(scheme: SchemeView) -> PageTable:
     """A row for each period, times its weight, and then their sum."""
     names, remarks = [scheme.span.removeprefix("the ").capitalize()], [""]
     road, transit = _trips(scheme, "trips"), _trips(scheme, "transit_trips")
@@ -78,7 +78,7 @@ def table(scheme: Scheme) -> PageTable:
     return PageTable(columns, range(len(names)))
 
 
-def chart(scheme: Scheme) -> Chart:
+def chart(scheme: SchemeView) -> Chart:
     """A pair of bars for the trips by road in each period, and one for all those by transit."""
     names = [
         name if weight == 1 else f"{short(weight)} × {name}"
@@ -100,7 +100,7 @@ def chart(scheme: Scheme) -> Chart:
     return Chart(x, y, shapes)
 
 
-def _trips(scheme: Scheme, key: str) -> Floats:
+def _trips(scheme: SchemeView, key: str) -> Floats:
     """Before and after, a row a period, times its weight."""
     keys = f"untolled_{key}", key
     pairs = [[period[name] for name in keys] for period in scheme.result.periods]
@@ -108,7 +108,7 @@ def _trips(scheme: Scheme, key: str) -> Floats:
     return np.asarray(scheme.weights[:, None] * np.array(pairs or whole, dtype=float))
 
 
-def _on_the_roads(scheme: Scheme) -> str:
+def _on_the_roads(scheme: SchemeView) -> str:
     before, after = _trips(scheme, "trips").T
     changes, parts = after - before, []
     for verb, sign in (("fall", -1), ("rise", 1)):
@@ -120,7 +120,7 @@ def _on_the_roads(scheme: Scheme) -> str:
     return f"Trips by road would {', and '.join(parts) or 'not change'}"
 
 
-def _when(scheme: Scheme, rows: Sequence[int]) -> str:
+def _when(scheme: SchemeView, rows: Sequence[int]) -> str:
     if len(rows) == len(scheme.weights):
         return scheme.span
     if len(rows) > _MOST_NAMED:
@@ -128,14 +128,14 @@ def _when(scheme: Scheme, rows: Sequence[int]) -> str:
     return " and ".join(f"“{scheme.periods[row]}”" for row in rows)
 
 
-def _is_change(scheme: Scheme, trips: float) -> bool:
+def _is_change(scheme: SchemeView, trips: float) -> bool:
     is_shown = round(abs(trips), _decimals(scheme)) > 0
     return is_shown and abs(trips) > _NOISE * scheme.result.untolled_trips
 
 
-def _decimals(scheme: Scheme) -> int:
+def _decimals(scheme: SchemeView) -> int:
     return decimals_for(scheme.result.untolled_trips)
 
 
-def _size(scheme: Scheme, trips: float) -> str:
+def _size(scheme: SchemeView, trips: float) -> str:
     return number(abs(trips), _decimals(scheme))

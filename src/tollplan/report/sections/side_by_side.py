@@ -17,7 +17,7 @@ from tollplan.report.page_tables import (
     text_column,
 )
 from tollplan.report.places import Place
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import evidence, shifts, verdict
 from tollplan.results.labels import (
     RATIO_AND_NET_BENEFIT,
@@ -27,7 +27,7 @@ from tollplan.results.labels import (
 )
 from tollplan.results.outcome import trips_respond
 from tollplan.results.result import Result, misses_floor
-from tollplan.results.series import Scenarios, Series, Sweep
+from tollplan.results.series import Scenarios, Series, Sweep, after_all_costs
 
 MARK = "Most worthwhile"
 SHORTFALL = "Revenue not reached"
@@ -102,8 +102,7 @@ def leading(series: Series) -> int:
         if misses_floor(result):
             return False, result.revenue
         if ranks_by_net_benefit(series):
-            annual = result.annual_net_benefit
-            return True, (result.net_benefit if annual is None else annual) or 0.0
+            return True, after_all_costs(result)
         return True, -result.relative_excess_delay
 
     return series.results.index(max(series, key=merit))
@@ -112,7 +111,7 @@ def leading(series: Series) -> int:
 def has_costs(series: Series) -> bool:
     """Whether the points cost something, so that more of them is not always better."""
     is_appraised = all(result.annual_net_benefit is not None for result in series)
-    return is_appraised and series.setting.options.get("point_cost") is not None
+    return is_appraised and series.has_gantry_costs
 
 
 def ranks_by_net_benefit(series: Series) -> bool:
@@ -137,7 +136,7 @@ def marked(series: Series) -> int | None:
     return series.results.index(best)
 
 
-def summary(series: Series, schemes: Sequence[Scheme]) -> str:
+def summary(series: Series, schemes: Sequence[SchemeView]) -> str:
     """The conclusion of the series, in one sentence."""
     if all(scheme.falls_short for scheme in schemes):
         return "None of these schemes raises the revenue asked for."
@@ -173,10 +172,16 @@ def ratio_remark(series: Series) -> str:
     return f"Another scheme has the best benefit-cost ratio ({where}). {RATIO_AND_NET_BENEFIT}"
 
 
-def measure(schemes: Sequence[Scheme]) -> tuple[str, Floats, list[str]]:
+def measure(schemes: Sequence[SchemeView]) -> tuple[str, Floats, list[str]]:
     """What the schemes are judged by: its name, and each one's figure as a number and as text."""
     nets = [net for scheme in schemes if (net := verdict.net_benefit(scheme))]
     units = schemes[0].units
+    if all(
+        scheme.option("capital_cost") and scheme.result.net_present_value is not None
+        for scheme in schemes
+    ):
+        values = np.array([scheme.result.net_present_value for scheme in schemes])
+        return f"Net present value, {units.revenue}", values, list(map(units.amount, values))
     if len(nets) == len(schemes):
         amounts = np.array([amount for amount, _ in nets])
         title = f"Net benefit, {units.revenue} {nets[0][1]}"
@@ -187,7 +192,7 @@ def measure(schemes: Sequence[Scheme]) -> tuple[str, Floats, list[str]]:
     return "Share of possible gain, %", 100 * shares, [percent(share, 1) for share in shares]
 
 
-def table(series: Series, schemes: Sequence[Scheme]) -> PageTable:
+def table(series: Series, schemes: Sequence[SchemeView]) -> PageTable:
     """A row for each scheme of a series."""
     results, units = series.results, schemes[0].units
     remarks = [
@@ -225,8 +230,11 @@ def table(series: Series, schemes: Sequence[Scheme]) -> PageTable:
     revenue = [roughly(result.revenue * (factor or 1)) for result in results]
     columns.append(number_column("Revenue", revenue, unit))
     if all(verdict.net_benefit(scheme) for scheme in schemes):
-        nets = [roughly(amount) for amount in measure(schemes)[1]]
+        nets = [roughly(net[0]) for scheme in schemes if (net := verdict.net_benefit(scheme))]
         columns.append(number_column("Net benefit", nets, unit, signed=True))
+    if all(result.net_present_value is not None for result in results):
+        values = [roughly(result.net_present_value or 0.0) for result in results]
+        columns.append(number_column("Net present value", values, units.revenue, signed=True))
     if any(scheme.ratio is not None for scheme in schemes):
         ratios = [np.nan if scheme.ratio is None else scheme.ratio for scheme in schemes]
         columns.append(number_column("Benefit-cost ratio", ratios, decimals=2))
@@ -243,7 +251,7 @@ def score_table(series: Series) -> PageTable:
     return PageTable(columns, range(len(series.results)), "pick")
 
 
-def method_table(schemes: Sequence[Scheme]) -> PageTable:
+def method_table(schemes: Sequence[SchemeView]) -> PageTable:
     """Each method's highest price at every point that any tolls, the most agreed on first."""
     places: dict[str, Place] = {}
     prices = []

@@ -14,14 +14,14 @@ from tollplan.report.page_tables import (
     place_column,
 )
 from tollplan.report.places import BOUNDS, Place
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.cordon_effects import charge_text
 from tollplan.results.labels import seeks_net_benefit
 
 _FIRM = 0.8  # A site in this share of the near-best schemes hardly depends on the search's luck.
 
 
-def sought(scheme: Scheme) -> str:
+def sought(scheme: SchemeView) -> str:
     """What the search aimed at. Empty for a scheme that was given."""
     result = scheme.result
     if result.method == "given":
@@ -39,7 +39,7 @@ def sought(scheme: Scheme) -> str:
     return f"The search sought {aim}, which counts everyone’s minute alike."
 
 
-def screenlines(scheme: Scheme) -> list[str]:
+def screenlines(scheme: SchemeView) -> list[str]:
     """A sentence for each set of points that only work together."""
     sentences = []
     for letter, sites in scheme.sites.query("screenline != ''").groupby("screenline"):
@@ -55,7 +55,7 @@ def screenlines(scheme: Scheme) -> list[str]:
     return sentences
 
 
-def tariff(scheme: Scheme) -> PageTable | None:
+def tariff(scheme: SchemeView) -> PageTable | None:
     """With periods: a row for each cordon and toll point, and a column for each period."""
     if not scheme.periods or scheme.is_empty:
         return None
@@ -81,7 +81,7 @@ def tariff(scheme: Scheme) -> PageTable | None:
     return PageTable(columns, order, "site")
 
 
-def toll_table(scheme: Scheme) -> PageTable:
+def toll_table(scheme: SchemeView) -> PageTable:
     """A row for each toll point, the dearest first. With periods, the tariff has the prices."""
     sites, units = scheme.sites, scheme.units
     columns = [
@@ -98,7 +98,7 @@ def toll_table(scheme: Scheme) -> PageTable:
     return _of_sites(scheme, columns, "toll", "Toll")
 
 
-def sureness(scheme: Scheme) -> str:
+def sureness(scheme: SchemeView) -> str:
     """How far the near-best schemes agree on the sites."""
     shares = scheme.sites["site_share"].dropna()
     if shares.empty:
@@ -121,7 +121,7 @@ def sureness(scheme: Scheme) -> str:
     )
 
 
-def fallback_table(scheme: Scheme) -> PageTable | None:
+def fallback_table(scheme: SchemeView) -> PageTable | None:
     """What is lost if a site is dropped or moved, the site that matters most first."""
     sites, units = scheme.sites, scheme.units
     unit, decimals, possible = _measure_of_loss(scheme)
@@ -146,7 +146,7 @@ def fallback_table(scheme: Scheme) -> PageTable | None:
     return _of_sites(scheme, columns, "benefit_lost", "Lost if dropped")
 
 
-def whole_benefit(scheme: Scheme) -> str:
+def whole_benefit(scheme: SchemeView) -> str:
     """What the losses of `fallback_table` are a part of."""
     result, units = scheme.result, scheme.units
     decimals = _measure_of_loss(scheme)[1]
@@ -159,7 +159,7 @@ def whole_benefit(scheme: Scheme) -> str:
     )
 
 
-def _measure_of_loss(scheme: Scheme) -> tuple[str, int, float]:
+def _measure_of_loss(scheme: SchemeView) -> tuple[str, int, float]:
     """The unit of `benefit_lost`, its decimals, and what an `alternative_cost` of 1 is in it."""
     result, units = scheme.result, scheme.units
     if not seeks_net_benefit(result):
@@ -173,12 +173,12 @@ def _measure_of_loss(scheme: Scheme) -> tuple[str, int, float]:
     return scheme.over_span(units.revenue), decimals, possible
 
 
-def _out_of(scheme: Scheme) -> str:
+def _out_of(scheme: SchemeView) -> str:
     found = scheme.result.details.get("near_best_schemes")
     return f"share of {found:,}" if found else "share"
 
 
-def _names(scheme: Scheme) -> PageColumn:
+def _names(scheme: SchemeView) -> PageColumn:
     places = []
     for place, site in zip(scheme.site_places, scheme.sites.to_dict("records"), strict=True):
         details = [place.detail] if place.detail else []
@@ -190,7 +190,7 @@ def _names(scheme: Scheme) -> PageColumn:
     return place_column("Toll point", places)
 
 
-def _of_sites(scheme: Scheme, columns: list[PageColumn], by: str, label: str) -> PageTable:
+def _of_sites(scheme: SchemeView, columns: list[PageColumn], by: str, label: str) -> PageTable:
     """The map counts the cordons as its first sites."""
     positions = range(len(scheme.cordons), len(scheme.cordons) + len(scheme.sites))
     return PageTable(columns, descending(scheme.sites[by]), "site", label, positions)

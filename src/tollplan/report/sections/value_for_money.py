@@ -7,7 +7,7 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.report.numerals import UNKNOWN, counted, decimals_for, number, short
 from tollplan.report.page_tables import PageColumn, PageTable, text_column
-from tollplan.report.scheme_view import Scheme
+from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import shifts
 from tollplan.results.labels import has_distance_cost, worth_of_sorting
 from tollplan.results.outcome import messages_of, trips_respond
@@ -37,7 +37,7 @@ _ALWAYS_SHOWN = ("time_saved", "tolls_paid", "revenue", "net_benefit")
 _DIGITS = 4
 
 
-def table(scheme: Scheme) -> PageTable | None:
+def table(scheme: SchemeView) -> PageTable | None:
     """A row an item, and then their sum. None for a result saved without an appraisal."""
     items = scheme.result.appraisal
     if items is None or scheme.is_empty:
@@ -63,24 +63,28 @@ def table(scheme: Scheme) -> PageTable | None:
     return PageTable(columns, range(len(items)))
 
 
-def conclusion(scheme: Scheme) -> str:
+def conclusion(scheme: SchemeView) -> str:
     """The answer, and the two sides of the benefit-cost ratio."""
     result, units = scheme.result, scheme.units
     gantries = f"{result.gantries:,} {'gantry' if result.gantries == 1 else 'gantries'}"
-    costs = {gantries: scheme.option("point_cost"), "collection": scheme.items.get("collection")}
+    gantry_cost = scheme.option("point_cost") or scheme.option("capital_cost")
+    costs = {gantries: gantry_cost, "collection": scheme.items.get("collection")}
     built = " and ".join(name for name, cost in costs.items() if cost)
-    gain = (result.annual_net_benefit or 0.0) + scheme.yearly_cost
-    answer = f"On these figures, {'yes' if gain > scheme.yearly_cost else 'no'}."
+    net, cost, opening, span = result.annual_net_benefit or 0.0, scheme.yearly_cost, "It", " a year"
+    if result.net_present_value is not None and result.present_cost is not None:
+        net, cost, span = result.net_present_value, result.present_cost, ""
+        opening = f"Over {counted(scheme.option('life'), 'year')}, at today’s value, it"
+    answer = f"On these figures, {'yes' if net > 0 else 'no'}."
     if scheme.falls_short:
         answer = "It does not raise the revenue asked for."
-    effect = "bring a gain" if gain >= 0 else "cause a loss"
+    effect = "bring a gain" if net + cost >= 0 else "cause a loss"
     return (
-        f"{answer} It would {effect} of {units.amount(abs(gain))} a year, "
-        f"and cost {units.amount(scheme.yearly_cost)} a year for {built}."
+        f"{answer} {opening} would {effect} of {units.amount(abs(net + cost))}{span}, "
+        f"and cost {units.amount(cost)}{span} for {built}."
     )
 
 
-def valuation(scheme: Scheme) -> str:
+def valuation(scheme: SchemeView) -> str:
     """The net benefit at own and at mean values of time, or what one value for all assumes."""
     result, units = scheme.result, scheme.units
     sentences = [note.plain for note in messages_of(result) if note.code == "one_value_of_time"]
@@ -105,10 +109,12 @@ def valuation(scheme: Scheme) -> str:
     return " ".join([both, why, *sentences])
 
 
-def gantry_count(scheme: Scheme) -> str:
+def gantry_count(scheme: SchemeView) -> str:
     """How a cordon's crossings come to the gantries that are paid for."""
     result = scheme.result
-    if not (scheme.is_built.any() and scheme.option("point_cost")):
+    if not (
+        scheme.is_built.any() and (scheme.option("point_cost") or scheme.option("capital_cost"))
+    ):
         return ""
     if result.road_crossings is None or result.connector_crossings is None:
         connectors = scheme.links["connector"].to_numpy()
@@ -127,7 +133,7 @@ def gantry_count(scheme: Scheme) -> str:
     return ""
 
 
-def modelled_time(scheme: Scheme) -> str:
+def modelled_time(scheme: SchemeView) -> str:
     """What the totals' span of time is, and how it makes a year."""
     text = "The modelled period is the time that the model’s trips cover, such as one peak hour."
     if scheme.periods:
@@ -138,7 +144,7 @@ def modelled_time(scheme: Scheme) -> str:
     return f"{text} A year is {short(factor)} times {scheme.span}." if factor else text
 
 
-def _journey_words(scheme: Scheme) -> tuple[str, str, str]:
+def _journey_words(scheme: SchemeView) -> tuple[str, str, str]:
     whose = "drivers who still travel" if trips_respond(scheme.result) else "drivers"
     if shifts.apply_to(scheme.result):
         whose = "those who then drive"

@@ -8,16 +8,19 @@ import numpy as np
 from tollplan.report.numerals import (
     UNKNOWN,
     change_text,
+    counted,
     number,
     percent,
     share_text,
     size_of,
     spoken,
 )
-from tollplan.report.scheme_view import Scheme
-from tollplan.report.sections import shifts, who_gains
+from tollplan.report.scheme_view import SchemeView
+from tollplan.report.sections import shifts
 from tollplan.results.count_fit import fits_poorly
 from tollplan.results.labels import (
+    discounts,
+    doubt_from_capital,
     found_no_toll,
     has_distance_cost,
     saving_label,
@@ -41,7 +44,7 @@ class Figure:
     note: str
 
 
-def net_benefit(scheme: Scheme) -> tuple[float, str] | None:
+def net_benefit(scheme: SchemeView) -> tuple[float, str] | None:
     """The net benefit and the time that it covers. None if it only repeats the time saved."""
     result = scheme.result
     if result.annual_net_benefit is not None:
@@ -61,7 +64,7 @@ def net_benefit(scheme: Scheme) -> tuple[float, str] | None:
     return result.net_benefit, f"in {scheme.span}"
 
 
-def headline(scheme: Scheme) -> str:
+def headline(scheme: SchemeView) -> str:
     """The answer in one sentence."""
     if scheme.falls_short:
         asked = scheme.option("min_revenue")
@@ -74,12 +77,13 @@ def headline(scheme: Scheme) -> str:
     return _outcome(scheme)
 
 
-def is_bad_news(scheme: Scheme) -> bool:
+def is_bad_news(scheme: SchemeView) -> bool:
     """Whether the headline is a failure or a loss."""
-    return scheme.falls_short or (not scheme.is_empty and _direction(scheme) < 0)
+    is_loss = _direction(scheme) < 0 or bool(doubt_from_capital(scheme.result))
+    return scheme.falls_short or (not scheme.is_empty and is_loss)
 
 
-def lead(scheme: Scheme) -> str:
+def lead(scheme: SchemeView) -> str:
     """The sentences under the headline: the costs that it counts, the prices, and any shifts."""
     if scheme.is_empty:
         return ""
@@ -92,7 +96,7 @@ def lead(scheme: Scheme) -> str:
     return " ".join(filter(None, [*sentences, _prices(scheme), shifts.key_figures(scheme)]))
 
 
-def main_figures(scheme: Scheme) -> list[Figure]:
+def main_figures(scheme: SchemeView) -> list[Figure]:
     """Value for money, revenue, time, and who is better off."""
     result, units = scheme.result, scheme.units
     factor = scheme.option("annual_factor")
@@ -104,22 +108,29 @@ def main_figures(scheme: Scheme) -> list[Figure]:
             "revenue", "Revenue", revenue, span if units.currency else f"{units.revenue} {span}"
         ),
         _time(scheme),
-        _better_off(scheme),
+        _gaining(scheme),
     ]
 
 
-def _costs_counted(scheme: Scheme) -> str:
+def _costs_counted(scheme: SchemeView) -> str:
+    result, units = scheme.result, scheme.units
+    if scheme.option("capital_cost") and result.net_present_value is not None:
+        running = f"after {units.amount(scheme.yearly_cost)} a year to run the scheme, and "
+        life = counted(scheme.option("life"), "year")
+        return (
+            f"That is {running if scheme.yearly_cost else ''}before building it. With that cost "
+            f"too, its net present value over {life} is {units.amount(result.net_present_value)}."
+        )
     if scheme.option("point_cost") and scheme.yearly_cost:
-        cost = scheme.units.amount(scheme.yearly_cost)
-        if scheme.option("capital_cost"):
-            return f"That is after {cost} a year to run the scheme, and before building it."
-        return f"That is after {cost} a year to build and run the scheme."
+        return (
+            f"That is after {units.amount(scheme.yearly_cost)} a year for gantries and collection."
+        )
     if scheme.items.get("collection"):
         return "That is after the cost of collecting the tolls, but before that of the gantries."
     return "That is before the cost of building and running the scheme."
 
 
-def _without_tolls(scheme: Scheme) -> str:
+def _without_tolls(scheme: SchemeView) -> str:
     result = scheme.result
     if not result.can_help and not seeks_net_benefit(result):
         return NO_HELP
@@ -134,7 +145,7 @@ def _without_tolls(scheme: Scheme) -> str:
     return "This scheme has no tolls, so nothing changes"
 
 
-def _direction(scheme: Scheme) -> int:
+def _direction(scheme: SchemeView) -> int:
     """1 for a gain, −1 for a loss, and 0 for neither."""
     if net := net_benefit(scheme):
         noise = scheme.noise * (scheme.option("annual_factor") or 1)
@@ -142,12 +153,12 @@ def _direction(scheme: Scheme) -> int:
     return int(np.sign(_fall(scheme))) if abs(_fall(scheme)) >= _NO_CHANGE else 0
 
 
-def _fall(scheme: Scheme) -> float:
+def _fall(scheme: SchemeView) -> float:
     before = scheme.result.untolled_social_cost
     return 1 - scheme.result.social_cost / before if before else 0.0
 
 
-def _outcome(scheme: Scheme) -> str:
+def _outcome(scheme: SchemeView) -> str:
     direction = _direction(scheme)
     if net := net_benefit(scheme):
         amount = f"{scheme.units.amount(abs(net[0]))} {net[1]}"
@@ -165,6 +176,7 @@ def _outcome(scheme: Scheme) -> str:
             -1: f"raise {total} by {size_of(_fall(scheme))}",
         }
     sentence = f"{scheme.subject.capitalize()} would {effects[direction]}"
+    sentence += doubt_from_capital(scheme.result)
     if any(message.code == "more_traffic_on_minor_roads" for message in messages_of(scheme.result)):
         sentence += f", {'but' if direction > 0 else 'and'} put more traffic on minor roads"
     return sentence + doubt_from_counts(scheme.result)
@@ -175,14 +187,16 @@ def doubt_from_counts(outcome: Outcome) -> str:
     return ", in a model that fits the counts poorly" * fits_poorly(outcome.counts)
 
 
-def _prices(scheme: Scheme) -> str:
+def _prices(scheme: SchemeView) -> str:
     charges = dict(_charges(scheme))
     if not charges:
         return "Every price is 0."
-    return f"A car would pay {', and '.join(f'{text} {where}' for where, text in charges.items())}."
+    prices = ", and ".join(f"{text} {where}" for where, text in charges.items())
+    others = discounts(scheme.result)
+    return f"A car would pay {prices}, but {others}." if others else f"A car would pay {prices}."
 
 
-def _charges(scheme: Scheme) -> Iterator[tuple[str, str]]:
+def _charges(scheme: SchemeView) -> Iterator[tuple[str, str]]:
     cordons, units = scheme.all_cordons, scheme.units
     area = "the area" if len(scheme.cordons) == 1 else "an area"
     groups = {
@@ -201,7 +215,7 @@ def _charges(scheme: Scheme) -> Iterator[tuple[str, str]]:
             )
 
 
-def _worth(scheme: Scheme) -> Figure:
+def _worth(scheme: SchemeView) -> Figure:
     result = scheme.result
     if scheme.ratio is not None:
         ratio = number(scheme.ratio, 2)
@@ -216,17 +230,17 @@ def _worth(scheme: Scheme) -> Figure:
     return Figure("share_of_saving", label, percent(1 - result.relative_excess_delay, 1), whole)
 
 
-def _better_off(scheme: Scheme) -> Figure:
+def _gaining(scheme: SchemeView) -> Figure:
+    result, label = scheme.result, "Trips that gain"
     if scheme.is_empty:
-        return Figure("better_off", "Trips better off", UNKNOWN, "nobody gains or pays")
-    if scheme.result.share_better_off is None:
-        return Figure("better_off", "Trips better off", UNKNOWN, "not saved with this result")
-    now = share_text(scheme.result.share_better_off)
-    then = share_text(who_gains.better_off(scheme, who_gains.refund(scheme)))
-    return Figure("better_off", "Trips better off", now, f"{then} with the revenue handed back")
+        return Figure("share_gaining", label, UNKNOWN, "nobody gains or pays")
+    if result.share_gaining is None or result.share_losing is None:
+        return Figure("share_gaining", label, UNKNOWN, "not saved with this result")
+    note = f"and {share_text(result.share_losing)} lose, by over 2% of their cost"
+    return Figure("share_gaining", label, share_text(result.share_gaining), note)
 
 
-def _time(scheme: Scheme) -> Figure:
+def _time(scheme: SchemeView) -> Figure:
     result = scheme.result
     if not trips_respond(result):
         saved = number(result.time_saved, scheme.saving_decimals)

@@ -19,7 +19,7 @@ from tollplan.report.page_tables import (
     place_column,
     text_column,
 )
-from tollplan.report.scheme_view import Scheme, gain_per_trip
+from tollplan.report.scheme_view import SchemeView, gain_per_trip
 from tollplan.report.sections import shifts
 from tollplan.results.labels import saving_label
 from tollplan.results.outcome import trips_respond
@@ -30,18 +30,18 @@ _BARS = 24
 FIFTHS = ("Lowest fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Highest fifth")
 
 
-def refund(scheme: Scheme) -> float:
+def refund(scheme: SchemeView) -> float:
     """The revenue, shared equally among the trips that were made before."""
     return scheme.result.revenue / scheme.result.untolled_trips
 
 
-def better_off(scheme: Scheme, handed_back: float = 0.0) -> float:
+def better_off(scheme: SchemeView, handed_back: float = 0.0) -> float:
     """The share of trips whose own cost falls, with a refund of `handed_back` for each trip."""
     gains, trips = _spread(scheme)
     return float(trips[_is_gain(scheme, gains, handed_back)].sum() / trips.sum())
 
 
-def summary(scheme: Scheme) -> str:
+def summary(scheme: SchemeView) -> str:
     """Who is better off, before and after the revenue is handed back."""
     result, units = scheme.result, scheme.units
     mean = -float(result.classes["net_cost_change"].sum()) / result.untolled_trips
@@ -66,7 +66,7 @@ def summary(scheme: Scheme) -> str:
     )
 
 
-def worst_hit(scheme: Scheme) -> str:
+def worst_hit(scheme: SchemeView) -> str:
     """What the trips that lose most lose, and which class does, with no revenue handed back."""
     classes, price, sentences = scheme.result.classes, scheme.units.price, []
     if scheme.result.journeys is not None:
@@ -91,7 +91,7 @@ def worst_hit(scheme: Scheme) -> str:
     return " ".join(sentences)
 
 
-def spread_chart(scheme: Scheme) -> Chart | None:
+def spread_chart(scheme: SchemeView) -> Chart | None:
     """How many trips gain or lose how much. None for a result saved without its journeys."""
     if scheme.result.journeys is None or len(scheme.result.journeys) < _FEWEST_BANDS:
         return None
@@ -125,7 +125,7 @@ def spread_chart(scheme: Scheme) -> Chart | None:
     return Chart(x, y, shapes)
 
 
-def class_table(scheme: Scheme) -> PageTable:
+def class_table(scheme: SchemeView) -> PageTable:
     """A row for each user class."""
     classes = scheme.result.classes
     names = ["All travellers" if name == "all" else name for name in classes["class"]]
@@ -133,7 +133,7 @@ def class_table(scheme: Scheme) -> PageTable:
     return _group_table(scheme, text_column("Class", names, traits), classes)
 
 
-def fifths_summary(scheme: Scheme, fifths: pd.DataFrame) -> str:
+def fifths_summary(scheme: SchemeView, fifths: pd.DataFrame) -> str:
     """How those who value time least and most fare, and their shares of the tolls."""
     gains, paid = gain_per_trip(fifths), fifths["tolls_paid"].to_numpy(float)
     sentences = []
@@ -146,7 +146,7 @@ def fifths_summary(scheme: Scheme, fifths: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def fifths_table(scheme: Scheme, fifths: pd.DataFrame) -> PageTable:
+def fifths_table(scheme: SchemeView, fifths: pd.DataFrame) -> PageTable:
     """A row for each fifth of the trips, by value of time."""
     units = scheme.units
     values = [
@@ -156,7 +156,7 @@ def fifths_table(scheme: Scheme, fifths: pd.DataFrame) -> PageTable:
     return _group_table(scheme, text_column("Value of time", FIFTHS, values), fifths)
 
 
-def zone_table(scheme: Scheme) -> PageTable:
+def zone_table(scheme: SchemeView) -> PageTable:
     """A row for each zone where trips start, the greatest gain per trip first."""
     zones, gains = scheme.result.zones, scheme.zone_gains
     places = [scheme.places.zone(row, zone) for row, zone in enumerate(zones["zone_id"])]
@@ -164,7 +164,7 @@ def zone_table(scheme: Scheme) -> PageTable:
     return PageTable(columns, descending(gains)[: np.isfinite(gains).sum()], "zone", "Per trip")
 
 
-def extremes(scheme: Scheme, zones: PageTable) -> list[PageTable]:
+def extremes(scheme: SchemeView, zones: PageTable) -> list[PageTable]:
     """The zones that lose most and gain most. Empty if `zone_table` is short enough to show."""
     if len(zones.order) <= 2 * _EXTREMES:
         return []
@@ -177,18 +177,18 @@ def extremes(scheme: Scheme, zones: PageTable) -> list[PageTable]:
     ]
 
 
-def group_columns(scheme: Scheme, names: PageColumn, groups: pd.DataFrame) -> list[PageColumn]:
+def group_columns(scheme: SchemeView, names: PageColumn, groups: pd.DataFrame) -> list[PageColumn]:
     """The trips, tolls and gains of some groups of travellers."""
     return [names, *_totals(scheme, groups), _per_trip(scheme, gain_per_trip(groups))]
 
 
-def _group_table(scheme: Scheme, names: PageColumn, groups: pd.DataFrame) -> PageTable:
+def _group_table(scheme: SchemeView, names: PageColumn, groups: pd.DataFrame) -> PageTable:
     refunded = _per_trip(scheme, gain_per_trip(groups) + refund(scheme))
     columns = [*group_columns(scheme, names, groups), replace(refunded, label="If handed back")]
     return PageTable(columns, range(len(groups)))
 
 
-def effect(scheme: Scheme, gain: float) -> str:
+def effect(scheme: SchemeView, gain: float) -> str:
     """A gain per trip, as words that follow "the average trip"."""
     if abs(gain) * scheme.result.untolled_trips <= scheme.noise:
         return "neither gains nor loses"
@@ -200,14 +200,14 @@ def _end_title(sizes: Floats, verb: str, opposite: str) -> str:
     return ", or ".join(part for part, applies in parts.items() if applies).capitalize()
 
 
-def _spread(scheme: Scheme) -> tuple[Floats, Floats]:
+def _spread(scheme: SchemeView) -> tuple[Floats, Floats]:
     """The gain per trip, and the trips, of each band of journeys. The greatest gain is first."""
     bands = scheme.result.journeys
     assert bands is not None
     return -bands["cost_change"].to_numpy(float), bands["trips"].to_numpy(float)
 
 
-def _is_gain(scheme: Scheme, per_trip: Floats, handed_back: float) -> Mask:
+def _is_gain(scheme: SchemeView, per_trip: Floats, handed_back: float) -> Mask:
     """A refund that evens a loss, to within the solver's rounding error, makes nobody a winner."""
     return (per_trip > 0) | (per_trip + handed_back > scheme.noise / scheme.result.untolled_trips)
 
@@ -217,13 +217,13 @@ def _trips(share: float, would: bool = False) -> str:
     return f"{some} {'would be' if would else 'are'}"
 
 
-def _per_trip(scheme: Scheme, gains: Floats) -> PageColumn:
+def _per_trip(scheme: SchemeView, gains: Floats) -> PageColumn:
     sizes = [*gains, 1e3 * scheme.noise / scheme.result.untolled_trips]
     decimals = max(2, decimals_for(sizes, 2))
     return number_column("Per trip", gains, scheme.units.toll, decimals, signed=True)
 
 
-def _totals(scheme: Scheme, groups: pd.DataFrame) -> list[PageColumn]:
+def _totals(scheme: SchemeView, groups: pd.DataFrame) -> list[PageColumn]:
     units = scheme.units
     cost_decimals = decimals_for(groups[["tolls_paid", "net_cost_change"]], 3)
     time_decimals = min(decimals_for(groups["time_saved"], 3), scheme.saving_decimals + 2)
@@ -246,7 +246,7 @@ def _totals(scheme: Scheme, groups: pd.DataFrame) -> list[PageColumn]:
     ]
 
 
-def _traits(scheme: Scheme, group: "pd.Series[Any]") -> str:
+def _traits(scheme: SchemeView, group: "pd.Series[Any]") -> str:
     """How a class differs from a plain car."""
     traits = []
     if pd.notna(group["value_of_time"]):

@@ -9,7 +9,7 @@ from tollplan.pricing.problem import TollProblem
 from tollplan.results.result import Result
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.gains import Gains
-from tollplan.results.scoring.present_value import Discount
+from tollplan.results.scoring.present_value import Discount, benefit_cost_ratio
 
 _USERS = ["time_saved", "route_preference", "tolls_paid", "existing_tolls_paid", "trips_forgone"]
 
@@ -29,6 +29,18 @@ class AppraisalTerms:
     def annuity(self) -> float:
         """Of building a gantry. A search counts it, but no yearly figure does."""
         return 0.0 if self.discount is None else self.discount.annuity
+
+    def annual_net_benefit(self, net_benefit: float, gantries: int) -> float | None:
+        """After the cost of running the gantries. None without a factor for the year."""
+        if self.annual_factor is None:
+            return None
+        return self.annual_factor * net_benefit - (self.point_cost or 0.0) * gantries
+
+    def net_present_value(self, annual_net_benefit: float | None, gantries: int) -> float | None:
+        """If every year is the same. None without the terms for it."""
+        if self.discount is None or annual_net_benefit is None:
+            return None
+        return self.discount.of_level_years(annual_net_benefit, gantries)
 
 
 def appraise(
@@ -73,22 +85,24 @@ def with_totals(result: Result) -> Result:
 
 def for_a_year(result: Result, terms: AppraisalTerms) -> Result:
     """A result with its annual figures, if there is a factor for them."""
-    if terms.annual_factor is None:
-        return result
     assert result.appraisal is not None
-    table, cost = result.appraisal, (terms.point_cost or 0.0) * result.gantries
-    gross = terms.annual_factor * float(table["amount"].iloc[-1])
+    table, gantries = result.appraisal, result.gantries
+    net = terms.annual_net_benefit(float(table["amount"].iloc[-1]), gantries)
+    if net is None or terms.annual_factor is None:
+        return result
     annual = terms.annual_factor * table["amount"]
-    annual -= cost * table["item"].isin(["points", "net_benefit"])
-    all_costs = 0.0 - float(annual[table["item"].isin(["points", "collection"])].sum())
-    present_value = None
-    if terms.discount is not None:
-        present_value = terms.discount.of_level_years(gross - cost, result.gantries)
-    return replace(
+    annual -= (terms.point_cost or 0.0) * gantries * table["item"].isin(["points", "net_benefit"])
+    running_cost = 0.0 - float(annual[table["item"].isin(["points", "collection"])].sum())
+    result = replace(
         result,
         appraisal=table.assign(annual=annual),
-        net_present_value=present_value,
-        annual_net_benefit=gross - cost,
-        annual_cost=all_costs,
-        benefit_cost_ratio=(gross - cost + all_costs) / all_costs if all_costs else None,
+        annual_net_benefit=net,
+        annual_cost=running_cost,
+        benefit_cost_ratio=benefit_cost_ratio(net, running_cost),
     )
+    if terms.discount is None:
+        return result
+    value = terms.discount.of_level_years(net, gantries)
+    cost = -terms.discount.of_level_years(-running_cost, gantries) + 0.0
+    ratio = benefit_cost_ratio(value, cost)
+    return replace(result, net_present_value=value, present_cost=cost, benefit_cost_ratio=ratio)

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Mask
+from tollplan._arrays import Floats
 from tollplan._json import JsonObject
 from tollplan.assignment.equilibrium import Flows
-from tollplan.formats import outline_of
 from tollplan.network.cordons import Cordon, count_gantries, crossing_links
 from tollplan.network.hubs import real_nodes
 from tollplan.network.minor_roads import is_road
-from tollplan.network.model import Links, Network
+from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.roads import travel
+from tollplan.results.scoring.impacts.surroundings import roads_around
+from tollplan.schemes.model import Scheme
 
 
 def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:
@@ -60,34 +61,28 @@ def traffic_table(problem: TollProblem, flows: Flows) -> pd.DataFrame | None:
     )
     for name in after:
         figures |= {f"untolled_{name}": before[name], name: after[name]}
-    rows = [
-        {"cordon": cordon.name, "area": area, "links": int(own.sum())}
-        | {name: float(values[own].sum()) for name, values in figures.items()}
-        for cordon in problem.points.cordons
-        for area, own in _areas(network.links, cordon.inside).items()
-    ]
+    links, rows = network.links, []
+    for cordon in problem.points.cordons:
+        around, reach = roads_around(network, cordon)
+        areas = {
+            "across": crossing_links(links, cordon.inside, "crossing"),
+            "inside": is_road(links) & cordon.inside[links.tail] & cordon.inside[links.head],
+            "around": around,
+        }
+        for area, chosen in areas.items():
+            labels = {"cordon": cordon.name, "area": area, "links": int(chosen.sum())}
+            sums = {name: float(values[chosen].sum()) for name, values in figures.items()}
+            rows.append({**labels, **sums, "within": reach if area == "around" else ""})
     return pd.DataFrame(rows) if rows else None
 
 
-def _areas(links: Links, inside: Mask) -> dict[str, Mask]:
-    """Around a cordon are the outer roads that meet a node from which a link crosses it."""
-    across, roads = crossing_links(links, inside, "crossing"), is_road(links)
-    rim = np.zeros(len(inside), dtype=bool)
-    rim[links.tail[across]] = rim[links.head[across]] = True
-    outside = roads & ~inside[links.tail] & ~inside[links.head]
-    return {
-        "across": across,
-        "inside": roads & inside[links.tail] & inside[links.head],
-        "around": outside & (rim[links.tail] | rim[links.head]),
-    }
-
-
-def outline_table(network: Network, cordons: Sequence[Cordon]) -> pd.DataFrame | None:
+def outline_table(scheme: Scheme) -> pd.DataFrame | None:
     """See `Result.cordon_outlines`."""
-    rings = [
-        pd.DataFrame({"cordon": cordon.name, "polygon": part, "ring": number, "x": x, "y": y})
-        for cordon in cordons
-        for part, polygon in enumerate(cordon.outline or outline_of(network, cordon.inside) or [])
-        for number, (x, y) in enumerate(ring.T for ring in polygon)
+    rows = [
+        (cordon.name, part, number, x, y)
+        for cordon in scheme.cordons
+        for part, polygon in enumerate(cordon.outline)
+        for number, ring in enumerate(polygon)
+        for x, y in ring
     ]
-    return pd.concat(rings, ignore_index=True) if rings else None
+    return pd.DataFrame(rows, columns=["cordon", "polygon", "ring", "x", "y"]) if rows else None

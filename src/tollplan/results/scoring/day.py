@@ -11,12 +11,15 @@ from tollplan._arrays import Floats
 from tollplan._json import JsonObject
 from tollplan.formats import csv_text
 from tollplan.network.model import Network
+from tollplan.network.price_terms import PriceTerms
 from tollplan.pricing.points import TollPoints
 from tollplan.results.outcome import Assignment, messages_of
 from tollplan.results.result import Result, records
 from tollplan.results.scoring.impacts.gains import journey_bands, mean_elasticity
 from tollplan.results.scoring.impacts.roads import with_speeds
 from tollplan.results.scoring.tables import toll_table
+from tollplan.schemes.tables import NEEDS_CORDONS, class_multipliers, with_terms
+from tollplan.schemes.units import price_unit
 
 Joined = TypeVar("Joined", Assignment, Result)
 
@@ -29,6 +32,7 @@ _SCORED = (
     *("untolled_existing_revenue", "vehicle_distance", "untolled_vehicle_distance"),
     *("user_benefit", "net_benefit", "net_benefit_at_mean_value"),
 )
+_SHARES = ("share_gaining", "share_losing")
 _STACKED: tuple[str, ...] = (
     "tolls",
     "points",
@@ -82,8 +86,13 @@ def whole_day(network: Network, periods: Sequence[Result]) -> Result:
         worth = weights @ [own["value_of_time"] * own["untolled_trips"] for own in each]
         tables["values_of_time"] = fifths.assign(value_of_time=worth / fifths["untolled_trips"])
     tables["by_link_type"] = with_speeds(tables["by_link_type"])
+    given_trips = weights * [part.untolled_trips for part in periods]
+    for name in _SHARES:
+        shares = [getattr(part, name) for part in periods]
+        tables[name] = float(np.average(shares, weights=given_trips))
+    of_each = ("relative_excess_delay", "share_better_off", *_SHARES)
     return replace(
-        _totalled(network, periods, _SCORED, ("relative_excess_delay", "share_better_off")),
+        _totalled(network, periods, _SCORED, of_each),
         **tables,
         cordons=[
             {"period": name, **cordon}
@@ -132,7 +141,11 @@ def _totalled(
 def scheme_csv(network: Network, points: TollPoints, prices: Floats) -> str:
     """A scheme as the text of a toll file."""
     single, by_period = points.of_one_period(), points.price_map.by_period(prices)
-    return csv_text(with_period(network, [toll_table(network, single, part) for part in by_period]))
+    table = with_period(network, [toll_table(network, single, part) for part in by_period])
+    has_area = any(cordon.charge == "area" for cordon in points.cordons)
+    unit = price_unit(network.in_money, network.time_unit)
+    terms = PriceTerms(unit, class_multipliers(network), NEEDS_CORDONS if has_area else "")
+    return csv_text(with_terms(table, terms))
 
 
 def with_period(network: Network, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

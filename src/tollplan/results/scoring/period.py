@@ -39,6 +39,7 @@ class PeriodScorer:
     objective: Objective
     money_per_time: float  # The mean over the whole day.
     access_streets: Mask  # Those of the whole day.
+    trips_respond: bool  # In any period.
 
     def result(self, scheme: Verified, highest: Floats, traced: Ints) -> Result:
         """`highest` has each site's highest price in any period. All sites in use are listed.
@@ -55,6 +56,7 @@ class PeriodScorer:
         )
         gains = Gains(self._untolled_spending, solver, flows, tolls)
         appraisal = appraise(problem, scheme, gains, self.terms)
+        share_gaining, share_losing = gains.shares()
         net = float(appraisal["amount"].iloc[-1])
         hour, total = time_divisor(network), flows.total_travel_time
         changed, skims = problem.can_help and prices.any(), None
@@ -102,10 +104,12 @@ class PeriodScorer:
                 problem.untolled_solver(), solver, self.terms.select_links
             ),
             journeys=gains.journeys(),
+            share_gaining=share_gaining,
+            share_losing=share_losing,
             values_of_time=gains.by_value_of_time(),
             net_benefit_at_mean_value=net - gains.worth_of_sorting(self.money_per_time),
             objective=self.objective.name,
-            tolled_demand=demand_table(solver),
+            tolled_demand=demand_table(solver) if self.trips_respond else None,
             cordons=cordon_tables.descriptions(problem, scheme),
             cordon_traffic=cordon_tables.traffic_table(problem, flows),
             price_curve=price_curve(

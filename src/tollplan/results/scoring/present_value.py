@@ -11,13 +11,19 @@ from tollplan._json import JsonObject
 
 PRESENT_FIGURES = (
     "net_present_value", "benefit_cost_ratio", "present_cost", "present_revenue", "capital_cost",
+    "net_present_value_at_mean_value",
 )  # fmt: skip
-_YEARLY = ("annual_net_benefit", "annual_cost", "annual_revenue")
+_YEARLY = (
+    "annual_net_benefit",
+    "annual_cost",
+    "annual_revenue",
+    "annual_net_benefit_at_mean_value",
+)
 
 
 @dataclass(frozen=True)
 class Discount:
-    """Gantries are built at once, and each year's figures fall at its end."""
+    """A gantry is built at the start of a year, and each year's figures fall at its end."""
 
     capital_cost: float  # Of one gantry.
     discount_rate: float
@@ -44,12 +50,30 @@ class Discount:
         columns = {
             name: np.interp(years, known, [own[name] for own in modelled]) for name in _YEARLY
         }
-        return pd.DataFrame({"year": years, **columns, "discount_factor": self.factors})
+        # A gantry is built in the first modelled year that needs it.
+        needed = np.maximum.accumulate([year["gantries"] for year in modelled])
+        standing = needed[np.searchsorted(known, years, side="right") - 1]
+        built = np.diff(standing, prepend=0)
+        building = {"gantries_built": built, "capital_cost": self.capital_cost * built}
+        return pd.DataFrame({"year": years, **columns, **building, "discount_factor": self.factors})
 
-    def present_values(self, flow: pd.DataFrame, gantries: int) -> JsonObject:
+    def present_values(self, flow: pd.DataFrame) -> JsonObject:
         """The `PRESENT_FIGURES` of a cash flow."""
-        net, running, revenue = (float(self.factors @ flow[name]) for name in _YEARLY)
-        capital = self.capital_cost * gantries
-        value, cost = net - capital, running + capital
-        figures = value, (value + cost) / cost if cost else None, cost, revenue, capital
-        return dict(zip(PRESENT_FIGURES, figures, strict=True))
+        present = {name: float(self.factors @ flow[name]) for name in _YEARLY}
+        capital = float(np.append(1.0, self.factors[:-1]) @ flow["capital_cost"])
+        value = present["annual_net_benefit"] - capital
+        cost = present["annual_cost"] + capital
+        return {
+            "net_present_value": value,
+            "benefit_cost_ratio": benefit_cost_ratio(value, cost),
+            "present_cost": cost,
+            "present_revenue": present["annual_revenue"],
+            "capital_cost": capital,
+            "net_present_value_at_mean_value": present["annual_net_benefit_at_mean_value"]
+            - capital,
+        }
+
+
+def benefit_cost_ratio(net_benefit: float, cost: float) -> float | None:
+    """Given the benefit that is left after the cost. None without a cost."""
+    return (net_benefit + cost) / cost if cost else None

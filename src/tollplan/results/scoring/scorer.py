@@ -29,6 +29,7 @@ from tollplan.results.scoring.scheme_warnings import scheme_warnings
 from tollplan.results.scoring.screenlines import screenline_names
 from tollplan.results.scoring.site_moves import Alternatives, alternatives
 from tollplan.results.scoring.site_worth import costly_toll_warning, key_site_warning
+from tollplan.schemes.recording import scheme_of
 
 _MOST_ROUNDS_OF_MOVES = 3  # Each is followed by a new search for alternatives.
 _TRACED_POINTS = 30  # Each takes a pass over all routes, and a row for each zone.
@@ -160,13 +161,15 @@ class Scorer:
             for name, by_point in sureness.items()
         }
         columns["screenline"] = np.tile(screenline_names(problem, sites), price_map.periods)
+        whole = scheme_of(problem.network, problem.points, scheme.prices, self.setting.currency)
         result = replace(
             result,
             seconds=provenance.seconds,
             method=provenance.method,
             stop_reason=provenance.stop_reason,
             points=result.points.assign(**columns),
-            cordon_outlines=self._outlines,
+            scheme=whole,
+            cordon_outlines=outline_table(whole),
             history=pd.DataFrame([dict(step) for step in provenance.history]),
             details=plain(provenance.details),
             _messages=(
@@ -201,16 +204,13 @@ class Scorer:
             self.objective,
             self.problem.network.money_per_time,
             self.problem.access_streets,
+            any(period.untolled_solver().demand.responds for period in periods),
         )
         return [PeriodScorer(period, *shared) for period in periods]
 
     @property
     def _counts_costs(self) -> bool:
         return self.objective.name == NetBenefit.name
-
-    @cached_property
-    def _outlines(self) -> pd.DataFrame | None:
-        return outline_table(self.problem.network, self.problem.points.cordons)
 
     @property
     def _traces_routes(self) -> bool:

@@ -81,11 +81,9 @@ def cordon_part(points: TollPoints, prices: Floats) -> dict[str, Floats]:
     return {"cordon_toll": points.link_tolls(prices * points.is_cordon)} if points.cordons else {}
 
 
-def demand_table(equilibrium: Equilibrium) -> pd.DataFrame | None:
+def demand_table(equilibrium: Equilibrium) -> pd.DataFrame:
     """See `Result.tolled_demand`."""
     network = equilibrium.network
-    if not equilibrium.demand.responds:
-        return None
     demand, trips, zones = network.demand, pair_trips(equilibrium), id_column(network.zones.ids)
     key = demand.origin.astype(np.int64) * len(zones) + demand.destination
     pairs, pair = np.unique(key, return_inverse=True)

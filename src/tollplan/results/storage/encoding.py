@@ -12,6 +12,7 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import numpy as np
 import pandas as pd
 
@@ -26,6 +27,7 @@ from tollplan.results.series import Comparison, Scenarios, Series, Sweep
 from tollplan.results.storage.older_messages import older_messages
 from tollplan.results.storage.skim_storage import axes_of, checksums_of, load_skims
 from tollplan.runs.versioned import FORMAT_VERSION, WITH_APPRAISALS, WITH_SKIM_FILES
+from tollplan.schemes.model import Scheme
 
 KINDS: dict[str, type[Outcome]] = {
     kind.kind: kind for kind in (Assignment, Result, Sweep, Comparison, Scenarios, Appraisal)
@@ -109,6 +111,8 @@ def _encode(outcome: Outcome, store: "_Store") -> JsonObject:
         ]
     else:
         document["gaps"] = values["gaps"]
+    if isinstance(outcome, Result):
+        document["scheme"] = msgspec.to_builtins(outcome.scheme)
     return document
 
 
@@ -123,6 +127,8 @@ def _decode(
         values[name] = store.skims[place] if isinstance(place, str) else store.table(place)
         if isinstance(values[name], Message):
             messages += (values.pop(name),)
+    if values.get("scheme") is not None:
+        values["scheme"] = msgspec.convert(values["scheme"], Scheme)
     if issubclass(kind, Series | Appraisal):
         values["results"] = tuple(
             _decode(

@@ -7,8 +7,16 @@ import pandas as pd
 from tollplan.formats import cordons_geojson_text, csv_text, geojson_text
 from tollplan.results.appraisal import Appraisal, file_names, scored_names
 from tollplan.results.outcome import Assignment, Outcome, Reported
-from tollplan.results.result import Result, cordon_file
+from tollplan.results.result import Result
 from tollplan.results.series import Scenarios, Series
+from tollplan.results.storage.price_tables import (
+    cordons_table,
+    cordons_with_terms,
+    toll_terms,
+    tolls_table,
+)
+from tollplan.schemes.scheme_file import SCHEME_FILE, scheme_text
+from tollplan.schemes.tables import with_terms
 
 REPORT = "report.html"
 _GAINS = {"values_of_time": "value_of_time", "journeys": "journey", "home_zones": "home_zone"}
@@ -48,7 +56,10 @@ def _series(series: Series) -> Files:
         return
     yield from _scheme(series.best)
     for result in series:
-        yield f"tolls-{getattr(result, series.varies)}.csv", csv_text(result.tolls)
+        label = getattr(result, series.varies)
+        yield f"tolls-{label}.csv", csv_text(tolls_table(result))
+        if result.scheme is not None:
+            yield f"scheme-{label}.json", scheme_text(result.scheme)
 
 
 def _appraisal(study: Appraisal) -> Files:
@@ -62,13 +73,15 @@ def _appraisal(study: Appraisal) -> Files:
             whole = pd.concat({own: getattr(study[own], name) for own in names}, names=["scheme"])
             yield f"gains_by_{_GAINS[name]}.csv", csv_text(whole.reset_index(level=0))
     for name, result in zip(names, study.results, strict=True):
-        yield f"tolls-{places[name]}.csv", csv_text(result.tolls)
+        yield f"tolls-{places[name]}.csv", csv_text(tolls_table(result))
         if result.cordons:
-            yield f"cordons-{places[name]}.csv", csv_text(cordon_file(result.cordons))
+            yield f"cordons-{places[name]}.csv", csv_text(cordons_table(result))
 
 
 def _scheme(result: Result) -> Files:
-    yield "tolls.csv", csv_text(result.tolls)
+    if result.scheme is not None:
+        yield SCHEME_FILE, scheme_text(result.scheme)
+    yield "tolls.csv", csv_text(tolls_table(result))
     yield "links.csv", csv_text(result.links.drop(columns="point"))
     yield "toll_points.csv", csv_text(result.points)
     yield "gains_by_class.csv", csv_text(result.classes)
@@ -87,10 +100,11 @@ def _scheme(result: Result) -> Files:
 def _cordons(result: Result) -> Files:
     if not result.cordons:
         return
-    yield "cordons.csv", csv_text(cordon_file(result.cordons))
+    yield "cordons.csv", csv_text(cordons_table(result))
     if result.cordon_outlines is not None:
         place = result.links, result.setting.nodes, result.setting.crs
-        if text := cordons_geojson_text(result.cordons, result.cordon_outlines, *place):
+        cordons = cordons_with_terms(result)
+        if text := cordons_geojson_text(cordons, result.cordon_outlines, *place):
             yield "cordons.geojson", text
 
 
@@ -105,7 +119,9 @@ def _maps(outcome: Assignment | Result) -> Files:
     layers = {"links.geojson": outcome.links.drop(columns="point", errors="ignore")}
     if isinstance(outcome, Result):
         tolled = layers["links.geojson"].loc[outcome.tolls.index]
-        layers["tolls.geojson"] = tolled.assign(group=outcome.tolls["group"])
+        layers["tolls.geojson"] = with_terms(
+            tolled.assign(group=outcome.tolls["group"]), toll_terms(outcome)
+        )
     setting = outcome.setting
     for name, shown in layers.items():
         if text := geojson_text(outcome.links, setting.nodes, setting.crs, setting.shapes, shown):

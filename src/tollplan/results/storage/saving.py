@@ -20,9 +20,9 @@ from tollplan.runs.versioned import read_versioned
 
 _TABLES = re.compile(r"tables-[0-9a-f]{16}\.json\.gz")
 _SKIMS_ASIDE = re.compile(r"skims.*\.[0-9a-f]{16}\.old")
-_PLAIN_NAME = re.compile(r"[\w+-][\w.+-]*\.(csv|geojson|html|omx)")
+_PLAIN_NAME = re.compile(r"[\w+-][\w.+-]*\.(csv|geojson|html|omx)|scheme[\w.+-]*\.json")
 # A result's files whose names people also give to their own.
-_COMMON_NAMES = ("links.csv", "tolls.csv", "links.geojson")
+_COMMON_NAMES = ("links.csv", "tolls.csv", "links.geojson", "scheme.json")
 # Below what any result takes, so that nothing is refused that would have fitted.
 _LEAST_BYTES_PER_LINK = 60
 _LEAST_BYTES = 4000

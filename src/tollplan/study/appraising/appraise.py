@@ -1,6 +1,6 @@
 """Compares a city's options: each over its life, and under doubt."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Unpack
@@ -14,16 +14,21 @@ from tollplan.options.declaring import checked, with_keywords
 from tollplan.results.appraisal import Appraisal
 from tollplan.results.messages import Message
 from tollplan.results.outcome import Setting
+from tollplan.results.result import Result
 from tollplan.results.scoring.present_value import PRESENT_FIGURES
 from tollplan.runs.process import gentle_interrupts
 from tollplan.study.appraising.cases import Case, Keys, cases_of, with_test_of_noise
 from tollplan.study.appraising.checking import CheckedStudy, check_study
-from tollplan.study.appraising.options import YEARLY_TERMS, AppraiseOptions, StudyOptions
+from tollplan.study.appraising.journal import Journal
+from tollplan.study.appraising.opening_year import OpeningYear
+from tollplan.study.appraising.options import AppraiseOptions, StudyOptions
+from tollplan.study.appraising.other_cases import OtherCases, yearly_figures
 from tollplan.study.appraising.schemes import Proposal
-from tollplan.study.appraising.scoring import StudyScorer
 from tollplan.study.run import describe, open_run
 
 _NEEDED = ("schemes", "annual_factor", "discount_rate", "life")
+
+Figures = Mapping[Case, Mapping[str, JsonObject]]  # The yearly ones, by case and scheme.
 
 
 @with_keywords(AppraiseOptions)
@@ -76,57 +81,78 @@ class AppraisalPlan:
             open_run(self.ready.network, self.options, self.setting, 1 + len(others)) as run,
             gentle_interrupts(run.control.interrupt),
         ):
-            scorer = StudyScorer(self.ready, run, self.options["resume"])
-            scorer.score_opening(opening)
-            if not scorer.results:
-                refuse(f"scheme {name!r}: {error}" for name, error in scorer.errors.items())
+            journal = Journal(run.folder)
+            first_year = OpeningYear(self.ready, run, journal, self.options["resume"])
+            first_year.score()
+            if not first_year.results:
+                refuse(f"scheme {name!r}: {error}" for name, error in first_year.errors.items())
                 raise KeyboardInterrupt
-            scorer.score_cases(others)
-            return run.deliver(self._appraisal(scorer))
+            finished = {
+                name: result
+                for name, result in first_year.results.items()
+                if result.stop_reason != "interrupted"
+            }
+            later = OtherCases(self.ready, run, journal, finished)
+            later.score(others)
+            in_opening = {name: yearly_figures(result) for name, result in finished.items()}
+            figures = {opening: in_opening, **later.figures}
+            return run.deliver(self._appraisal(first_year, figures, later.errors))
 
-    def _appraisal(self, scorer: StudyScorer) -> Appraisal:
-        figures = {case: scorer.figures.get(first, {}) for case, first in self.first_alike.items()}
+    def _appraisal(
+        self, first_year: OpeningYear, solved: Figures, errors: Mapping[str, str]
+    ) -> Appraisal:
+        figures = {case: solved.get(first, {}) for case, first in self.first_alike.items()}
+        errors = {**errors, **first_year.errors}
         tests: list[Keys] = [{}, *self.study.get("tests", ())]
-        valued = [_valued(scheme, scorer, figures, tests) for scheme in self.ready.openings]
-        schemes = [scheme for scheme, _ in valued]
-        flows = [table for _, tables in valued for table in tables]
+        entries, results, cash_flows = [], [], []
+        for proposal in self.ready.openings:
+            name = proposal.name
+            parts = []
+            for test in tests:
+                part, cash_flow = _valued(proposal, test, figures)
+                parts.append(part)
+                if cash_flow is not None:
+                    cash_flows.append(cash_flow)
+            facts = {"is_scored": name in first_year.results, "error": errors.get(name)}
+            entries.append({**parts[0], "tests": parts[1:], **facts})
+            if name in first_year.results:
+                results.append(replace(first_year.finish(name, parts[0]), skims=None))
+        stop_reason = "converged"
+        if first_year.run.control.interrupt.is_set():
+            stop_reason = "interrupted"
+        elif any(result.stop_reason == "time_limit" for result in results):
+            stop_reason = "time_limit"
         return Appraisal(
             setting=self.setting,
-            seconds=scorer.run.seconds,
-            schemes=schemes,
-            results=tuple(replace(own, skims=None) for own in scorer.results.values()),
-            cash_flow=pd.concat(flows, ignore_index=True) if flows else None,
-            stop_reason="interrupted" if scorer.run.control.interrupt.is_set() else "converged",
-            _messages=tuple(_messages(schemes, list(self.ready.openings), self.study)),
+            seconds=first_year.run.seconds,
+            schemes=entries,
+            results=tuple(results),
+            cash_flow=pd.concat(cash_flows, ignore_index=True) if cash_flows else None,
+            stop_reason=stop_reason,
+            _messages=tuple(_messages(entries, first_year.results, self.study)),
         )
 
 
 def _valued(
-    scheme: Proposal,
-    scorer: StudyScorer,
-    figures: dict[Case, dict[str, JsonObject]],
-    tests: Sequence[Keys],
-) -> tuple[JsonObject, list[pd.DataFrame]]:
-    """A scheme's entry in `Appraisal.schemes`, and its cash flow under each test."""
-    name, result, entries, flows = scheme.name, scorer.results.get(scheme.name), [], []
-    for test in tests:
-        own = {case: cells for case, cells in figures.items() if case.test == test.get("name")}
-        years = [{"year": case.year, **cells[name]} for case, cells in own.items() if name in cells]
-        values: JsonObject = dict.fromkeys(PRESENT_FIGURES)
-        if result is not None and len(years) == len(own):
-            discount = scheme.discount(test)
-            flow = discount.cash_flow(years)
-            values = discount.present_values(flow, result.gantries)
-            flow.insert(0, "test", test.get("name", ""))
-            flow.insert(0, "scheme", name)
-            flows.append(flow)
-        entries.append({"name": test.get("name", name), **values, "years": years})
-    facts = {"is_scored": result is not None, "error": scorer.errors.get(name)}
-    return {**entries[0], "tests": entries[1:], **facts}, flows
+    proposal: Proposal, test: Keys, figures: Figures
+) -> tuple[JsonObject, pd.DataFrame | None]:
+    """A scheme's values under one test or none, and its cash flow if all its years are known."""
+    name = proposal.name
+    cases = [case for case in figures if case.test == test.get("name")]
+    years = [{"year": case.year, **figures[case][name]} for case in cases if name in figures[case]]
+    values: JsonObject = dict.fromkeys(PRESENT_FIGURES)
+    cash_flow = None
+    if len(years) == len(cases):
+        discount = proposal.discount(test)
+        cash_flow = discount.cash_flow(years)
+        values = discount.present_values(cash_flow)
+        cash_flow.insert(0, "test", test.get("name", ""))
+        cash_flow.insert(0, "scheme", name)
+    return {"name": test.get("name", name), **values, "years": years}, cash_flow
 
 
 def _messages(
-    entries: Sequence[JsonObject], schemes: Sequence[Proposal], study: Keys
+    entries: Sequence[JsonObject], results: Mapping[str, Result], study: Keys
 ) -> Iterator[Message]:
     for entry in entries:
         parts = [entry, *entry["tests"]]
@@ -142,9 +168,7 @@ def _messages(
         ]
         if any(before for before, _ in values) and all(one == other for one, other in values):
             yield Message.of("test_changes_nothing", test=test["name"])
-    varied = {name for keys in (*study.get("years", ()), *study.get("tests", ())) for name in keys}
-    for scheme in schemes:
-        for name in (*YEARLY_TERMS, "capital_cost"):
-            if name in scheme.own and name in varied:
-                yield Message.of("scheme_keeps_its_cost", scheme=scheme.name, cost=name)
+    for name, result in results.items():
+        if result.stop_reason == "time_limit":
+            yield Message.of("search_out_of_time", scheme=name)
     yield Message.of("prices_held")

@@ -1,5 +1,6 @@
 """A *case* is one modelled year, under one test or none."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -26,8 +27,7 @@ class Case:
     source: str | PathLike[str] | Network
     reading: Keys
     terms: Keys
-    is_opening: bool  # Whether it is the first year, under no test.
-    has_one_elasticity: bool  # Whether a test's replaces those of the classes and the tables.
+    has_one_elasticity: bool  # Whether it replaces those of the classes and the tables.
 
     @property
     def label(self) -> str:
@@ -38,11 +38,14 @@ class Case:
     def is_same_as(self, other: "Case") -> bool:
         """Whether a scheme has the same yearly figures in both."""
         ours, theirs = ({**case.reading, **case.terms, "": case.source} for case in (self, other))
-        return (
-            self.has_one_elasticity == other.has_one_elasticity
-            and ours.keys() == theirs.keys()
-            and all(_is_same(value, theirs[name]) for name, value in ours.items())
+        return self.has_one_elasticity == other.has_one_elasticity and _is_same(ours, theirs)
+
+    def has_classes_of(self, other: "Case") -> bool:
+        """Whether both bar their classes from the links of the same lists."""
+        ours, theirs = (
+            [keys["barred"] for keys in case.reading.get("classes", ())] for case in (self, other)
         )
+        return _is_same(ours, theirs)
 
     def read(self) -> Network:
         """The case's network."""
@@ -83,21 +86,66 @@ def cases_of(source: str | PathLike[str] | Network, study: Keys) -> list[Case]:
     tests: list[Keys] = [{}, *study.get("tests", ())]
     for test in tests:
         for year in [opening, *sorted(later, key=lambda year: year["year"])]:
-            keys = {"source": source, **study, **year}
-            scale = keys.get("demand_scale", 1.0) * test.get("demand_scale", 1.0)
-            keys |= {**test, **({"demand_scale": scale} if "demand_scale" in test else {})}
-            reading, terms = (
-                {name: keys[name] for name in names if name in keys}
-                for names in (options_of(ReadOptions), YEARLY_TERMS)
-            )
-            names = test.get("name"), year.get("year")
-            cases.append(
-                Case(*names, keys["source"], reading, terms, not cases, "elasticity" in test)
-            )
+            cases.append(_case({"source": source, **study}, year, test))
     return cases
 
 
+def ratio_to_study(name: str, changed: float, of_study: float | None, owner: str) -> float:
+    """By how much a year's or a test's value scales that which a class or a scheme has itself."""
+    if changed == of_study:
+        return 1.0
+    if not of_study:
+        raise InputError(
+            f"a year's or a test's `{name}` scales each {owner}'s own by its ratio to the study's, "
+            f"so the study needs a `{name}` above 0"
+        )
+    return changed / of_study
+
+
+def _case(study: Keys, year: Keys, test: Keys) -> Case:
+    if "demand_scale" in year and study.get("demand_scale", 1.0) != 1:
+        raise InputError(
+            f"year {year['year']}: its `demand_scale` would replace the study's "
+            f"{study['demand_scale']:g}; for a factor on the study's trips, give it `growth`"
+        )
+    keys = {**study, **year, **test}
+    scales = [layer["demand_scale"] for layer in (study, year, test) if "demand_scale" in layer]
+    if scales or "growth" in year:
+        keys["demand_scale"] = math.prod(scales) * year.get("growth", 1.0)
+
+    # A class's own figures give way to a later layer than the one that states the classes.
+    if "classes" in test:
+        stated, changes = keys, dict[str, Any]()
+    elif "classes" in year:
+        stated, changes = {**study, **year}, dict(test)
+    else:
+        stated, changes = dict(study), {**year, **test}
+    if "value_of_time" in changes and any(
+        group["value_of_time"] for group in keys.get("classes", ())
+    ):
+        ratio = ratio_to_study(
+            "value_of_time", changes["value_of_time"], stated.get("value_of_time"), "class"
+        )
+        keys["classes"] = tuple(
+            {**group, "value_of_time": group["value_of_time"] and ratio * group["value_of_time"]}
+            for group in keys["classes"]
+        )
+    return Case(
+        test=test.get("name"),
+        year=year.get("year"),
+        source=keys["source"],
+        reading={name: keys[name] for name in options_of(ReadOptions) if name in keys},
+        terms={name: keys[name] for name in YEARLY_TERMS if name in keys},
+        has_one_elasticity="elasticity" in changes,
+    )
+
+
 def _is_same(one: object, other: object) -> bool:
+    """Tables in memory are the same only if they are one object."""
+    if isinstance(one, Mapping) and isinstance(other, Mapping):
+        return one.keys() == other.keys() and all(_is_same(one[key], other[key]) for key in one)
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return len(one) == len(other) and all(map(_is_same, one, other))
     return one is other or (isinstance(one, int | float | str) and one == other)
 
 

@@ -21,6 +21,8 @@ from tollplan.study.options import (
 
 # What a year or a test may change of the appraisal's terms.
 YEARLY_TERMS = ("annual_factor", "point_cost", "collection_cost")
+COSTS = ("point_cost", "collection_cost", "capital_cost")
+_LAST_YEAR = 9999
 
 
 class _Source(File):
@@ -48,7 +50,10 @@ class _Conditions(ReadOptions, AppraisalOptions, total=False):
 class YearKeys(_Conditions, total=False):
     """One modelled year, with the options that differ in it."""
 
-    year: Required[Annotated[int, Option(Count(), "Such as 2030.", required=True)]]
+    year: Required[Annotated[int, Option(Count(most=_LAST_YEAR), "Such as 2030.", required=True)]]
+    growth: Annotated[
+        float, Option(Number(least=1e-9, most=1e9), "A factor on all the study's trips.", 1.0)
+    ]
 
 
 class TestKeys(_Named, _Conditions):
@@ -80,7 +85,7 @@ class StudyOptions(DesignOptions, total=False):
             Overrides(YearKeys, "year", key="year", without=_OF_ALL_YEARS),
             "The modelled years, the opening year first, each with the options that differ in it.",
             (),
-            metavar="year=2040,demand_scale=1.1,...",
+            metavar="year=2040,growth=1.1,...",
             flag="--year",
         ),
     ]

@@ -3,38 +3,40 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import msgspec
 import numpy as np
-import pandas as pd
-import shapely
 
 from tollplan._arrays import Mask
 from tollplan.errors import InputError, first_few
-from tollplan.formats import read_cordons
 from tollplan.network.model import Network, Notice
 from tollplan.options.declaring import checked, options_of
-from tollplan.results.result import Result, cordon_file
 from tollplan.results.scoring.present_value import Discount
+from tollplan.schemes.model import Scheme
 from tollplan.study.aims import goal_of, objective_name
-from tollplan.study.appraising.cases import Case, Keys
-from tollplan.study.evaluate import GivenScheme
+from tollplan.study.appraising.cases import Case, Keys, ratio_to_study
+from tollplan.study.appraising.options import COSTS
+from tollplan.study.given_scheme import GivenScheme
 from tollplan.study.options import (
     NET_BENEFIT,
     AimOptions,
     Discounting,
     EvaluateOptions,
+    RuleOptions,
     ScoringOptions,
     SolveOptions,
 )
-from tollplan.study.rules.eligibility import build_rules
+from tollplan.study.rules.eligibility import given_cordons
 from tollplan.study.solve import SolvePlan
 
 _AIMS = (*options_of(AimOptions), "design_cordon")
 _OF_A_SEARCH = set(options_of(SolveOptions)) - set(options_of(ScoringOptions))
+# A held scheme says all this itself. Only the types of road still bind, for any new crossing.
+_OF_THE_OPENING_YEAR = {*options_of(RuleOptions), "price", "skims", "select_links"} - {"link_types"}
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """One of `schemes`. Its own options win over the study's, a year's and a test's."""
+    """One of `schemes`. Its own options win over the study's."""
 
     name: str
     own: Keys
@@ -53,7 +55,7 @@ class Proposal:
                 f"`{'`, `'.join(_AIMS)}`"
             )
         if "cordon" in keys and not (is_given or has_aim):
-            cordons = read_cordons(network, keys["cordon"], keys.get("charge"))[0]
+            cordons = given_cordons(network, keys["cordon"], keys.get("charge"))[0]
             is_given = any(cordon.prices for cordon in cordons)
         if is_given and (idle := sorted(_OF_A_SEARCH & set(own))):
             raise InputError(
@@ -63,87 +65,71 @@ class Proposal:
 
     def discount(self, test: Keys) -> Discount:
         """The terms of its present values under a test."""
-        keys = {**self.study, **test, **self.own}
+        keys = self._under(test)
         return Discount(**{name: keys.get(name, 0.0) for name in options_of(Discounting)})
 
-    def plan(self, network: Network, case: Case, lasting: Mask) -> SolvePlan:
-        """The search for it, whose toll points keep to the links that are in every case."""
+    def opening(self, network: Network, case: Case) -> GivenScheme | SolvePlan:
+        """What is to be done for it in the opening year."""
+        multipliers = self.own.get("toll_multipliers")
+        if self.is_given:
+            keys = {"objective": NET_BENEFIT, **self._keys(ScoringOptions, case)}
+            given = checked(EvaluateOptions, keys)
+            return GivenScheme.read(network, self.own.get("tolls"), given, multipliers=multipliers)
         options = checked(SolveOptions, self._keys(SolveOptions, case))
         options["objective"] = objective_name(options, [goal_of(options)], in_a_study=True)
-        plan = SolvePlan.of(self._paying(network), options)
-        inputs = plan.inputs
-        rules = inputs.rules
-        goes = rules.sites.sum_links((~lasting).astype(float)) > 0
-        if (needed := goes & (rules.sites.required | (options["links"] is not None))).any():
-            raise InputError(
-                f"toll point {first_few(rules.sites.names[needed])} is missing from the network "
-                "of a later year or a test"
-            )
-        if goes.any():
-            text = f"No toll may stand at {first_few(rules.sites.names[goes])}, which a later year "
-            notice = Notice("left out", text + "or a test lacks.", "sites_that_do_not_last")
-            rules = rules.without(np.isin(rules.sites.link_point, np.flatnonzero(goes)))
-            inputs = replace(inputs, rules=rules, notices=(*inputs.notices, notice))
-        return replace(plan, inputs=inputs)
+        return SolvePlan.of(network, options, multipliers)
 
-    def held(self, network: Network, case: Case, found: Result | None = None) -> GivenScheme:
-        """Its sites and prices on a case's network. A search's are those that it has `found`."""
-        keys, tolls = self._keys(ScoringOptions, case), self.own.get("tolls")
-        keys.setdefault("objective", NET_BENEFIT)
-        if not case.is_opening:  # Only the opening year has these tables.
-            keys |= {"skims": None, "select_links": None}
-        if found is not None and not self.is_given:
-            tolls = found.tolls
-            keys |= {"cordon": _cordons(found, network), "charge": None}
-            keys["objective"] = found.objective
-        return GivenScheme.read(self._paying(network), tolls, checked(EvaluateOptions, keys))
+    def held(
+        self, scheme: Scheme, objective: str, opening: Network, network: Network, case: Case
+    ) -> GivenScheme:
+        """The scheme of the `opening` year, on the network of another case."""
+        keys = self._keys(ScoringOptions, case) | {"objective": objective}
+        keys = {name: value for name, value in keys.items() if name not in _OF_THE_OPENING_YEAR}
+        # A multiplier that is a class's, and not the scheme's, may differ from year to year.
+        of_classes = {group.name: group.toll_multiplier for group in opening.classes}
+        multipliers = {
+            rate.name: rate.toll_multiplier
+            for rate in scheme.classes
+            if rate.toll_multiplier != of_classes[rate.name]
+        }
+        multipliers |= self.own.get("toll_multipliers", {})
+        scheme = msgspec.structs.replace(scheme, classes=())
+        options = checked(EvaluateOptions, keys)
+        return GivenScheme.read(network, scheme, options, multipliers=multipliers)
 
-    def check_lists(self, network: Network, case: Case) -> None:
-        """Refuse a case's network if it lacks what the scheme names."""
-        if self.is_given:
-            self.held(network, case)
-            return
-        keys = self._keys(ScoringOptions, case)
-        build_rules(self._paying(network), checked(EvaluateOptions, keys))
+    def _under(self, changes: Keys) -> dict[str, Any]:
+        """Its options, where a year or a test `changes` some of the study's."""
+        keys = {**self.study, **changes, **self.own}
+        for cost in COSTS:
+            if cost in self.own and cost in changes:
+                keys[cost] *= ratio_to_study(cost, changes[cost], self.study.get(cost), "scheme")
+        return keys
 
     def _keys(self, spec: type, case: Case) -> dict[str, Any]:
-        keys = {**self.study, **case.terms, **self.own}
-        unused = ["around"] * (not keys.get("design_cordon"))
-        unused += ["charge"] * ("cordon" not in keys and not keys.get("design_cordon"))
-        # The study compares its counts itself, so that other counts need no new search.
-        names = set(options_of(spec)) - (set(unused) - set(self.own)) - {"counts"}
+        keys = self._under(case.terms)
+        names = set(options_of(spec))
+        names.discard("counts")  # The study compares them, so that other counts need no new search.
+        if not keys.get("design_cordon"):
+            idle = {"around"} if "cordon" in keys else {"around", "charge"}
+            names -= idle - set(self.own)
         return {name: value for name, value in keys.items() if name in names}
 
-    def _paying(self, network: Network) -> Network:
-        multipliers, names = (
-            self.own.get("toll_multipliers", {}),
-            [own.name for own in network.classes],
-        )
-        if unknown := [name for name in multipliers if name not in names]:
-            raise InputError(
-                f"`toll_multipliers`: there is no class {first_few(unknown)}; the classes are "
-                f"{first_few(names)}"
-            )
-        classes = (
-            replace(own, toll_multiplier=multipliers.get(own.name, own.toll_multiplier))
-            for own in network.classes
-        )
-        return replace(network, classes=tuple(classes))
 
-
-def _cordons(found: Result, network: Network) -> pd.DataFrame | None:
-    """A result's cordons on another network, whose new nodes are inside if the outline has them."""
-    if not found.cordons:
-        return None
-    nodes, outlines = network.nodes, found.cordon_outlines
-    ids, inside = pd.Index(nodes.ids, dtype=object), {}
-    is_new = ~ids.isin(found.setting.nodes["node_id"])
-    for cordon in found.cordons:
-        within = np.zeros(len(ids), dtype=bool)
-        if outlines is not None and is_new.any():
-            for _, ring in outlines[outlines["cordon"] == cordon["name"]].groupby(
-                ["polygon", "ring"]
-            ):
-                within ^= shapely.contains_xy(shapely.Polygon(ring[["x", "y"]]), nodes.x, nodes.y)
-        inside[cordon["name"]] = ids[ids.isin(cordon["nodes"]) | (is_new & within)].tolist()
-    return cordon_file([{**cordon, "nodes": inside[cordon["name"]]} for cordon in found.cordons])
+def keeping_to(plan: SolvePlan, lasting: Mask) -> SolvePlan:
+    """The search, with its toll points on the links that are in every case."""
+    inputs, rules = plan.inputs, plan.inputs.rules
+    sites = rules.sites
+    goes = sites.sum_links((~lasting).astype(float)) > 0
+    if not goes.any():
+        return plan
+    if (needed := goes & (sites.required | (plan.given is not None))).any():
+        raise InputError(
+            f"toll point {first_few(sites.names[needed])} is missing from the network of a later "
+            "year or a test"
+        )
+    text = (
+        f"No toll may stand at {first_few(sites.names[goes])}, which a later year or a test lacks."
+    )
+    notices = (*inputs.notices, Notice("left out", text, "sites_that_do_not_last"))
+    rules = rules.without(np.isin(sites.link_point, np.flatnonzero(goes)))
+    return replace(plan, inputs=replace(inputs, rules=rules, notices=notices))

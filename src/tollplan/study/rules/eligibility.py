@@ -10,12 +10,15 @@ from tollplan.assignment.analysis.access_streets import has_several_connectors
 from tollplan.errors import InputError, first_few, refuse
 from tollplan.formats import read_cordons
 from tollplan.network.cordons import Cordon, charge_weights
+from tollplan.network.directions import opposite_links
 from tollplan.network.model import Network, Notice
 from tollplan.pricing.cordons.placing import SiteRules
 from tollplan.pricing.points import TollPoints
 from tollplan.pricing.price_map import PriceMap
+from tollplan.schemes.placing import cordons_on
 from tollplan.study.options import RuleOptions
-from tollplan.study.rules.grouping import group_links, opposite_links
+from tollplan.study.rules.given import scheme_in, source_name
+from tollplan.study.rules.grouping import group_links
 from tollplan.study.rules.link_list import LinkList, checksums
 
 NO_LINKS = np.zeros(0, dtype=np.int64)
@@ -162,8 +165,20 @@ def _charged_by_cordons(scheme: LinkList | None, link_count: int) -> Mask:
     return charged
 
 
+def given_cordons(
+    network: Network, source: object, charge: str | None
+) -> tuple[tuple[Cordon, ...], tuple[Notice, ...]]:
+    """As `read_cordons`, from a whole scheme too."""
+    name = source_name(source, "the scheme")
+    if (scheme := scheme_in(source)) is None:
+        return read_cordons(network, source, charge)
+    if not scheme.cordons:
+        raise InputError(f"`cordon`: {name} has no cordon")
+    return cordons_on(scheme, network, name, charge)
+
+
 def _with_given_cordons(rules: Rules, options: RuleOptions) -> Rules:
-    cordons, notices = read_cordons(rules.network, options["cordon"], options["charge"])
+    cordons, notices = given_cordons(rules.network, options["cordon"], options["charge"])
     told = [notice for notice in notices if notice.kind != "read"]
     return replace(
         rules,

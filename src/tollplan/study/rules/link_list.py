@@ -6,17 +6,27 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.errors import InputError, first_few
-from tollplan.formats import Source, read_link_table
+from tollplan.formats import read_link_table
 from tollplan.network.model import Network, Notice
+from tollplan.network.price_terms import PriceTerms
 from tollplan.results.result import Result
-from tollplan.study.rules.provenance import area_charges, check_unit
+from tollplan.schemes.placing import toll_rows
+from tollplan.schemes.tables import (
+    NEEDS_CORDONS_FOR_COSTS,
+    check_multipliers,
+    part_refused,
+    unit_factor,
+)
+from tollplan.study.rules.given import scheme_in, source_name, terms_beside
 
 _PRICED = ("tolls", "start")  # The roles of a list whose tolls are read.
+_CORDONS = "its cordons.csv as `cordon`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +37,36 @@ class LinkList:
     rows: pd.DataFrame
     inputs: Mapping[str, str]
     notices: tuple[Notice, ...]  # What was assumed or passed over.
+    part_of_scheme: str = ""  # What a table of tolls says that it lacks.
+    row_noun: str = "row"
 
     @staticmethod
-    def read(network: Network, table: object, role: str) -> "LinkList":
-        """Take a file, a DataFrame, a `Result`, tolls by link id, or link ids."""
-        if role in _PRICED:
-            check_unit(network, table, role)
-        if isinstance(table, str | PathLike):
-            rows, notices = _rows(network, table)
-            return LinkList(str(table), rows, checksums(table, role, rows), notices)
-        rows, notices = _rows(network, _as_frame(table, role))
-        return LinkList(role, rows, {}, notices)
+    def read(network: Network, source: object, role: str) -> "LinkList":
+        """Take a file, a DataFrame, a `Scheme`, a `Result`, tolls by link id, or link ids.
+
+        Of a whole scheme, it takes the toll points.
+        """
+        name, is_priced = source_name(source, role), role in _PRICED
+        if isinstance(source, Result) and not is_priced:
+            source = source.tolls
+        if (scheme := scheme_in(source)) is not None:
+            if not is_priced:  # Only its links count, so any unit will do.
+                scheme = msgspec.structs.replace(
+                    scheme, unit="money" if network.in_money else "time"
+                )
+            rows = toll_rows(scheme, network, name)
+            return LinkList(name, rows, checksums(source, role), (), row_noun="toll point")
+        is_file = isinstance(source, str | PathLike)
+        rows = read_link_table(network, name if is_file else _as_frame(source, role))
+        notices = tuple(notice for notice in rows.attrs.pop("notices") if notice.kind != "read")
+        terms, inputs = rows.attrs.pop("terms"), checksums(source, role, rows)
+        if not is_priced:
+            return LinkList(name, rows, inputs, notices)
+        terms = terms if terms != PriceTerms() else terms_beside(source)
+        if role == "tolls":
+            check_multipliers(terms, network, name)
+        rows[["toll", "cordon_toll", "cap"]] *= unit_factor(terms, network, name)
+        return LinkList(name, rows, inputs, notices, terms.part_of_scheme)
 
     @property
     def links(self) -> Ints:
@@ -76,22 +105,18 @@ class LinkList:
         """The list without the rows of some links."""
         return replace(self, rows=self.rows[~links[self.links]])
 
-    def without_areas(self, source: object) -> "LinkList":
-        """The list as a whole scheme. It warns if its `source` had an area charge beside it."""
-        if not (names := area_charges(source)):
-            return self
-        text = (
-            f"{self.name} does not hold the area charge of cordon {first_few(names)}, so that is "
-            "not charged here. For the whole scheme, give evaluate its cordons.csv as --cordon."
-        )
-        return replace(
-            self, notices=(*self.notices, Notice("warning", text, "area_charge_left_out"))
-        )
+    def check_whole(self, counts_costs: bool = False) -> None:
+        """Refuse tolls that are given without their cordons, if they are a part of a scheme."""
+        if self.part_of_scheme == NEEDS_CORDONS_FOR_COSTS:
+            if counts_costs:
+                raise part_refused(self.name, "the cordon by which its costs are counted", _CORDONS)
+        elif self.part_of_scheme:
+            raise part_refused(self.name, "its area charge", _CORDONS)
 
     def where(self, links: Ints) -> str:
         """The file and the rows that name these links."""
-        rows = self.rows["row"][np.isin(self.links, links)].tolist()
-        return f"{self.name}, row{'s' * (len(rows) > 1)} {first_few(rows)}"
+        rows = self.rows["row"][np.isin(self.links, links)].unique()
+        return f"{self.name}, {self.row_noun}{'s' if len(rows) > 1 else ''} {first_few(rows)}"
 
 
 def checksums(source: object, role: str, rows: pd.DataFrame | None = None) -> dict[str, str]:
@@ -105,14 +130,7 @@ def checksums(source: object, role: str, rows: pd.DataFrame | None = None) -> di
     return {f"{path.name} ({role})": hashlib.sha256(content).hexdigest()}
 
 
-def _rows(network: Network, table: Source) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
-    rows = read_link_table(network, table)
-    return rows, tuple(notice for notice in rows.attrs.pop("notices") if notice.kind != "read")
-
-
 def _as_frame(table: object, role: str) -> pd.DataFrame:
-    if isinstance(table, Result):
-        return table.tolls
     if isinstance(table, pd.DataFrame):
         return table
     if isinstance(table, Mapping) or (isinstance(table, pd.Series) and role in _PRICED):

@@ -12,6 +12,7 @@ from tollplan.study.rules.link_list import LinkList
 
 # A typed price may differ from the step's multiple in its last binary digits.
 _SAME_PRICE = 1e-9
+_SAME_TOLL = 1e-7  # One from which a cordon's part was taken off has lost more digits.
 
 
 def prices_of(network: Network, points: TollPoints, scheme: LinkList) -> Floats:
@@ -22,12 +23,13 @@ def prices_of(network: Network, points: TollPoints, scheme: LinkList) -> Floats:
         raise InputError(f"{scheme.where(outside % count)}: the options allow no toll on this link")
     prices = np.zeros(len(points))
     np.maximum.at(prices, points.link_point[inside], tolls[inside])
+    differs = ~np.isclose(points.link_tolls(prices), tolls, rtol=_SAME_TOLL, atol=0)
     shared = len(points.price_map.site_prices) < points.price_map.periods
     refuse(
         f"{scheme.where(points.links_of([point]))}: the links of toll point "
         f"{points.names[point]!r} ({first_few(network.links.ids[points.links_of([point])])}) "
         f"must all have the same toll{' in all periods' * shared}"
-        for point in np.unique(points.link_point[points.link_tolls(prices) != tolls])[:5]
+        for point in np.unique(points.link_point[differs])[:5]
     )
     return prices
 

@@ -28,7 +28,8 @@ def with_demand(
 ) -> Network:
     """The network with each class's trips, by road from `tables` and by `transit`."""
     scale, reach = log.options["demand_scale"] * period["scale"], Reach(network)
-    shares = class_shares(tables, homes, network.zones, period["from_home"], log)
+    from_home = 1.0 if period["from_home"] is None else period["from_home"]
+    shares = class_shares(tables, homes, network.zones, from_home, log)
     parts = {
         at: checked_trips(table, network, at, shares[at], scale, reach, log)
         for at, table in enumerate(tables)
@@ -63,7 +64,7 @@ def with_demand(
         network,
         demand=demand,
         transit=_stacked(riders) if any(len(part.trips) for part in riders.values()) else None,
-        from_home=period["from_home"],
+        from_home=from_home,
         home_shares=home_shares if homes else None,
         intrazonal=intrazonal if intrazonal.any() else None,
     )

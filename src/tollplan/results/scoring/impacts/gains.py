@@ -23,6 +23,7 @@ from tollplan.results.scoring.tables import id_column
 
 # A cost counts as lower if it falls by this share. Less is within the error of an assignment.
 _NOTICEABLE = 1e-6
+_MARKED = 0.02  # A traveller whose cost changes by more than this share gains or loses.
 _BANDS = 500  # Of journeys, each with about as many trips.
 
 
@@ -125,6 +126,13 @@ class Gains:
         """See `Result.journeys`."""
         rise = self.cost - self.cost_before
         return journey_bands(rise * (np.abs(rise) > _NOTICEABLE * self.cost_before), self.given)
+
+    def shares(self) -> tuple[float, float]:
+        """Of the given trips, those that gain markedly and those that lose so."""
+        rise, least = self.cost - self.cost_before, _MARKED * np.abs(self.cost_before)
+        trips = self.given.sum()
+        gaining, losing = self.given[rise < -least].sum(), self.given[rise > least].sum()
+        return float(gaining / trips), float(losing / trips)
 
     def by_class(self) -> pd.DataFrame:
         """See `Result.classes`."""

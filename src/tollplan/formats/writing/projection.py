@@ -11,6 +11,8 @@ from tollplan.formats.writing import globe
 from tollplan.formats.writing.geojson import to_degrees
 
 _METRES_PER_DEGREE = 111_195.0
+# Links give a scale only if the quartiles of stated over drawn length are within this factor.
+_AGREEMENT = 1.35
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,15 @@ def projection_of(
         spread = [np.nanstd(points, axis=0) for points in (flat.apply(places), places)]
         return Projection(_METRES_PER_DEGREE * float(np.hypot(*spread[0]) / np.hypot(*spread[1])))
     return Projection()
+
+
+def length_per_unit(stated: Floats, drawn: Floats) -> float | None:
+    """How long one unit of a drawing is, by its roads' lengths. None if it is not to scale."""
+    known = (stated > 0) & (drawn > 0)
+    if not known.any():
+        return None
+    low, middle, high = np.quantile(stated[known] / drawn[known], [0.25, 0.5, 0.75])
+    return None if high > _AGREEMENT * low else float(middle)
 
 
 def _flattening(degrees: Floats, crs: str | None = None) -> Projection:
