@@ -123,7 +123,7 @@ def command(capsys, tmp_path, monkeypatch):
 
     def call(line, status=0):
         ran = Ran(run(line.split() if isinstance(line, str) else line), *capsys.readouterr())
-        assert ran.status == status, ran.err
+        assert status in (None, ran.status), ran.err
         return ran
 
     return call

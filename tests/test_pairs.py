@@ -200,6 +200,12 @@ REFUSALS = [
     Refusal("the paper's methods minimise time", "auto,h3 --objective", "net-benefit"),
     Refusal("h3 ranks links afresh", "auto,h3 --start", "method h3 cannot honour --start"),
     Refusal(
+        "side roads cross the cordon, and are not named as free",
+        "--cordon --link-types",
+        "would leak",
+        unless="assign area distance --design-cordon",
+    ),
+    Refusal(
         "side roads join d to every other node, so one crosses any boundary",
         "--design-cordon --link-types",
         "charges only links allowed by --link-types",

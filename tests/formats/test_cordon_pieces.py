@@ -26,7 +26,7 @@ def test_pieces_make_one_cordon(tmp_path, properties):
     file = geojson(tmp_path, *zip([WEST, EAST, SLIVER], properties, strict=True))
     inside, told = one(lattice(), file)
     assert inside == IN_BOX
-    assert ("warning" in told) == ("scrap" in str(properties))
+    assert ("left out" in told) == ("scrap" in str(properties))
 
 
 def test_a_hairline_between_pieces_leaves_no_node_out():
@@ -56,7 +56,7 @@ def test_names_of_cordons_and_groups_have_one_spelling():
     groups = read_link_table(lattice(), frame("link_id,group\n1,Bridge\n2,bridge.\n"))["group"]
     assert set(groups) == {"Bridge"}
     periods = [{"name": "am"}, {"name": "AM"}]
-    assert "names_alike" in {notice.code for notice in lattice(periods=periods).notices}
+    assert "differ only in letter case" in refusal(lattice, periods=periods)
 
 
 def kml():

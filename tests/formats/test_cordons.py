@@ -129,9 +129,8 @@ def test_degrees_meet_projected_nodes(tmp_path):
 
 def test_invalid_polygons_are_mended_and_overlaps_are_kept():
     bow = shapely.Polygon([(0.5, 1.2), (3.5, 2.8), (3.5, 1.2), (0.5, 2.8)])
-    inside, told = one(lattice(), bow)
-    assert inside == {21, 22, 23}
-    assert "warning: --cordon, row 1: the polygon is not valid" in told
+    assert "row 1: the polygon is not valid" in refusal(one, lattice(), bow)
+    assert one(lattice(ignore="crossed_edges"), bow)[0] == {21, 22, 23}
     overlapping = shapely.MultiPolygon([BOX, shapely.box(1.5, 1.5, 3.5, 2.5)])
     assert one(lattice(), overlapping) == (IN_BOX | {23}, "")
 
@@ -147,7 +146,7 @@ def test_a_node_without_coordinates_follows_its_neighbours():
     assert len(inside) == 9
     assert told.startswith("assumed")
     assert "Inside: 22. Outside: 44." in told
-    assert one(lattice(unplaced=(22,)), BOX)[1].startswith("warning")
+    assert "neighbours on both sides" in refusal(one, lattice(unplaced=(22,)), BOX)
 
 
 def test_a_link_through_the_polygon_is_judged_by_its_true_shape():
@@ -156,7 +155,7 @@ def test_a_link_through_the_polygon_is_judged_by_its_true_shape():
         '1,2,9,1,2,yes,"LINESTRING (1 0, 1.5 1, 2 0)"\n'
         "3,30,9,1,2,yes,"
     )
-    assert "is not charged. That holds for 2 links: 42, 43." in one(lattice(more=more), BOX)[1]
+    assert "link 42, 43 passes through" in one(lattice(more=more), BOX)[1]
 
 
 def test_zones_that_meet_the_roads_across_the_boundary():
@@ -164,7 +163,7 @@ def test_zones_that_meet_the_roads_across_the_boundary():
     nodes = "node_id,is_centroid\nZ,1\nY,1\n"
     network = build(links, "o,d,trips\nZ,Y,1\n", nodes)
     assert "zone Z has connectors on both sides" in one(network, ["Z", "a"])[1]
-    assert "warning" in (told := one(network, ["Z", "a", "b"])[1])
+    told = one(network, ["Z", "a", "b"])[1]
     assert "zone Y is outside, though all its connectors lead inside" in told
 
 
@@ -194,8 +193,7 @@ def test_a_tariff_gives_a_price_for_each_period():
         2,
     )
     assert {notice.kind for notice in notices} == {"read"}
-    assert "period tells rows apart only with `periods`" in refusal(one, lattice(), frame(TARIFF))
-    assert "period is not used" in one(lattice(), frame(TARIFF).assign(price=1))[1]
+    assert "the model has no `periods`" in refusal(one, lattice(), frame(TARIFF))
 
 
 @pytest.mark.parametrize(
@@ -233,17 +231,16 @@ def test_what_the_network_lacks_is_named():
     assert "not a float" in refusal(read_cordons, build(), 1.5, None)
 
 
-@pytest.mark.parametrize(
-    ("column", "expected"),
-    [("fee", "rename it price"), ("cordn", "rename it cordon"), ("inside", "All rows count")],
-)
-def test_a_column_that_may_matter_gets_a_warning(column, expected):
-    assert expected in one(lattice(), frame(f"node_id,{column}\n11,1\n12,0\n"))[1]
+@pytest.mark.parametrize("column", ["fee", "cordn", "inside"])
+def test_a_column_that_may_matter_is_refused(column):
+    table = frame(f"node_id,{column}\n11,1\n12,0\n")
+    assert f"{column} is not read" in refusal(one, lattice(), table)
 
 
-def test_names_that_may_be_those_of_cordons_get_a_warning():
+def test_names_that_may_be_those_of_cordons_are_in_doubt():
     table = frame("node_id,name\n11,A\n12,A\n33,B\n34,B\n")
-    assert "rename it cordon" in one(lattice(), table)[1]
+    assert "cordons.cordon" in refusal(one, lattice(), table)
+    assert len(read_cordons(lattice(columns={"cordons.cordon": "name"}), table)[0]) == 2
 
 
 def test_a_layer_of_points_lists_nodes_and_any_text_names_a_polygon(tmp_path):

@@ -90,8 +90,7 @@ def test_refusals_of_a_tariff(tmp_path, rows, expected):
     assert expected in refusal(listed, tmp_path, f"period,link,toll,cordon_toll\n{rows}\n", day())
 
 
-def test_without_periods_the_column_gets_a_warning(tmp_path):
-    found = listed(tmp_path, "period,link_id,toll\nam,11,1\npm,11,1\n")
+def test_without_periods_the_column_may_only_label_the_rows(tmp_path):
+    found = listed(tmp_path, "period,link_id,toll\nam,11,1\n")
     assert found[["period", "link"]].to_numpy().tolist() == [["", 0]]
-    assert "period is not used" in found.attrs["notices"][-1].text
-    assert "column period" in refusal(listed, tmp_path, "period,link_id,toll\nam,11,1\npm,11,2\n")
+    assert "no `periods`" in refusal(listed, tmp_path, "period,link_id,toll\nam,11,1\npm,11,2\n")

@@ -14,23 +14,22 @@ def codes(notices):
 
 
 def test_each_kind_of_notice_reaches_the_network_with_its_code():
-    links = "from,to,capacity,time,colour,penalty\n1,2,100,1,red,5\n"
+    links = "from,to,capacity,time,colour\n1,2,100,1,red\n"
     assert codes(build(links, TRIP + "1,1,5\n").notices) >= {
         ("read", "unused_column"),
         ("assumed", "centroids_assumed"),
         ("left out", "intrazonal_trips"),
-        ("warning", "suspect_column"),
     }
 
 
 def test_a_notice_of_one_period_keeps_its_code():
     periods = [
         {"name": "am", "demand": frame(TRIP)},
-        {"name": "pm", "demand": frame(TRIP + "1,2,5\n")},
+        {"name": "pm", "demand": frame(TRIP + "1,1,5\n")},
     ]
     notices = build(ROAD, TRIP, periods=periods).notices
-    (repeated,) = (notice for notice in notices if notice.code == "repeated_od_pair")
-    assert repeated.text.startswith("Period pm: ")
+    (left_out,) = (notice for notice in notices if notice.code == "intrazonal_trips")
+    assert left_out.text.startswith("Period pm: ")
 
 
 def test_a_cordon_s_notices_keep_their_codes():

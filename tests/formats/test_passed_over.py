@@ -1,4 +1,4 @@
-"""What is not used is listed, what could change the answer is a warning, and the rest is quiet."""
+"""What is not read is listed, what could change the answer is refused, and the rest is quiet."""
 
 import numpy as np
 import pytest
@@ -14,11 +14,12 @@ from tests.formats.samples import (
     build,
     frame,
     read_tables,
+    refusal,
     said,
     warnings,
     write,
 )
-from tollplan.formats import inspect, read, read_link_table
+from tollplan.formats import read, read_link_table
 
 
 def with_column(text, header, value):
@@ -29,14 +30,14 @@ def with_column(text, header, value):
     ("header", "value"),
     [
         ("CAP_PM", 700),
-        ("congested_time", 9.5),
         ("travel_time", 9.5),
         ("capacity_factor", 0.8),
         ("truck_toll", 4),
         ("BUS_PRELOAD", 12),
         ("one_way_flag", "N"),
         ("closed", "yes"),
-        ("status", "Proposed"),
+        ("build_state", "Proposed"),
+        ("demand_adj", 1.1),
         ("truck_access", False),
         ("alhpa", 0.8),
         ("VDF_beta2", 5),
@@ -45,14 +46,13 @@ def with_column(text, header, value):
     ],
 )
 def test_a_link_column_that_may_matter(header, value):
-    assert f"{header} is not used" in warnings(build(with_column(LINKS, header, value)))
+    assert f"{header} is not read" in refusal(build, with_column(LINKS, header, value))
 
 
 @pytest.mark.parametrize(
     ("header", "value"),
     [
         ("surface", "asphalt"),
-        ("status", "Existing"),
         ("capacity_factor", 1),
         ("truck_toll", 0),
         ("CAP_PM", np.nan),
@@ -62,6 +62,8 @@ def test_a_link_column_that_may_matter(header, value):
         ("Shape_Length", 812.5),
         ("edit_time", "2020-01-31 10:00"),
         ("obs_time", 4),
+        ("congested_time", 9.5),
+        ("junction", "roundabout"),
     ],
 )
 def test_a_link_column_that_cannot_matter_is_only_listed(header, value):
@@ -72,7 +74,6 @@ def test_a_link_column_that_cannot_matter_is_only_listed(header, value):
 
 def test_naming_the_column_in_use_settles_it():
     table = with_column(LINKS, "CAP_PM", 700)
-    assert "--columns capacity=capacity confirms" in warnings(build(table))
     assert not warnings(build(table, columns={"capacity": "capacity"}))
 
 
@@ -87,51 +88,52 @@ def test_naming_the_column_in_use_settles_it():
 )
 def test_a_column_that_qualifies_a_turn(header, telling, idle):
     turn = frame("from_link,to_link,penalty\n11,12,3\n")
-    assert f"{header} is not used" in warnings(build(turns=turn.assign(**{header: telling})))
+    assert f"{header} is not read" in refusal(build, turns=turn.assign(**{header: telling}))
     assert not warnings(build(turns=turn.assign(**{header: idle})))
 
 
-@pytest.mark.parametrize("header", ["mode", "time_period", "vehicle_type"])
+@pytest.mark.parametrize("header", ["mode", "year", "vehicle_type"])
 def test_demand_whose_rows_are_of_several_kinds(header):
     mixed = with_column(DEMAND, header, ["first", "second", "first"])
-    assert f"{header} is not used" in warnings(build(demand=mixed))
+    assert f"{header} is not read" in refusal(build, demand=mixed)
     assert not warnings(build(demand=with_column(DEMAND, header, "first")))
 
 
 def test_columns_of_demand_and_nodes():
     both = with_column(DEMAND, "trucks", 5)
-    assert "trucks is not used" in warnings(build(demand=both))
+    assert "trucks is not read" in refusal(build, demand=both)
     assert not warnings(build(demand=both, matrix="trips"))
     assert not warnings(build(demand=both, classes=[{"name": "trips"}, {"name": "trucks"}]))
-    assert "growth is not used" in warnings(build(demand=with_column(DEMAND, "growth", 1.2)))
-    assert "is_centriod is not" in warnings(build(nodes="id,is_centriod\n1,1\n2,1\n1003,0\n"))
+    assert "growth is not read" in refusal(build, demand=with_column(DEMAND, "growth", 1.2))
+    assert "is_centriod is not" in refusal(build, nodes="id,is_centriod\n1,1\n2,1\n1003,0\n")
 
 
 @pytest.mark.parametrize(
     ("name", "advice"),
     [
-        ("movement_csv", "--turns movement.csv"),
-        ("TurnPenalties_txt", "--turns TurnPenalties.txt"),
-        ("Turn bans_geojson", '--turns "Turn bans.geojson"'),
+        ("settings_yml", "another program's settings"),
+        ("TurnPenalties_txt", "`turns='TurnPenalties.txt'`"),
+        ("Turn bans_geojson", "may hold turns"),
         ("link_tod_csv", "time of day"),
-        ("demand_trucks_csv", "--class"),
+        ("demand_trucks_csv", "more trips"),
     ],
 )
 def test_a_file_that_may_matter(tmp_path, name, advice):
-    assert advice in warnings(read_tables(write(tmp_path, **{name: "a,b\n1,2\n"})))
+    assert advice in refusal(read_tables, write(tmp_path, **{name: "a,b\n1,2\n"}))
 
 
 def test_other_files_are_only_listed(tmp_path, command):
     write(tmp_path, notes_txt="Made in May", movement_csv="ib_link_id,ob_link_id\n")
     write(tmp_path, old_links_csv=LINKS, old_turns_csv="a\n1\n", old_trips_am_csv=DEMAND)
     assert not warnings(read_tables(tmp_path))
-    assert "Files not used: movement.csv, notes.txt, old_links.csv" in command("check .").out
+    assert "Files not used: notes.txt, old_links.csv" in command("check .").out
 
 
 def test_metadata_that_is_not_read(tmp_path):
     trips = TNTP_TRIPS.replace("<END", "<GROWTH FACTOR> 2\n<AUTHOR> Ann\n<END")
-    network = read(write(tmp_path, a_net_tntp=TNTP_NET, a_trips_tntp=trips))
-    assert "<GROWTH FACTOR> is not used" in warnings(network)
+    write(tmp_path, a_net_tntp=TNTP_NET, a_trips_tntp=trips)
+    assert "<GROWTH FACTOR> is not read" in refusal(read, tmp_path)
+    network = read(tmp_path, ignore="growth factor")
     assert "<AUTHOR>" in said(network, "read")
 
 
@@ -142,8 +144,7 @@ def test_any_slip_in_a_rules_column_is_mentioned(hearn, name, choice):
     slips += [name[:at] + name[at + 1] + name[at] + name[at + 2 :], name[:at] + name[at + 1 :]]
     slip = choice.draw(st.sampled_from([one for one in slips if len(one) > 2]))
     if slip.replace("_", "") != name.replace("_", ""):
-        notices = read_link_table(hearn, frame(f"link_id,{slip}\n6,1\n")).attrs["notices"]
-        assert any(one.kind == "warning" and slip in one.text for one in notices)
+        assert slip in refusal(read_link_table, hearn, frame(f"link_id,{slip}\n6,1\n"))
 
 
 @pytest.mark.parametrize(
@@ -154,9 +155,9 @@ def test_any_slip_in_a_rules_column_is_mentioned(hearn, name, choice):
         "assign example:braess --tolls list.csv",
     ],
 )
-def test_every_command_warns_of_a_misspelt_rule(tmp_path, command, line):
+def test_every_command_refuses_a_misspelt_rule(tmp_path, command, line):
     write(tmp_path, list_csv="link_id,toll,caps\n4,1,2\n")
-    assert "warning: list.csv: caps is not used" in command(line).err
+    assert "error: list.csv: caps is not read" in command(line, status=2).err
 
 
 def test_our_own_files_are_quiet(tmp_path):
@@ -172,7 +173,10 @@ def test_our_own_files_are_quiet(tmp_path):
 
 
 def test_the_table_of_a_result_keeps_preloads_and_class_tolls():
-    options = {"classes": [{"name": "car", "share": 0.5}, {"name": "van", "share": 0.5}]}
+    options = {
+        "classes": [{"name": "car", "share": 0.5}, {"name": "van", "share": 0.5}],
+        "toll_factor": 1,
+    }
     table = frame(LINKS).assign(preload=[5, 0, 0, 1], toll_car=1, toll_van=[2, 0, 3, 0])
     network = build(table.to_csv(index=False), **options)
     again = build(tollplan.assign(network).links.to_csv(index=False), **options)
@@ -187,13 +191,13 @@ def test_the_table_of_a_result_keeps_preloads_and_class_tolls():
         "aequilibrae/sioux_falls.zip",
         "gmns/gmnsplus_anaheim",
         "gmns/gmnsplus_sioux_falls",
-        "gmns/path4gmns_asu",
+        "gmns/gmns_lima_spec",
+        "gmns/path4gmns_braess",
+        "us/fresno",
         "gmns/path4gmns_sioux_falls",
         "tntp/Anaheim",
-        "tntp/Munich",
         "tntp/Winnipeg",
     ],
 )
 def test_public_networks_are_quiet(data, source):
-    notices = inspect(data / source, toll_factor=0).notices
-    assert [notice.text for notice in notices if notice.kind == "warning"] == []
+    assert not warnings(read(data / source))

@@ -98,7 +98,7 @@ def test_random_networks_read_back(tmp_path_factory, writer, network, marks, enc
 
     _, links, demand = network
     folder = write(tmp_path_factory.mktemp("random"), **writer(*network, style))
-    found = read(folder, decimal=marks[1])
+    found = read(folder, decimal=marks[1], capacity_per_lane=writer is as_gmns)
     assert ends(found) == list(zip(links["from"], links["to"], strict=True))
     values = [found.links.capacity, found.links.free_flow_time, found.links.alpha, found.links.beta]
     np.testing.assert_array_equal(np.transpose(values), links[COLUMNS[2:]])

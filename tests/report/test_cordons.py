@@ -134,7 +134,12 @@ def test_without_coordinates_a_cordon_still_has_an_area(show):
 
 
 def test_a_leak_is_on_the_first_screen_beside_toll_points(show):
-    study = {"cordon": ["East"], "max_tolls": 1, "candidates": ["east", "west"]}
+    study = {
+        "cordon": ["East"],
+        "max_tolls": 1,
+        "candidates": ["east", "west"],
+        "free_links": ["down"],
+    }
     page = show(tollplan.solve(town(elasticity=0.5), **study))
     assert headline(page).startswith("A cordon and 1 toll point would ")
     assert "can be crossed without a charge on 1 link" in text_of(page, "#figures")

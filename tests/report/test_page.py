@@ -22,7 +22,7 @@ from tests.report.browsing import (
 )
 from tests.report.town import TOLLS, town
 from tollplan.report import colours, render, summary_html
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 
 MARKUP = "</script><b>x"
 
@@ -162,8 +162,8 @@ def test_headline_of_a_scheme_that_saves_nothing(show, demand_scale, tolls, sent
 
 
 def test_warnings_are_on_the_first_screen_and_terms_of_the_method_come_last(show, sweep):
-    missed = Message.of("target_not_reached", target=0.05, excess=0.09)
-    doubts = {"stop_reason": "time_limit", "_messages": (Message.of("no_candidates"), missed)}
+    missed = worded("target_not_reached", target=0.05, excess=0.09)
+    doubts = {"stop_reason": "time_limit", "_messages": (worded("no_candidates"), missed)}
     page = show(replace(sweep, results=tuple(replace(one, **doubts) for one in sweep)))
     assert page.locator("#figures .cautions li:visible").all_inner_texts() == [
         "The options leave no link that may be tolled.",

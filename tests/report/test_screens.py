@@ -7,7 +7,7 @@ import pytest
 
 from tests.report.browsing import pixels
 from tollplan.report import colours
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 
 PHONE, TABLET = {"width": 390, "height": 664}, {"width": 820, "height": 1100}
 DESKTOP = {"width": 1100, "height": 620}
@@ -21,7 +21,7 @@ def is_in_sight(page, selector):
 @pytest.mark.parametrize("screen", [PHONE, TABLET, DESKTOP])
 def test_the_switch_the_figures_and_the_warnings_are_on_the_first_screen(show, sweep, screen):
     warned = tuple(replace(result, stop_reason="time_limit") for result in sweep)
-    doubt = (Message.of("no_candidates"),)
+    doubt = (worded("no_candidates"),)
     page = show(replace(sweep, results=warned, _messages=doubt), viewport=screen)
     for part in ("#picker", ".figures:visible", "li:has-text('time limit'):visible >> nth=0"):
         assert is_in_sight(page, part)

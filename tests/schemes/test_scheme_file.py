@@ -172,7 +172,7 @@ def test_a_cordon_gains_a_new_node_within_it(places, drawn):
 
 
 def test_a_cordon_keeps_its_free_crossings_and_its_gantries():
-    rules = {"candidates": [1, 2, 5, 6], "two_way": True}
+    rules = {"candidates": [1, 2, 5, 6], "free_links": [9, 10], "two_way": True}
     first = tollplan.evaluate(town(), cordon=["b", "c"], charge="crossing", price=1, **rules)
     again = tollplan.evaluate(town(ROWS[::-1]), first.scheme)
     assert (tolled(again), again.gantries) == (tolled(first), 2)

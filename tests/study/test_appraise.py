@@ -140,7 +140,7 @@ def without_road(*links):
         ([GIVEN], {"discount_rate": 3.5}, "for 3.5%, give 0.035"),
         ([GIVEN], {"life": None}, "appraise needs `life`"),
         ([], {}, "appraise needs `schemes`"),
-        ([GIVEN], {"zone_data": pd.DataFrame({"zone_id": ["a"], "income": [1]})}, "zone .* no row"),
+        ([GIVEN], {"zone_data": pd.DataFrame({"zone_id": ["?"], "income": [1]})}, "zone .* no row"),
     ],
 )
 def test_the_whole_file_is_checked_before_any_work(counted, schemes, options, says):

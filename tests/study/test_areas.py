@@ -23,6 +23,7 @@ from tests.study.test_shifts import with_shifts
 from tests.study.test_spread import with_spread
 from tollplan.assignment.periods import Equilibria
 from tollplan.network.areas import with_areas
+from tollplan.network.cordons import Cordon
 from tollplan.network.model import Turns, UserClass
 
 AREA = {"charge": "area"}
@@ -181,7 +182,9 @@ def test_awkward_networks_converge(seed):
         demand_curve=["power", "linear", "exponential"][seed // 3 % 3],
     )
     insides = [random.random(len(network.nodes)) < 0.3 for _ in range(1 + seed % 2)]
-    solver = Equilibria.of(network := with_areas(network, insides))
+    solver = Equilibria.of(
+        network := with_areas(network, [Cordon("", inside) for inside in insides])
+    )
     for weight in 0.0, 0.0, 1.0:
         tolls = random.choice([0, 0, 0, 1, 30], len(network.links)) * random.random(
             len(network.links)

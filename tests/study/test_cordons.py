@@ -156,10 +156,11 @@ def test_a_design_weighs_its_crossings_alike_in_money_and_in_time(town):
     assert same_cost.cordons[0]["nodes"] == dear.cordons[0]["nodes"]
 
 
-def test_a_crossing_that_may_not_be_tolled_leaks(elastic):
-    result = tollplan.evaluate(elastic, cordon=EAST, price=2, link_types=["main"])
+def test_a_crossing_that_may_not_be_tolled_must_be_named_as_free(elastic):
+    result = tollplan.evaluate(elastic, cordon=EAST, price=2, link_types=["main"], free_links=[6])
     assert charged(result) == {("b", "c"): 2}
-    assert any("leaks" in notice.text for notice in result.setting.notices)
+    with pytest.raises(InputError, match=r"would leak.*`free_links=\[6\]`"):
+        tollplan.evaluate(elastic, cordon=EAST, price=2, link_types=["main"])
 
 
 def test_a_links_cap_bounds_the_price(elastic):
@@ -192,7 +193,7 @@ def test_each_period_has_its_own_price(town, tmp_path):
         (tollplan.solve, {"max_tolls": 1, "charge": "entry"}, "`charge` needs"),
         (tollplan.solve, {"cordon": EAST, "around": ["c"]}, "needs `design_cordon`"),
         (tollplan.solve, {"cordon": EAST, "target_red": 0.5}, "`target_red`"),
-        (tollplan.solve, {"cordon": EAST, "link_types": ["connector"]}, "no link that may be"),
+        (tollplan.solve, {"cordon": EAST, "free_links": [3, 6]}, "no link that may be"),
     ],
 )
 def test_what_cannot_be_done_is_refused(elastic, study, options, message):

@@ -117,8 +117,6 @@ def test_a_count_must_have_one_direction():
 @pytest.mark.parametrize(
     ("text", "code"),
     [
-        ("link_id,count,direction\n2,1000,both\n", "suspect_column"),
-        ("link_id,count,duration\n2,1000,3\n", "suspect_column"),
         ("link_id,count\n2,1000\n4,0\n5,0\n", "counts_mostly_zero"),
     ],
 )

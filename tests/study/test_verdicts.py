@@ -165,7 +165,7 @@ def test_a_second_run_equals_a_fresh_one(edit):
     elif edit == "selection":
         Path("selected.csv").write_text("link_id\nbc\n")
     elif edit == "unused column":
-        pd.read_csv("town/links.csv").assign(toll_2=1).to_csv("town/links.csv", index=False)
+        pd.read_csv("town/links.csv").assign(surface=1).to_csv("town/links.csv", index=False)
     else:
         Path("again/schemes/points/links.csv").unlink()
     for out in "again", "fresh":

@@ -59,9 +59,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _fail(*problems: str) -> int:
-    from tollplan.cli.flags import respelt
+    from tollplan.cli.flags import with_config_lines
     from tollplan.cli.terminal import tell
 
     for problem in problems:
-        tell("error", respelt(problem))
+        tell("error", with_config_lines(problem))
     return Status.BAD_INPUT

@@ -7,7 +7,7 @@ from tollplan.errors import InputError
 from tollplan.formats import ReadOptions
 from tollplan.options.declaring import Option, options_of
 from tollplan.options.kinds import File, PythonObject, Unfit
-from tollplan.options.spelling import as_flags, flag
+from tollplan.options.spelling import as_flags, config_lines, flag
 from tollplan.study import options as study
 from tollplan.study.appraising.options import StudyOptions
 
@@ -80,3 +80,10 @@ ALL_FLAGS: Mapping[str, Flag] = flags_of(
 def respelt(problem: str) -> str:
     """An error of the library, with flags for its keywords."""
     return as_flags(problem, {name: known.option for name, known in ALL_FLAGS.items()})
+
+
+def with_config_lines(problem: str) -> str:
+    """As `respelt`, followed by its advice on reading as lines of a config file."""
+    advised = {**options_of(ReadOptions), "free_links": ALL_FLAGS["free_links"].option}
+    lines = config_lines(problem, advised) if " give `" in problem.lower() else []
+    return respelt(problem) + (f" [In a config file: {' | '.join(lines)}]" if lines else "")

@@ -15,7 +15,7 @@ from tollplan.cli.summary import summarise, warn
 from tollplan.cli.terminal import say_json, tell
 from tollplan.errors import InputError
 from tollplan.formats import HARMLESS_ASSUMPTIONS
-from tollplan.network.model import Notice
+from tollplan.message import Message
 from tollplan.results.appraisal import Appraisal, scored_names
 from tollplan.results.outcome import Assignment, Outcome
 from tollplan.results.result import Result, misses_aim
@@ -74,7 +74,7 @@ def appraise(call: Call) -> None:
         raise typer.Exit(Status.AIM_MISSED)
 
 
-def _tell_notices(call: Call, notices: Iterable[Notice]) -> None:
+def _tell_notices(call: Call, notices: Iterable[Message]) -> None:
     quiet = ("read", "assumed") if call.source.startswith("example:") else ("read",)
     for notice in notices:
         is_harmless = notice.kind == "assumed" and notice.code in HARMLESS_ASSUMPTIONS

@@ -1,6 +1,5 @@
 """The commands that solve nothing."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +28,7 @@ def check(call: Call) -> None:
         sizes["memory_bytes"] = memory_needs(found.network)
     if call.as_json:
         problems = [respelt(problem) for problem in found.problems]
-        notices = [asdict(notice) for notice in found.notices]
+        notices = [notice.as_notice() for notice in found.notices]
         say_json({"valid": not problems, **sizes, "notices": notices, "problems": problems})
     else:
         if found.network is not None:

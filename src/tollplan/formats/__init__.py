@@ -1,5 +1,6 @@
 """Files in and out, and the built-in examples. It may use `network`."""
 
+from tollplan.formats.building.build import refuse_unfound
 from tollplan.formats.building.loads import road_load
 from tollplan.formats.cordons.node_sets import (
     cordon_of_nodes,
@@ -45,5 +46,6 @@ __all__ = [
     "read_frames",
     "read_graph",
     "read_link_table",
+    "refuse_unfound",
     "road_load",
 ]

@@ -7,30 +7,29 @@ from tollplan._arrays import Floats, Ints, Labels
 from tollplan.errors import InputError
 from tollplan.formats.files import named_file
 from tollplan.formats.link_lists import link_table_of, locate_links
-from tollplan.formats.log import Log, counted, quoted, some
-from tollplan.formats.options import ReadOptions, Source
+from tollplan.formats.log import Log, counted, some
+from tollplan.formats.options import Source
 from tollplan.formats.readers.row_periods import row_periods
-from tollplan.formats.tables.cell_values import map_cells
 from tollplan.formats.tables.columns import COUNTS
 from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.spellings import bare, one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
-from tollplan.network.model import Network, Notice
-from tollplan.options.declaring import checked
+from tollplan.formats.toll_columns import row_classes
+from tollplan.message import Message
+from tollplan.network.model import Network
 
-_ALL_VEHICLES = ("", "all", "total", "allvehicles")
 _LEAST_HOURS = 1 / 3600
 _MOST_HOURS = 366 * 24
 
 
-def read_counts(network: Network, source: Source) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
+def read_counts(network: Network, source: Source) -> tuple[pd.DataFrame, tuple[Message, ...]]:
     """The counts, and what was assumed or passed over in reading them.
 
     The table has a row a count and screenline: `link` (its position in `network.links`), `period`
     and `class` (as the network spells them, or empty for all), `screenline`, `hours` and `count`.
     """
-    log = Log(checked(ReadOptions, network.table_options))
+    log = Log.of_network(network)
     with log.step():
         found = _counts(network, source, log)
     log.raise_problems()
@@ -40,7 +39,7 @@ def read_counts(network: Network, source: Source) -> tuple[pd.DataFrame, tuple[N
 def _counts(network: Network, source: Source, log: Log) -> pd.DataFrame:
     table = link_table_of(given_grid(source, "counts", COUNTS, named_file, log), COUNTS, log)
     if "count" not in table:
-        raise InputError(table.unmapped("count") or table.missing("count"))
+        raise InputError(table.missing("count"))
     is_blank = np.isnan(table.prices("count"))
     log.raise_problems()
     if is_blank.all():
@@ -60,7 +59,7 @@ def _counts(network: Network, source: Source, log: Log) -> pd.DataFrame:
     _refuse_both_ways(table, row, link, network)
     columns = {
         "period": _periods(table, network),
-        "class": _classes(table, network),
+        "class": row_classes(table, network),
         "screenline": one_spelling(table, "screenline", "screenline"),
         "hours": _hours(table),
         "count": count,
@@ -101,21 +100,6 @@ def _periods(table: Table, network: Network) -> Labels:
         )
     table.refuse(periods == "", f"{table.header('period')} is blank. A count is of one period.")
     return periods
-
-
-def _classes(table: Table, network: Network) -> Labels:
-    names = [group.name for group in network.classes]
-    spellings = dict.fromkeys(_ALL_VEHICLES, "")
-    spellings |= {bare(name): name for name in names if names != ["all"]}
-    given = table.texts("class")
-    found = map_cells(given, lambda text: spellings.get(bare(text)))
-    unknown = np.equal(found, np.array(None))
-    table.refuse(
-        unknown,
-        f"there is no class {quoted(given[unknown])}. The model's are {some(names, most=20)}. "
-        "A blank class is a count of all vehicles.",
-    )
-    return found
 
 
 def _hours(table: Table) -> Floats:

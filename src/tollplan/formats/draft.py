@@ -93,11 +93,13 @@ class Draft:
     length_unit: str | None = None  # Only where it is stated beyond doubt.
     inferred_length_unit: str | None = None  # From the format or the coordinates.
     tolls_in_cents: bool = False
+    tolls_need_a_factor: bool = False  # Whether the format's own program leaves them out without.
     zone_count: int | None = None  # What the source declares.
     distance_factor: float | None = None
     toll_factor: float | None = None
     headers: dict[str, str] = field(default_factory=dict)  # The user's names, for messages.
     car_code: str | None = None  # As `UseGroups.cars`.
+    car_equivalents: dict[str, float] = field(default_factory=dict)  # By mode, in lower case.
     turns: Grid | None = None  # Those that the network's own file holds.
     u_turns: bool = True  # Whether it allows those that it does not list.
 

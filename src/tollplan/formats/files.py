@@ -9,10 +9,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from tollplan.errors import InputError
 from tollplan.formats.limits import check_limit
@@ -88,6 +89,15 @@ class InputFile:
         while log.inputs.setdefault(key, digest) != digest:  # Two classes' files may share a name.
             key += "'"
         return data
+
+    def start(self, size: int) -> bytes:
+        """The first bytes of the content, to tell what it is without reading a huge file."""
+        with reading_errors(self.path), ExitStack() as stack:
+            source = zipfile.Path(self.path, self.member) if self.member else self.path
+            stream: Any = stack.enter_context(source.open("rb"))
+            if self._full_name.lower().endswith(".gz"):
+                stream = stack.enter_context(gzip.GzipFile(fileobj=stream))
+            return bytes(stream.read(size))
 
     def _stored(self) -> bytes:
         if self.member is None:

@@ -12,7 +12,7 @@ from tollplan.formats.building.build import build, with_record
 from tollplan.formats.draft import NodeFacts
 from tollplan.formats.files import InputFile
 from tollplan.formats.log import Log
-from tollplan.formats.options import FrameOptions, GraphOptions, ReadOptions, Source
+from tollplan.formats.options import FrameOptions, GraphOptions, Source
 from tollplan.formats.readers.demand.any_source import DemandReader
 from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.readers.nodes import read_nodes
@@ -23,7 +23,6 @@ from tollplan.formats.tables.columns import LINKS
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import match_headers
 from tollplan.network.model import Network
-from tollplan.options.declaring import checked
 
 _ENDS_AND_DIRECTION = ("from_node", "to_node", "directed", "oneway", "two_way", "direction")
 
@@ -35,7 +34,7 @@ def read_frames(
     **options: Unpack[FrameOptions],
 ) -> Network:
     """Build a network from DataFrames or GeoDataFrames, with the columns of files."""
-    log = Log(checked(ReadOptions, {**options, "demand": demand, "nodes": nodes}))
+    log = Log.of_options({**options, "demand": demand, "nodes": nodes})
     return build_frames("network", Grid.from_frame(links, "links"), log)
 
 
@@ -50,7 +49,7 @@ def read_graph(graph: Any, demand: Source | None, **options: Unpack[GraphOptions
     nodes = pd.DataFrame(attributes, index=range(len(graph)), dtype=object)
     nodes["node_id"] = pd.Series(labels(graph.nodes), dtype=object)
     defaults = {"nodes": nodes, "crs": graph.graph.get("crs")}
-    log = Log(checked(ReadOptions, {**defaults, **options, "demand": demand}))
+    log = Log.of_options({**defaults, **options, "demand": demand})
     name = str(graph.graph.get("name") or "network")
     return build_frames(name, _edge_grid(graph, log), log)
 

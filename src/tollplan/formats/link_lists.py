@@ -1,7 +1,9 @@
 """Tables that name links: toll files, link lists and candidate lists."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,19 +11,30 @@ import pandas as pd
 from tollplan._arrays import Floats, Ints
 from tollplan.errors import InputError
 from tollplan.formats.files import named_file
-from tollplan.formats.log import Log, some
-from tollplan.formats.options import ReadOptions, Source
-from tollplan.formats.readers.row_periods import row_periods, unused_period
+from tollplan.formats.log import Log, shorten, some
+from tollplan.formats.options import Source
+from tollplan.formats.readers.row_periods import row_periods
 from tollplan.formats.tables.cell_values import Label
 from tollplan.formats.tables.columns import LINK_LISTS, Column
 from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.grid import Grid
+from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.price_terms import stated_terms
 from tollplan.formats.tables.spellings import one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
+from tollplan.formats.toll_columns import (
+    link_prices,
+    one_price_list,
+    row_classes,
+    stated_unit,
+    toll_columns,
+)
 from tollplan.network.model import Network
-from tollplan.options.declaring import checked
+
+_NAMES_A_LINK = re.compile(
+    r"\w*(link|seg|segment|edge|arc|section|road|way)(id|no|nr|num|number|ref)|segment|edge|\w+link"
+)
 
 
 def read_link_table(network: Network, table: Source) -> pd.DataFrame:
@@ -32,9 +45,10 @@ def read_link_table(network: Network, table: Source) -> pd.DataFrame:
     absent), `required`, `group` (empty if none), `period` (empty for all) and `cordon_toll`. With
     periods, a link has one row for all, or one in each that names it. The id of a two-way road,
     without its end nodes, names both directions. `attrs["notices"]` say how the table was taken,
-    and `attrs["terms"]` are its `PriceTerms`.
+    `attrs["terms"]` are its `PriceTerms`, and `attrs["multipliers"]` say what each class pays of
+    the tolls, if they are by class.
     """
-    log = Log(checked(ReadOptions, network.table_options))
+    log = Log.of_network(network)
     with log.step():
         found = link_table(network, table, log, "the link table")
     log.raise_problems()
@@ -48,26 +62,40 @@ def link_table(network: Network, source: Source, log: Log, frame_name: str) -> p
     if not isinstance(source, pd.DataFrame):
         grid = grid.headed("link_id", network.links.ids)
     table = link_table_of(grid, LINK_LISTS, log)
-    for name in ("cap", "required", "group"):
-        if "toll" not in table and (text := table.unmapped(name)):
-            log.warn("named_column_missing", text)
-    describe(table, quiet=[name for name in grid.keys if name.startswith("existingtoll")])
+    qualified = toll_columns(table, network)
+    used = [at for own in qualified.values() for at in own.positions().values()]
+    describe(table, also_used=used, quiet=[key for key in grid.keys if "existingtoll" in key])
     row, link = locate_links(table, network)
-    toll = table.prices("toll")
+    toll = link_prices(table, "toll", row, link, network)
     found = pd.DataFrame(
         {
             "link": link,
             "row": table.rows[row],
-            "toll": toll[row],
-            "cap": table.prices("cap", np.inf)[row],
+            "toll": toll,
+            "cap": link_prices(table, "cap", row, link, network),
             "required": (table.flags("required") == 1)[row],
             "group": pd.Series(one_spelling(table, "group", "group")[row], dtype=object),
             "period": pd.Series(row_periods(table, network)[row], dtype=object),
-            "cordon_toll": _cordon_tolls(table, toll)[row],
+            "class": pd.Series(row_classes(table, network)[row], dtype=object),
+            "cordon_toll": _cordon_tolls(table, row, toll),
+            "rank": 0,
         }
     )
-    found = _without_repeats(found, table, network)
-    found.attrs["terms"] = stated_terms(table, np.ones(len(table), dtype=bool))
+    parts = [found.dropna(subset="toll") if qualified else found]
+    for (period, group), own in qualified.items():
+        part = found.assign(toll=link_prices(own, "toll", row, link, network))
+        part = part.assign(**{"period": period or part["period"], "class": group or part["class"]})
+        parts.append(part.dropna(subset="toll").assign(rank=bool(period) + 2 * bool(group)))
+    found = _without_repeats(pd.concat(parts, ignore_index=True), table, network)
+    multipliers: dict[str, float] = {}
+    if qualified or (found["class"] != "").any():
+        log.raise_problems()
+        found["rank"] += (found["class"] != "") / 2
+        found, multipliers = one_price_list(found, network, table.source)
+    found = found.drop(columns=["class", "rank"])
+    terms = stated_terms(table, np.ones(len(table), dtype=bool))
+    unit = stated_unit([table, *qualified.values()]) or terms.unit
+    found.attrs |= {"terms": replace(terms, unit=unit), "multipliers": multipliers}
     return found
 
 
@@ -79,6 +107,17 @@ def link_table_of(grid: Grid, columns: Sequence[Column], log: Log) -> Table:
             f"{table.source}: links are named by a link_id column, or by from_node and to_node. "
             f"Its columns are {some(grid.headers, most=20)}."
         )
+    has_ends = "from_node" in table and "to_node" in table
+    if key(table.header("link_id")) == "id" and not (has_ends or table.is_named("link_id")):
+        # A general name does not win, since it often numbers the sites.
+        for rival in filter(
+            lambda header: _NAMES_A_LINK.fullmatch(key(header)), table.grid.headers
+        ):
+            raise InputError(
+                f"{table.source}: {table.header('link_id')} and {shorten(rival)} could each name "
+                f"the link. Give {table.naming('link_id', rival)} or "
+                f"{table.naming('link_id', table.header('link_id'))}."
+            )
     return table
 
 
@@ -89,10 +128,11 @@ def _without_repeats(found: pd.DataFrame, table: Table, network: Network) -> pd.
     # A row that only says again what holds in all periods adds nothing.
     same = found.groupby(values, dropna=False, sort=False).ngroup()
     found = found[for_all | ~same.isin(same[for_all])].reset_index(drop=True)
-    everywhere = found["link"].isin(found["link"][found["period"] == ""])
-    clash = found.duplicated(["link", "period"], keep=False)
-    clash |= everywhere & found.duplicated("link", keep=False)
-    hint = unused_period(table, network)
+    own = ["link", "class", "rank"]
+    everywhere = (found["period"] == "").groupby([found[name] for name in own]).transform("any")
+    clash = found.duplicated([*own, "period"], keep=False)
+    clash |= everywhere & found.duplicated(own, keep=False)
+    hint = ""
     if network.periods and "period" in table and (clash & everywhere).any():
         hint = f" A row with a blank {table.header('period')} applies to all periods."
     table.refuse(
@@ -149,13 +189,14 @@ def locate_links(table: Table, network: Network) -> tuple[Ints, Ints]:
     return located[:, 0], located[:, 1]
 
 
-def _cordon_tolls(table: Table, toll: Floats) -> Floats:
-    part = np.nan_to_num(table.prices("cordon_toll"))
+def _cordon_tolls(table: Table, row: Ints, toll: Floats) -> Floats:
+    part = np.nan_to_num(table.prices("cordon_toll"))[row]
     if table.log.problems:  # A cell that could not be read has only a stand-in.
         return part
     # A spreadsheet may round the two columns differently in their last digits.
-    table.refuse(
-        part > toll * (1 + 1e-9),
+    table.log.refuse_rows(
+        table.source,
+        table.rows[row[part > toll * (1 + 1e-9)]],
         f"{table.header('cordon_toll')} is above {table.header('toll')}, of which it is a part.",
     )
     return np.where(part > toll, toll, part)

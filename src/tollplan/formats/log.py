@@ -1,21 +1,20 @@
 """The record of one reading: what was read, what was assumed and what is wrong."""
 
 import re
-import shlex
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
 from tollplan.errors import InputError
 from tollplan.formats.options import ReadOptions
-from tollplan.network.model import Notice
+from tollplan.formats.tables.headers import key
+from tollplan.message import Message, MessageKind
+from tollplan.network.model import Network
 from tollplan.options.declaring import checked, options_of
 from tollplan.options.spelling import as_flags
 
-NoticeKind = Literal["read", "assumed", "left out", "warning"]
 _LISTED = 5
 # Assumptions that only repeat the files or the options, and so cannot change the answer. Where
 # one of them is in doubt, a notice of another code says so.
@@ -31,12 +30,25 @@ class Log:
     """Gathers problems instead of stopping at the first, so that one run shows them all."""
 
     options: ReadOptions = field(default_factory=lambda: checked(ReadOptions, {}))
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
     # Shown by `check` only: a result may be shared, and should not list the user's other files.
-    private_notices: list[Notice] = field(default_factory=list)
+    private_notices: list[Message] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     inputs: dict[str, str] = field(default_factory=dict)
     opened: set[Hashable] = field(default_factory=set)  # Files, and their sheets or layers.
+    unfound_columns: set[str] = field(default_factory=set)  # As `Network.unfound_columns`.
+
+    @staticmethod
+    def of_options(options: Mapping[str, object]) -> "Log":
+        """The log for reading a network."""
+        given = checked(ReadOptions, options)
+        return Log(given, unfound_columns=set(given["columns"] or ()))
+
+    @staticmethod
+    def of_network(network: Network) -> "Log":
+        """The log for reading one more table, as the network's own were read."""
+        options = checked(ReadOptions, network.table_options)
+        return Log(options, unfound_columns=network.unfound_columns)
 
     def inform(self, code: str, text: str) -> None:
         """Say what was read."""
@@ -51,13 +63,13 @@ class Log:
         self.note("left out", code, text)
 
     def warn(self, code: str, text: str) -> None:
-        """Say what may make the answer wrong."""
+        """Say what is odd about an input that has only one reading."""
         self.note("warning", code, text)
 
-    def note(self, kind: NoticeKind, code: str, text: str) -> None:
+    def note(self, kind: MessageKind, code: str, text: str) -> None:
         """Add a notice, once. `code` is a stable name for its cause, the same in every format."""
         # Notices are saved for any reader, so they name options as flags.
-        notice = Notice(kind, as_flags(text, options_of(ReadOptions)), code)
+        notice = Message(kind, as_flags(text, options_of(ReadOptions)), code)
         if notice not in self.notices:
             self.notices.append(notice)
 
@@ -65,6 +77,16 @@ class Log:
         """Record a problem and carry on."""
         if text not in self.problems:
             self.problems.append(text)
+
+    def ignores(self, *names: str) -> bool:
+        """Whether the user has said that a column, a table or a file does not matter."""
+        return any(key(given) == key(name) for given in self.options["ignore"] for name in names)
+
+    def doubt(self, name: str, text: str, otherwise: str = "If it does not matter") -> None:
+        """Refuse what could change the answer, unless `ignore` names it."""
+        if not self.ignores(name):
+            typed = re.sub(r"[,`]", " ", shorten(name))
+            self.refuse(f"{text} {otherwise}, give `ignore={[typed]}`.")
 
     def refuse_rows(self, source: str, rows: np.ndarray, cause: str) -> None:
         """Record a problem with these rows of a file, if there are any."""
@@ -105,13 +127,6 @@ def shorten(item: object) -> str:
     text = str(item)
     text = text if len(text) <= 80 else text[:77] + "..."
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
-
-
-def typed(text: str) -> str:
-    """The value of a flag as it is typed: in quotation marks where a shell needs them."""
-    if re.fullmatch(r"[\w=,.+/:-]+", text):
-        return text
-    return shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'
 
 
 def place(source: str, rows: Sequence[int] | np.ndarray) -> str:

@@ -17,6 +17,7 @@ from tollplan.options.kinds import (
     File,
     FileOrIds,
     Kind,
+    Names,
     Number,
     Pairs,
     Several,
@@ -140,7 +141,10 @@ class ClassOptions(TypedDict, total=False):
     value_of_time_spread: Annotated[
         float | None, Option(Spread(), "Of its values of time. Default: the network's.")
     ]
-    pce: Annotated[float, Option(_POSITIVE, "Car equivalents of one vehicle.", 1.0)]
+    pce: Annotated[
+        float | None,
+        Option(_POSITIVE, "Car equivalents of one vehicle. Default: the file's, or 1."),
+    ]
     toll_multiplier: Annotated[
         float, Option(_FACTOR, "The multiple of each new toll that it pays.", 1.0)
     ]
@@ -321,7 +325,12 @@ class FrameOptions(TypedDict, total=False):
         str | None, Option(Text(), "The coordinate system of the nodes, such as EPSG:26771.")
     ]
     columns: Annotated[
-        Mapping[str, str] | None, Option(Pairs(), "Your names for columns, each under ours.")
+        Mapping[str, str] | None,
+        Option(Pairs(), "Your names for columns, as capacity=CAP_AM or counts.link_id=Segment."),
+    ]
+    ignore: Annotated[
+        Sequence[str],
+        Option(Names(Text(), True), "Columns, tables and files that you know not to matter.", ()),
     ]
     decimal: Annotated[
         str | None,

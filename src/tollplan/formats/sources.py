@@ -17,22 +17,23 @@ from tollplan.formats.options import ReadOptions
 from tollplan.formats.readers.demand.any_source import DemandReader
 from tollplan.formats.readers.demand.choices import all_choices
 from tollplan.formats.readers.folders import NetworkFolder, names_differ
-from tollplan.formats.readers.leftovers import report_files, report_parts
+from tollplan.formats.readers.leftovers import check_files, check_parts
 from tollplan.formats.readers.nodes import read_nodes
 from tollplan.formats.readers.programs import aequilibrae, matsim, tapb, tntp, visum
 from tollplan.formats.readers.programs.link_tables import read_links
 from tollplan.formats.readers.tntp_metadata import Document, is_tntp
-from tollplan.formats.tables.columns import DEMAND, LINKS, NODES
+from tollplan.formats.tables.columns import DEMAND, LINKS, NODES, TURNS, USUAL_NAMES
 from tollplan.formats.tables.file_types.decoding import decode
+from tollplan.formats.tables.file_types.foreign import xml_root
 from tollplan.formats.tables.file_types.sheets import (
-    USUAL_NAMES,
     binary_grid,
     part_titles,
     written_grid,
 )
 from tollplan.formats.tables.file_types.visum_tables import is_visum
 from tollplan.formats.tables.headers import key
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.options.declaring import checked, with_keywords
 
 
@@ -41,7 +42,7 @@ class Inspection:
     """How a source was read. There is a network exactly when there are no problems."""
 
     network: Network | None
-    notices: tuple[Notice, ...]
+    notices: tuple[Message, ...]
     problems: tuple[str, ...]
 
 
@@ -63,6 +64,7 @@ def inspect(source: str | Path, **options: Unpack[ReadOptions]) -> Inspection:
     log, network = Log(), None
     with log.step():
         log.options = checked(ReadOptions, options)
+        log.unfound_columns = set(log.options["columns"] or ())
         if isinstance(source, str) and source.startswith("example:"):
             network = read_example(source.removeprefix("example:"), log)
         else:
@@ -74,17 +76,32 @@ def inspect(source: str | Path, **options: Unpack[ReadOptions]) -> Inspection:
 
 
 def _read_path(path: Path, log: Log) -> Network:
-    folder, file = _open(path)
+    folder, file = _open(path, log)
     name = path.resolve().name if path.is_dir() else _network_name(path)
-    if file.suffix in (".sqlite", ".db"):
-        return _read_project(name, file, folder, log)
+    is_project = file.suffix in (".sqlite", ".db")
+    if is_project and file.member is None and (matrices := file.path.parent / "matrices").is_dir():
+        folder = NetworkFolder(folder.name, folder.files + list_files(matrices))
+    network = None
+    with log.step():
+        network = (_read_project if is_project else _read_tables)(name, file, folder, log)
+    check_files(folder, file, log, is_library=is_project or bool(tapb.parameters_for(file, folder)))
+    log.raise_problems()
+    assert network is not None
+    return network
+
+
+def _read_tables(name: str, file: InputFile, folder: NetworkFolder, log: Log) -> Network:
     data = file.read(log)
     if parameters := tapb.Parameters.parse(file, data):
         file = parameters.find(parameters.network, folder)
         data = file.read(log)
-    titles = part_titles(file, data)
+    titles = {
+        title: word for title, word in part_titles(file, data).items() if not log.ignores(title)
+    }
     own_nodes = any(word in USUAL_NAMES[NODES] for word in titles.values())
     own_demand = any(word in USUAL_NAMES[DEMAND] for word in titles.values())
+    if log.options["turns"] is None and any(word in USUAL_NAMES[TURNS] for word in titles.values()):
+        log.options["turns"] = file.path / (file.member or "")
     nodes = NodeFacts()
     with log.step():
         nodes = _find_nodes(folder, file, own_nodes, log)
@@ -100,17 +117,20 @@ def _read_path(path: Path, log: Log) -> Network:
     try:
         return build(links, demand, folder, log)
     finally:
-        report_parts(file, list(titles), log)
-        report_files(folder, file, log, is_library=parameters is not None)
+        check_parts(file, list(titles), log)
 
 
-def _open(path: Path) -> tuple[NetworkFolder, InputFile]:
-    """The files that belong together, and the network file among them."""
+def _open(path: Path, log: Log) -> tuple[NetworkFolder, InputFile]:
+    """The files that belong together, but for those that are ignored, and the network's."""
+
+    def kept(files: list[InputFile]) -> list[InputFile]:
+        return [file for file in files if not log.ignores(file.name)]
+
     if path.is_dir() or (path.suffix.lower() == ".zip" and only_file(path) is None):
-        folder = NetworkFolder(str(path), list_files(path))
+        folder = NetworkFolder(str(path), kept(list_files(path)))
         return folder, folder.named(aequilibrae.DATABASE) or folder.links()
     own, beside = named_file(path), [file for file in list_files(path.parent) if file.path != path]
-    return NetworkFolder(str(path), [*beside, own]), own
+    return NetworkFolder(str(path), [*kept(beside), own]), own
 
 
 def _network_name(path: Path) -> str:
@@ -121,10 +141,6 @@ def _network_name(path: Path) -> str:
 
 
 def _read_project(name: str, file: InputFile, folder: NetworkFolder, log: Log) -> Network:
-    matrices = file.path.parent / "matrices"
-    if file.member is None and matrices.is_dir():
-        folder = NetworkFolder(folder.name, folder.files + list_files(matrices))
-
     def draft() -> Draft:
         found = aequilibrae.read_project(name, file, folder, log)
         if log.options["nodes"] is not None:
@@ -132,10 +148,7 @@ def _read_project(name: str, file: InputFile, folder: NetworkFolder, log: Log) -
         return found
 
     reader = DemandReader(partial(folder.demand, None), folder.locate)
-    try:
-        return build(draft, partial(reader.read, log), folder, log)
-    finally:
-        report_files(folder, file, log, is_library=True)
+    return build(draft, partial(reader.read, log), folder, log)
 
 
 def _read_links(
@@ -147,9 +160,10 @@ def _read_links(
         )
     if (grid := binary_grid(file, data, LINKS, log)) is not None:
         return read_links(name, grid, nodes, folder, log)
-    if matsim.is_matsim(data):
-        return matsim.read_network(name, file.name, data, nodes, folder, log)
-    if is_visum(text := decode(file.name, data, log)):
+    text = decode(file.name, data, log)
+    if xml_root(text) == "network":
+        return matsim.read_network(name, file.name, text, nodes, folder, log)
+    if is_visum(text):
         return visum.read_network(name, file.name, text, nodes, folder, log)
     if is_tntp(text) or file.suffix == ".tntp":
         return tntp.read_network(name, Document.parse(file.name, text), nodes, folder, log)
@@ -171,9 +185,8 @@ def _find_nodes(folder: NetworkFolder, links: InputFile, own_part: bool, log: Lo
 def _demand_beside(folder: NetworkFolder, links: InputFile, log: Log) -> InputFile:
     found = folder.demand(links)
     if links.suffix == found.suffix == ".tntp" and names_differ(links, found):
-        log.warn(
-            "demand_name_differs",
-            f"{found.name} is taken as the demand of {links.name}, though their names differ. "
-            "--demand confirms it.",
+        log.refuse(
+            f"{found.name} is named unlike {links.name}, and may be another network's demand. If "
+            f"it is the right one, give `demand={found.name!r}`."
         )
     return found

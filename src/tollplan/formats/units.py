@@ -44,5 +44,12 @@ SPEED = Units(
     {"km/h": 1000.0, "mph": 1609.344, "m/s": 3600.0},
     {"km/h": "kmh kph kmph kmhr", "mph": "mph mih", "m/s": "ms mps"},
 )
-MONEY = Units("", {"cents": 0.01}, {"cents": "cent cents uscents eurocents ct pence"})
+MONEY = Units(
+    "",
+    {"cents": 0.01, "money": 1.0},
+    {
+        "cents": "cent cents uscents eurocents ct pence",
+        "money": "money usd eur gbp aud cad chf dollar dollars euro euros pounds",
+    },
+)
 FLOW = Units("", {"veh/h": 1.0}, {"veh/h": "vehh vehhr vph pcuh pceh"})

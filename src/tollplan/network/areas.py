@@ -10,10 +10,12 @@ enter again has reason to remember, so nearly all traffic stays on one copy of e
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from tollplan._arrays import Ints, Mask
+from tollplan.network.cordons import Cordon
 from tollplan.network.hubs import real_nodes
 from tollplan.network.junctions import with_virtual_links
 from tollplan.network.model import Area, Network
@@ -21,12 +23,15 @@ from tollplan.network.model import Area, Network
 MOST_AREAS = 4  # Each doubles the graph.
 
 
-def with_areas(network: Network, insides: Sequence[Mask]) -> Network:
-    """The network with a link for the charge of each of these sets of nodes, after its own."""
-    if not insides:
+def with_areas(network: Network, cordons: Sequence[Cordon]) -> Network:
+    """The network with a link for the charge of each of these cordons, after its own."""
+    if not cordons:
         return network
     real, first = real_nodes(network), len(network.links)
-    areas = tuple(Area(inside & real, link) for link, inside in enumerate(insides, first))
+    areas = tuple(
+        Area(cordon.inside & real, link, tuple(cordon.charged_through))
+        for link, cordon in enumerate(cordons, first)
+    )
     loops = [(node := int(area.inside.argmax()), node, 0.0) for area in areas]
     return replace(with_virtual_links(network, loops), areas=areas)
 
@@ -105,9 +110,13 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
         """A node keeps its number where just the areas that hold it are paid for."""
         return np.asarray(node + count * (paid ^ within[node]))
 
-    edges, sets, left = [], range(2 ** len(areas)), within[tail] & ~within[head]
+    passed = np.zeros(len(tail), dtype=np.int64)  # Areas that a link runs through, paid before it.
+    for bit, area in enumerate(areas):
+        passed[list(area.through_links)] |= 2**bit
+    edges, sets, left = [], range(2 ** len(areas)), (within[tail] | passed) & ~within[head]
     for paid in sets:
         may_start = np.where(through[tail], within[tail] & ~paid == 0, within[tail] == paid)
+        may_start &= passed & ~paid == 0
         for remembered in sets:
             after = paid & ~left | remembered
             may_end = through[head] | (after & ~within[head] == 0)
@@ -120,6 +129,11 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
         own = np.flatnonzero(owed & (2 ** (bit + 1) - 1) == 2**bit)
         owing, settled = (state(node[own], paid_for[own] | more) for more in (0, 2**bit))
         edges.append((owing, settled, np.full(len(own), area.link)))
+    for (bit, area), paid in product(enumerate(areas), sets):
+        gates = np.unique(tail[list(area.through_links)])
+        gates = gates[(within[gates] & ~paid == 0) & (paid & 2**bit == 0)]
+        payment = np.full(len(gates), area.link)
+        edges.append((state(gates, paid), state(gates, paid | 2**bit), payment))
 
     tails, heads, link = map(np.concatenate, zip(*edges, strict=True))
     states = np.unique(np.concatenate([np.arange(count), tails, heads]))

@@ -29,10 +29,26 @@ class Cordon:
     terms: PriceTerms = field(default_factory=PriceTerms)  # Of those prices, as its table states.
     two_way: bool = False  # Whether the two directions of a road share a gantry.
     free_links: tuple[int, ...] = ()  # Those that it would charge, but does not.
+    # The links that pass through with both ends outside, each with the share of it that is inside.
+    through_links: Mapping[int, float] = field(default_factory=dict)
     # By link, once the rules are known: the number of its crossing, or −1.
     crossings: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     gantries: int | None = None  # As its file states them, in place of our count.
     gantry_numbers: frozenset[int] = frozenset()  # Of its crossings: see `gantry_numbers`.
+
+    @property
+    def charged_through(self) -> list[int]:
+        """Those of `through_links` that are not free."""
+        return sorted(set(self.through_links) - set(self.free_links))
+
+    def link_weights(self, links: Links) -> Floats:
+        """What each link costs at a price of 1. Under an area charge, these are the ways in."""
+        weights = charge_weights(links, self.inside, self.charge)
+        for link, share in self.through_links.items():
+            passages = 2.0 if self.charge == "crossing" else 1.0
+            weights[link] = share * links.length[link] if self.charge == "distance" else passages
+        weights[list(self.free_links)] = 0.0
+        return weights
 
 
 def count_gantries(cordons: Sequence[Cordon]) -> int:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
+from tollplan.message import Message
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,15 +140,7 @@ class Area:
 
     inside: Mask  # By node.
     link: int  # The virtual link whose toll is the price.
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something that the user should know about how the input was taken."""
-
-    kind: Literal["read", "assumed", "left out", "warning"]
-    text: str
-    code: str = "other"  # A stable name for what it says, by which scripts can find it.
+    through_links: tuple[int, ...] = ()  # Those on which it pays too, with no node inside.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -193,9 +186,11 @@ class Network:
     zone_data: ZoneData | None = None
     areas: tuple[Area, ...] = ()  # A study adds those of its area charges.
     departure_links: Ints | None = None  # By zone, while an area's boundary is being designed.
-    notices: tuple[Notice, ...] = ()
+    notices: tuple[Message, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)  # SHA-256 by file name.
     table_options: Mapping[str, object] = field(default_factory=dict)  # For lists of its links.
+    # The keys of `columns` that no table has had so far. A study's tables strike theirs off.
+    unfound_columns: set[str] = field(default_factory=set)
     options: Mapping[str, object] = field(default_factory=dict)  # How it was read, for the record.
 
     @staticmethod

@@ -178,6 +178,16 @@ class Several(Kind):
         return tuple(dict.fromkeys(self.item.check(item) for item in items))
 
 
+class Names(Several):
+    """As `Several`, and a flag that is repeated adds to the list."""
+
+    metavar = "NAME,..."
+    repeats = True
+
+    def parse(self, typed: object) -> object:
+        return super().parse(",".join(map(str, as_list(typed))))
+
+
 class OneOrSeveral(Several):
     """As `Several`, but one value stays as it is, since a list asks for a series of results."""
 

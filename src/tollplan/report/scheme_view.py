@@ -144,6 +144,8 @@ class SchemeView:
         for row, nodes, charge in self.cordons[["nodes", "charge"]].itertuples():
             tail, head = (self.links[end].isin(nodes) for end in ("from_node", "to_node"))
             is_across = head & ~tail if charge in ("entry", "area") else head != tail
+            if "through_links" in self.cordons:
+                is_across |= self.links["link_id"].isin(self.cordons["through_links"][row])
             across = np.flatnonzero(is_across & np.isfinite(self.links["free_flow_time"]))
             paid = self.by_period(self.result.links["cordon_toll"]).max(axis=0)[across]
             is_due = highest[row] > 0 and charge in ("entry", "crossing")

@@ -1,44 +1,29 @@
 """The warnings and notes of a result: a stable code for each, and the one table that words them.
 
-To add one, give it a row of `WORDINGS`, and call `Message.of(code, ...)` where it applies.
+To add one, give it a row of `WORDINGS`, and call `worded(code, ...)` where it applies.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
+from tollplan.message import Message, MessageKind
 from tollplan.results.count_fit import GUIDANCE, SCREENLINE_PERCENT, SHARE_TO_BE_CLOSE
 
-Level = Literal["warning", "note"]
 
-
-@dataclass(frozen=True)
-class Message:
-    """A warning, to know before using a scheme, or a note on how to read its figures.
-
-    It keeps its words, so that a saved result reads the same whatever becomes of the table.
-    """
-
-    code: str
-    level: Level
-    text: str
-    plain: str  # For the report's first screen: without advice on flags, or the method's terms.
-
-    @classmethod
-    def of(cls, code: str, *, advise: bool = True, **values: object) -> "Message":
-        """The message with this code, its blanks filled by `values`."""
-        wording = WORDINGS[code]
-        values |= {name: phrases[values[name]] for name, phrases in wording.phrases.items()}
-        sentence = wording.sentence.format(**values)
-        text = f"{sentence} {wording.advice}" if wording.advice and advise else sentence
-        return cls(code, wording.level, text, wording.plain.format(**values) or sentence)
+def worded(code: str, *, advise: bool = True, **values: object) -> Message:
+    """The message with this code, its blanks filled by `values`."""
+    wording = WORDINGS[code]
+    values |= {name: phrases[values[name]] for name, phrases in wording.phrases.items()}
+    sentence = wording.sentence.format(**values)
+    text = f"{sentence} {wording.advice}" if wording.advice and advise else sentence
+    return Message(wording.kind, text, code, wording.plain.format(**values) or sentence)
 
 
 @dataclass(frozen=True)
 class Wording:
     """How a message is put. `sentence` and `plain` have blanks, as for `str.format`."""
 
-    level: Level
+    kind: MessageKind
     sentence: str
     advice: str = ""  # Which flag to try.
     plain: str = ""  # For a reader who is no modeller, if the sentence will not do.

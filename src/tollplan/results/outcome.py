@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeVar
 import pandas as pd
 
 from tollplan._json import Json, JsonObject
-from tollplan.network.model import Notice
-from tollplan.results.messages import Level, Message
+from tollplan.message import Message, MessageKind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +47,7 @@ class Setting:
     version: str
     options: Mapping[str, Json]
     inputs: Mapping[str, str]
-    notices: tuple[Notice, ...]
+    notices: tuple[Message, ...]
     time_unit: str | None
     in_money: bool
     crs: str | None
@@ -85,14 +84,10 @@ class Outcome:
 
         `level` is "warning", "note" or "notice".
         """
-        rows: list[tuple[str, str, str]] = [
-            (own.code, own.level, own.text) for own in self._messages
+        return [
+            {"code": message.code, "level": message.level, "text": message.text}
+            for message in (*self._messages, *self.setting.notices)
         ]
-        rows += [
-            (notice.code, "warning" if notice.kind == "warning" else "notice", notice.text)
-            for notice in self.setting.notices
-        ]
-        return [{"code": code, "level": level, "text": text} for code, level, text in rows]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -181,7 +176,7 @@ class Reported(Outcome):
         return drawing.summary_html(self)
 
 
-def messages_of(outcome: Outcome, level: Level | None = None) -> tuple[Message, ...]:
+def messages_of(outcome: Outcome, level: MessageKind | None = None) -> tuple[Message, ...]:
     """A result's own messages, without the reading's notices."""
     return tuple(message for message in outcome._messages if level in (None, message.level))
 

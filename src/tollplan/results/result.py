@@ -117,7 +117,8 @@ class Result(Reported):
         tolled_demand: With elastic demand, a row an OD pair: `origin`, `destination`, `trips`, and
             with several classes a column named after each. Otherwise None.
         cordons: For each, its `name`, `nodes` (the ids inside), `price`, `charge`, the four counts
-            from `crossings` to `gantries`, its file's `stated_gantries`, `revenue`, and
+            from `crossings` to `gantries`, its file's `stated_gantries`, the ids of its
+            `free_links` and of the `through_links` that pass with no node inside, `revenue`, and
             with periods `period`.
         cordon_traffic: Three rows a cordon: `cordon`, `area` ("across" the boundary, "inside", or
             "around": the roads outside that are `within` 500 m or two links of it), `links`, then

@@ -10,8 +10,9 @@ from tollplan._arrays import Mask
 from tollplan.errors import InputError, first_few, refuse
 from tollplan.formats import cordon_of_nodes, nodes_in_outline
 from tollplan.formats.tables.spellings import bare
+from tollplan.message import Message
 from tollplan.network.cordons import Cordon, charge_weights, nodes_around
-from tollplan.network.model import Network, Notice
+from tollplan.network.model import Network
 from tollplan.schemes.model import CordonCharge, Id, Scheme
 from tollplan.schemes.roads import RoadNotFound, Roads, road_name
 from tollplan.schemes.units import length_factor, price_factor
@@ -48,9 +49,9 @@ def toll_rows(scheme: Scheme, network: Network, name: str) -> pd.DataFrame:
 
 def cordons_on(
     scheme: Scheme, network: Network, name: str, charge: str | None = None
-) -> tuple[tuple[Cordon, ...], tuple[Notice, ...]]:
+) -> tuple[tuple[Cordon, ...], tuple[Message, ...]]:
     """The scheme's cordons, as `read_cordons` gives them. A `charge` wins over their own."""
-    roads, cordons, notices = Roads(network), [], list[Notice]()
+    roads, cordons, notices = Roads(network), [], list[Message]()
     for saved in scheme.cordons:
         subject = f"{name}, cordon {saved.name!r}"
         area, inside, listed = None, None, _named(network, saved.nodes)

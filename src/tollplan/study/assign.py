@@ -14,9 +14,10 @@ from tollplan.assignment.analysis.totals import pair_trips
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.periods import Equilibria, period_flows
 from tollplan.errors import InputError
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.options.declaring import checked, with_keywords
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import Assignment, Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.day import whole_assignment, with_period
@@ -36,7 +37,7 @@ from tollplan.study.options import (
     RunOptions,
     Tolls,
 )
-from tollplan.study.rules.given import is_whole_scheme
+from tollplan.study.rules.given import is_whole_scheme, with_multipliers
 from tollplan.study.rules.link_list import LinkList
 from tollplan.study.run import check_call, describe, open_run, selected_links
 
@@ -95,8 +96,8 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
         ]
         del solvers, untolled  # Saving a region's tables takes as much memory again.
         day = replace(whole_assignment(network, periods), seconds=seconds)
-        unsettled = Message.of("not_converged", case="alone", gap=day.relative_gap)
-        shared = [Message.of("routes_in_proportion")] * bool(selected)
+        unsettled = worded("not_converged", case="alone", gap=day.relative_gap)
+        shared = [worded("routes_in_proportion")] * bool(selected)
         return run.deliver(with_messages(day, [unsettled] * (not day.converged) + shared))
 
 
@@ -162,7 +163,7 @@ def toll_gradient(network: Network, **keywords: Unpack[GradientOptions]) -> pd.D
 
 def _read_tolls(
     network: Network, tolls: Tolls | None
-) -> tuple[Network, Floats, Mapping[str, str], tuple[Notice, ...]]:
+) -> tuple[Network, Floats, Mapping[str, str], tuple[Message, ...]]:
     """The network with any area charges and multipliers of the scheme, and each link's toll."""
     if tolls is None:
         return network, np.zeros(len(network.period_weights) * len(network.links)), {}, ()
@@ -175,4 +176,5 @@ def _read_tolls(
             f"{listed.name}: this is only a part of its scheme, without its area charge. Give the "
             f"scheme's {SCHEME_FILE} in its place"
         )
+    network = with_multipliers(network, listed.multipliers)
     return network, listed.tolls(network), listed.inputs, listed.notices

@@ -7,7 +7,7 @@ from tollplan.options.declaring import options_of, with_keywords
 from tollplan.options.spelling import as_flags
 from tollplan.pricing.methods import METHODS, method_named
 from tollplan.pricing.pipeline import Attempt, Goal, find_scheme, with_boundary
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import with_messages
 from tollplan.results.series import Comparison
 from tollplan.study.context import open_study, setting_of
@@ -39,7 +39,7 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
         )
         if why and options["methods"] is None:
             why = as_flags(why, options_of(SolveOptions))
-            left_out.append(Message.of("method_left_out", method=name, why=why))
+            left_out.append(worded("method_left_out", method=name, why=why))
         else:
             goals.append(goal)
 
@@ -49,7 +49,7 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
         attempts: list[Attempt] = []
         for turn, goal in enumerate(goals):
             if attempts and run.control.interrupt.is_set():
-                left_out.append(Message.of("method_not_started", method=goal.method.name))
+                left_out.append(worded("method_not_started", method=goal.method.name))
             else:
                 attempts.append(find_scheme(job.turn(turn, len(goals)), goal))
         results = tuple(verify(study, attempts))

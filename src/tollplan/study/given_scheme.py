@@ -23,7 +23,13 @@ from tollplan.schemes.tables import check_multipliers, part_refused, unit_factor
 from tollplan.study.aims import objective_name, objective_of
 from tollplan.study.options import EvaluateOptions, Tolls
 from tollplan.study.rules.eligibility import Rules, build_rules
-from tollplan.study.rules.given import scheme_in, source_name, terms_beside, with_whole_scheme
+from tollplan.study.rules.given import (
+    scheme_in,
+    source_name,
+    terms_beside,
+    with_multipliers,
+    with_whole_scheme,
+)
 from tollplan.study.rules.link_list import LinkList
 from tollplan.study.rules.prices import check_prices, cordon_prices, prices_of
 from tollplan.study.run import describe, terms_of
@@ -103,6 +109,12 @@ def read_prices(
             raise InputError(f"`{name}` needs `cordon`")
 
     listed = LinkList.read(network, {} if tolls is None else tolls, "tolls")
+    if listed.multipliers and has_cordon:
+        raise InputError(
+            f"{listed.name}: its tolls are by class, and a class pays one multiple of every price, "
+            "the cordon's too. List the tolls of cars, and give each class its toll_multiplier"
+        )
+    network = with_multipliers(network, {**listed.multipliers, **(multipliers or {})})
     if not has_cordon:
         costs = options["point_cost"], options["capital_cost"], options["collection_cost"]
         listed.check_whole(counts_costs=any(costs))

@@ -9,7 +9,8 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.assignment.demand.response import response_of
 from tollplan.errors import InputError, refuse
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.pricing.cordons.boundary_rules import BoundaryRules
 from tollplan.pricing.pipeline import Goal
 from tollplan.pricing.problem import TollProblem
@@ -30,7 +31,7 @@ class StudyInputs:
     goals: Sequence[Goal]
     starting_scheme: LinkList | None
     checksums: Mapping[str, str]  # Of the lists of links.
-    notices: tuple[Notice, ...] = ()  # On how they were read.
+    notices: tuple[Message, ...] = ()  # On how they were read.
     design: BoundaryRules | None = None  # What a designed cordon must be.
     # The rest are for a search that is a part of `appraise`.
     kept_problem: Callable[[Rules, float], TollProblem] | None = None  # See `BaseCase.problem`.
@@ -80,7 +81,7 @@ def check_inputs(
     _check_floor(network, options, rules)
     if any(cordon.prices for cordon in rules.cordons) and options["cordon"] is not options["start"]:
         unused = "The cordons' prices are set afresh. evaluate scores those in their file."
-        notices += (Notice("left out", unused, "cordon_prices_unused"),)
+        notices += (Message("left out", unused, "cordon_prices_unused"),)
     if has_start:
         scheme = LinkList.read(network, options["start"], "start")
         has_cordon = bool(rules.cordons) or design is not None

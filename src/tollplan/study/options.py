@@ -117,6 +117,14 @@ class RuleOptions(TypedDict, total=False):
         Area | None,
         Option(File(), "Cordons: polygons, or a table with node_id and any cordon name."),
     ]
+    free_links: Annotated[
+        Links | None,
+        Option(
+            FileOrIds(),
+            "Links that a cordon does not charge, such as a tunnel.",
+            metavar="ID,ID|FILE",
+        ),
+    ]
     charge: Annotated[
         str | None,
         Option(

@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from threading import Event
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from tollplan._control import Control
 from tollplan._json import plain
 from tollplan.errors import InputError
-from tollplan.formats import Source, read_counts
-from tollplan.network.model import Network, Notice
+from tollplan.formats import Source, read_counts, refuse_unfound
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.options.declaring import Spec, checked
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import Outcome, Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.appraisal import AppraisalTerms
@@ -119,7 +120,7 @@ def describe(
     network: Network,
     options: Mapping[str, object],
     inputs: Mapping[str, str],
-    notices: tuple[Notice, ...] = (),
+    notices: tuple[Message, ...] = (),
 ) -> Setting:
     """The record of a study, which its result keeps."""
     recorded = {name: value for name, value in options.items() if name not in _UNRECORDED}
@@ -127,7 +128,7 @@ def describe(
     factors = {"distance_factor": network.distance_factor, "toll_factor": network.toll_factor}
     if "demand_curve" in network.options and not network.is_elastic:
         idle = "Demand is fixed, so --demand-curve has no effect without --elasticity."
-        notices = (*notices, Notice("warning", idle, "demand_curve_unused"))
+        notices = (*notices, Message("warning", idle, "demand_curve_unused"))
     return Setting(
         name=network.name,
         version=version("tollplan"),
@@ -154,6 +155,8 @@ def open_run(
 ) -> Iterator[Run]:
     """See to the counts, memory, folder and cluster first, so that none fails after the work."""
     began, counts = time.monotonic(), _counts(network, options.get("counts"))
+    named: Any = network.table_options.get("columns", {})
+    refuse_unfound(named, network.unfound_columns)
     executor, scheduler, out = options.get("executor"), options.get("scheduler"), options["out"]
     threads = _threads_that_fit(network, options, setting, levels)
     with ExitStack() as stack:
@@ -199,4 +202,4 @@ def _with_outdated_files(outcome: Saved, folder: Folder) -> Saved:
     if not folder.outdated or not isinstance(outcome, Result | Series):
         return outcome
     files = " and ".join(sorted(folder.outdated))
-    return with_messages(outcome, [Message.of("files_not_replaced", files=files)])
+    return with_messages(outcome, [worded("files_not_replaced", files=files)])

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from tollplan.errors import first_few
+from tollplan.message import Message
 from tollplan.network.model import Network
 from tollplan.options.declaring import with_keywords
 from tollplan.pricing.methods import LEVELS
 from tollplan.pricing.pipeline import find_scheme
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.study.aims import goal_of
@@ -88,17 +89,17 @@ def _given_links(network: Network, options: SolveOptions) -> LinkList | None:
 def _shortfalls(result: Result, target_red: float | None) -> Iterator[Message]:
     excess = result.relative_excess_delay
     if target_red is not None and excess > max(target_red, _OPTIMAL):
-        yield Message.of("target_not_reached", target=target_red, excess=excess)
+        yield worded("target_not_reached", target=target_red, excess=excess)
     if result.method == "minimum-tolls" and excess > _OPTIMAL:
-        yield Message.of("optimum_not_reached", excess=excess)
+        yield worded("optimum_not_reached", excess=excess)
 
 
 def _additions(study: Study, given: LinkList | None) -> Iterator[Message]:
     if not (len(study.job.problem.points) or study.inputs.design):
-        yield Message.of("no_candidates")
+        yield worded("no_candidates")
     if given is not None:
         added = study.inputs.rules.sites.link_point >= 0
         added[given.links] = False
         if added.any():
             names = first_few(study.inputs.network.links.ids[added])
-            yield Message.of("unlisted_links_priced", links=names)
+            yield worded("unlisted_links_priced", links=names)

@@ -8,11 +8,12 @@ import pandas as pd
 from tollplan._arrays import Floats
 from tollplan.errors import first_few
 from tollplan.formats import intrazonal_notice
+from tollplan.message import Message, MessageKind
 from tollplan.network.hubs import real_nodes
 from tollplan.pricing.objectives.social_cost import SocialCost
 from tollplan.pricing.pipeline import Attempt
 from tollplan.pricing.search import NOT_REACHED, UNFINISHED
-from tollplan.results.messages import Level, Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.scheme_warnings import unused_budget
@@ -64,12 +65,12 @@ def _provenance(study: Study, attempt: Attempt, prices: Floats) -> Provenance:
     tolls = points.link_tolls(prices * ~points.is_cordon).reshape(points.price_map.periods, -1)
     lone = lone & tolls[:, : len(lone)].any(axis=0)
     names = first_few(study.inputs.network.links.ids[lone])
-    warnings = [Message.of("tolled_one_way", links=names)] if lone.any() else []
+    warnings = [worded("tolled_one_way", links=names)] if lone.any() else []
     if (start := study.inputs.starting_scheme) is not None:
         was_tolled = start.tolls(study.inputs.network).reshape(-1, len(lone)).any(axis=0)
         if (dropped := was_tolled & study.inputs.rules.kept_off).any():
             names = first_few(study.inputs.network.links.ids[dropped])
-            warnings.append(Message.of("start_tolls_dropped", links=names))
+            warnings.append(worded("start_tolls_dropped", links=names))
     return Provenance(
         attempt.goal.method.name,
         solution.stop_reason,
@@ -88,20 +89,20 @@ def _with_boundary(study: Study, attempt: Attempt, result: Result) -> Result:
     network, design = study.inputs.network, study.inputs.design.limited(attempt.goal.max_crossings)
     given = (cordon.inside & real_nodes(network) for cordon in study.inputs.rules.cordons)
     breaches = filter(None, map(design.breach, given))
-    messages = [Message.of("given_cordon_breaks_rules", breach=breach) for breach in breaches]
+    messages = [worded("given_cordon_breaks_rules", breach=breach) for breach in breaches]
     links, reached = network.links, boundary.cordon.inside.copy()
     reached[links.tail[links.virtual & reached[links.head]]] = True
     if not design.around.any() and len(held := network.zones.ids[reached[network.zones.node]]) == 1:
-        messages.append(Message.of("single_zone_cordon", zone=held[0]))
+        messages.append(worded("single_zone_cordon", zone=held[0]))
     if design.charge == "area":
         told = intrazonal_notice(network, boundary.cordon.inside, "The designed cordon")
-        level: Level = "warning" if told.kind == "warning" else "note"
-        messages.append(Message(told.code, level, told.text, told.text))
+        kind: MessageKind = "warning" if told.kind == "warning" else "note"
+        messages.append(replace(told, kind=kind, plain=told.text))
     details = dict(result.details)
     if boundary.given_excess_delay is not None:
         old, new = boundary.given_excess_delay, boundary.excess_delay
         details |= {"given_cordon_excess_delay": old, "gain_over_given_cordon": old - new}
-        messages.append(Message.of("given_cordon_compared", given=1 - old, designed=1 - new))
+        messages.append(worded("given_cordon_compared", given=1 - old, designed=1 - new))
     return replace(
         with_messages(result, messages),
         stop_reason=boundary.stop_reason if result.method == "levels" else result.stop_reason,
@@ -128,7 +129,7 @@ def _lacks(study: Study, result: Result) -> Iterator[Message]:
     if (floor := study.inputs.options["min_revenue"]) > result.revenue:
         reason = result.stop_reason
         code = "revenue_search_cut_short" if reason in UNFINISHED else "revenue_not_reached"
-        yield Message.of(code, ending=reason, floor=floor, revenue=result.revenue)
+        yield worded(code, ending=reason, floor=floor, revenue=result.revenue)
     elif result.can_help and result.objective == SocialCost.name:
         finished, available = result.stop_reason not in UNFINISHED, len(study.inputs.rules.sites)
         yield from unused_budget(result.toll_points, result.max_tolls, available, finished)

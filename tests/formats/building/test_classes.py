@@ -51,8 +51,8 @@ def test_a_value_of_time_makes_tolls_money():
     assert stated.time_per_money.tolist() == [300]
 
 
-def test_shares_that_do_not_add_up_get_a_warning():
-    assert "add up to 0.5" in said(build(classes=HALVES[:1]), "warning")
+def test_shares_that_do_not_add_up_are_named():
+    assert "add up to 0.5" in said(build(classes=HALVES[:1]))
 
 
 @pytest.mark.parametrize(

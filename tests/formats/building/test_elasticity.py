@@ -28,7 +28,7 @@ def test_elasticities_follow_their_rows_when_those_are_sorted_merged_or_dropped(
     table = pd.DataFrame(
         {"o": [2, 1, 1, 2, 1], "d": [3, 1, 4, 3, 3], "cars": [1, 2, 3, 4, 0]}
     ).assign(elasticity=[0.1, 0.2, 0.3, 0.1, 0.5])
-    network = tollplan.read("example:hearn", demand=table)
+    network = tollplan.read("example:hearn", demand=table, ignore="repeated_pairs")
     assert (network.demand.trips.tolist(), network.elasticities.tolist()) == ([3, 5], [0.3, 0.1])
 
 
@@ -51,10 +51,11 @@ def test_bad_values_are_refused_by_name(options, message):
         tollplan.read("example:hearn", **options)
 
 
-def test_a_column_that_only_looks_like_one_gets_a_warning_that_says_how_to_use_it():
+def test_a_column_that_only_looks_like_one_is_refused_until_it_is_named_or_ignored():
     table = demand([0.1, 0.2, 0.3]).rename(columns={"elasticity": "elasticity_am"})
-    network = tollplan.read("example:hearn", demand=table)
-    assert "--columns elasticity=elasticity_am" in " ".join(one.text for one in network.notices)
+    with pytest.raises(tollplan.InputError, match="elasticity_am is not read"):
+        tollplan.read("example:hearn", demand=table)
+    network = tollplan.read("example:hearn", demand=table, ignore="elasticity_am")
     named = tollplan.read("example:hearn", demand=table, columns={"elasticity": "elasticity_am"})
     assert (network.is_elastic, named.elasticities.tolist()) == (False, [0.1, 0.2, 0.3])
 

@@ -134,17 +134,17 @@ def test_all_problems_are_reported_at_once(tmp_path):
     assert any("4 links" in notice.text for notice in found.notices)
 
 
-def test_repeated_pairs_are_added_up_with_a_warning():
-    network = build(LINKS, DEMAND + "1,2,100\n")
+def test_repeated_pairs_are_added_up_only_when_asked():
+    network = build(LINKS, DEMAND + "1,2,100\n", ignore="repeated_pairs")
     assert trips(network)[1, 2] == 1300
     assert len(network.demand) == 3
-    assert "rows 1, 4" in said(network, "warning")
+    assert "rows 1, 4" in refusal(build, LINKS, DEMAND + "1,2,100\n")
 
 
 def test_a_self_loop_is_kept_and_carries_nothing():
     network = build(HEADER + "1,1,10,0,1,1\n1,2,10,1,1,1\n", ONE_PAIR)
     assert solve(network).link_flow.tolist() == [0, 30]
-    assert "row 1: the link ends where it starts" in said(network, "warning")
+    assert "row 1: the link ends where it starts" in said(network)
 
 
 def test_capacity_matters_only_where_the_function_needs_it():

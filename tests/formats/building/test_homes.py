@@ -7,7 +7,16 @@ import pandas as pd
 import pytest
 import shapely
 
-from tests.formats.samples import build, by_class, frame, read_tables, refusal, warnings, write
+from tests.formats.samples import (
+    build,
+    by_class,
+    frame,
+    read_tables,
+    refusal,
+    said,
+    warnings,
+    write,
+)
 
 # Four zones in a row.
 LINKS = "from,to,capacity,time,oneway\n1,2,900,1,no\n2,3,900,1,no\n3,4,900,1,no\n"
@@ -124,12 +133,12 @@ def test_a_class_needs_no_path_where_it_has_no_trips():
     assert by_class(network) == {("res", 1, 2): 5, ("rest", 2, 3): 7}
 
 
-def test_lost_trips_and_empty_classes_get_a_warning():
-    assert "no class takes 1,350 trips" in warnings(town(residents(share=0.5)))
+def test_lost_trips_are_refused_and_empty_classes_named():
+    assert "no class takes 1,350 trips" in refusal(town, residents(share=0.5))
     assert not warnings(town(residents(), residents([3], name="east")))
-    assert "Class res has no trips" in warnings(town(residents([4]), REST))
-    assert "Class rest has no trips" in warnings(town(residents([1, 2, 3]), REST))
-    assert "add up to 0.9, not 1" in warnings(town(residents(), REST | {"share": 0.9}))
+    assert "Class res has no trips" in said(town(residents([4]), REST))
+    assert "Class rest has no trips" in said(town(residents([1, 2, 3]), REST))
+    assert "add up to 0.9, not 1" in said(town(residents(), REST | {"share": 0.9}))
 
 
 @pytest.mark.parametrize(

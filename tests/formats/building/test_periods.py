@@ -42,10 +42,10 @@ def test_columns_of_one_table():
 def test_files_without_a_default_demand(tmp_path):
     files = {"am_csv": "o,d,trips\n1,2,900\n", "pm_csv": "o,d,trips,growth\n1003,1,700,2\n"}
     periods = [{"name": name, "demand": f"{name}.csv"} for name in ("am", "pm")]
-    network = read(write(tmp_path, links_csv=LINKS, **files), periods=periods)
+    network = read(write(tmp_path, links_csv=LINKS, **files), periods=periods, ignore="growth")
     assert each(network) == [{(1, 2): 900}, {(1003, 1): 700}]
     assert list(network.zones.ids) == [1, 2, 1003]
-    assert warnings(network) == "Period pm: pm.csv: growth is not used, but may be a factor."
+    assert "Period pm: pm.csv: growth is not read" in refusal(read, tmp_path, periods=periods)
     assert "Period night: " in refusal(read, tmp_path, periods=[*periods, {"name": "night"}])
 
 
@@ -148,10 +148,10 @@ def test_refusals(options, expected):
     assert expected in refusal(build, demand=COLUMNS, **options)
 
 
-def test_a_key_that_nothing_uses_gets_a_warning():
-    assert "--matrix is not used" in warnings(build(demand=COLUMNS, periods=DAY, matrix="am"))
+def test_a_key_that_nothing_uses_is_named():
+    assert "--matrix is not used" in said(build(demand=COLUMNS, periods=DAY, matrix="am"))
     network = build(demand=COLUMNS, periods=DAY, classes=[{"matrix": "{period}"}])
-    assert "The matrix of period am, pm is not used" in warnings(network)
+    assert "The matrix of period am, pm is not used" in said(network)
 
 
 def test_trips_files_must_agree_on_their_factors(tmp_path):
@@ -175,5 +175,5 @@ def test_the_city_has_a_tide_and_a_quiet_default(tmp_path):
         assert "Period midday: " in said(day, "read")
 
 
-def test_other_periods_of_a_table_still_get_a_warning_if_none_is_the_default():
-    assert "pm is not used" in warnings(build(demand="o,d,trips,pm\n1,2,5,6\n"))
+def test_other_periods_of_a_table_are_in_doubt_if_none_is_the_default():
+    assert "pm is not read" in refusal(build, demand="o,d,trips,pm\n1,2,5,6\n")

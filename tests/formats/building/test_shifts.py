@@ -16,7 +16,7 @@ from tests.formats.samples import (
     warnings,
     write,
 )
-from tollplan.formats import read_frames
+from tollplan.formats import read, read_frames
 
 SHIFTS = {"shift_sensitivity": 0.05, "time_unit": "minutes"}
 RIDERS = "o,d,trips\n1,2,100\n2,1003,40\n"
@@ -79,6 +79,7 @@ def test_a_period_takes_its_own_file_or_column_or_none(tmp_path):
 
 def test_transit_comes_in_other_formats_of_demand(tmp_path):
     with h5py.File(tmp_path / "bus.omx", "w") as file:
+        file["lookup/zones"] = [1, 2, 1003]
         file["data/AM"], file["data/PM"] = np.eye(3, k=1), 2 * np.eye(3, k=1)
     write(
         tmp_path,
@@ -86,20 +87,22 @@ def test_transit_comes_in_other_formats_of_demand(tmp_path):
         square_pm_csv=",1,2,1003\n1,0,2,0\n2,0,0,2\n1003,0,0,0\n",
         rows_csv="o,d,period,trips\n1,2,am,1\n2,1003,am,1\n1,2,pm,2\n2,1003,pm,2\n",
     )
-    options = {"matrix": "{period}", "periods": AM_PM, **SHIFTS}
     for name in ("bus.omx", "square_{period}.csv", "rows.csv"):
+        options = {"matrix": "{period}", "periods": AM_PM, "demand": "demand.csv", **SHIFTS}
         demand = "o,d,am,pm\n1,2,10,20\n1003,1,5,5\n"
-        network = read_tables(tmp_path, LINKS, demand, transit_demand=name, **options)
+        network = read(
+            write(tmp_path, links_csv=LINKS, demand_csv=demand), transit_demand=name, **options
+        )
         for own, trips in zip(network.each_period(), (1, 2), strict=True):
             assert riders(own) == {("all", 1, 2): trips, ("all", 2, 1003): trips}
 
 
-def test_one_column_of_transit_for_unlike_periods_gets_a_warning():
+def test_one_column_of_transit_for_unlike_periods_is_refused():
     options = {"matrix": "{period}", "periods": AM_PM, **SHIFTS}
     for column in ("trips", "am"):
         transit = frame(f"o,d,{column}\n1,2,5\n")
-        network = build(LINKS, "o,d,am,pm\n1,2,10,20\n", transit_demand=transit, **options)
-        assert "am, pm differ in their demand, but each takes the same" in warnings(network)
+        told = refusal(build, LINKS, "o,d,am,pm\n1,2,10,20\n", transit_demand=transit, **options)
+        assert "am, pm differ in their demand, but each takes the same" in told
 
 
 @pytest.mark.parametrize(
@@ -126,7 +129,7 @@ def test_classes_with_their_own_demand_need_to_be_told_whose_transit_is():
     )
     by_key = build(classes=[car | {"transit_demand": transit}, truck], **options)
     by_column = build(classes=[car, truck], transit_demand=frame("o,d,car\n1,2,9\n"), **options)
-    alone = build(classes=[car], transit_demand=transit, **options)
+    alone = build(classes=[car], transit_demand=transit, ignore="truck", **options)
     assert riders(by_key) == riders(by_column) == riders(alone) == {("car", 1, 2): 9}
 
 
@@ -136,20 +139,22 @@ def test_a_column_that_is_both_named_and_the_default_is_not_taken_twice():
     assert "would each take" in refusal(build, **options)
 
 
-def test_a_share_that_also_cuts_a_class_s_own_transit_gets_a_warning():
+def test_a_share_that_also_cuts_a_class_s_own_transit_is_refused():
     low = {"name": "low", "share": 0.25, "transit_demand": frame(RIDERS)}
-    network = build(classes=[low, {"name": "high", "share": 0.75}], **SHIFTS)
+    network = build(classes=[low, {"name": "high", "share": 0.75}], ignore="shares", **SHIFTS)
     assert riders(network) == {("low", 1, 2): 25, ("low", 2, 1003): 10}
-    assert "where they add up to 0.25, not 1" in warnings(network)
+    assert "where they add up to 0.25, not 1" in refusal(
+        build, classes=[low, {"name": "high", "share": 0.75}], **SHIFTS
+    )
 
 
 def test_what_a_transit_table_cannot_mean_is_pointed_out():
-    assert "equal the car trips" in warnings(build(transit_demand=frame(DEMAND), **SHIFTS))
+    assert "equal the car trips" in said(build(transit_demand=frame(DEMAND), **SHIFTS))
     network = build(transit_demand=frame("o,d,trips,elasticity\n1,2,5,0.4\n"), **SHIFTS)
     assert "its elasticities are not used" in said(network, "left out")
     assert not network.is_elastic
     empty = build(transit_demand=frame("o,d,bus\n1,2,0\n"), periods=AM_PM, **SHIFTS)
-    assert "transit demand: bus has no trips" in warnings(empty)
+    assert "transit demand: bus has no trips" in said(empty)
 
 
 @pytest.mark.parametrize(
@@ -208,7 +213,7 @@ def test_classes_that_share_a_demand_share_its_transit_though_one_names_it():
     assert riders(network)["b", 1, 2] == 75
 
 
-def test_a_transit_table_that_every_class_overrides_gets_a_warning():
+def test_a_transit_table_that_every_class_overrides_is_named():
     classes = [{"transit_demand": frame(RIDERS)}]
     network = build(classes=classes, transit_demand=frame(TRUCKS), **SHIFTS)
-    assert "--transit-demand is not used: each class has its own" in warnings(network)
+    assert "--transit-demand is not used: each class has its own" in said(network)

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import tollplan
+from tests.formats.samples import refusal, said
 
 
 def read(ends, origin="Centre", **options):
@@ -20,7 +21,7 @@ def warnings(network):
 def test_nodes_that_differ_only_in_case_are_pointed_out():
     roads = [("Centre", "Port"), ("Centre", "Bridge")]
     assert not warnings(read([*roads, ("Bridge", "Port")]))
-    assert "Bridge and bridge" in warnings(read([*roads, ("bridge", "Port")]))
+    assert "Bridge and bridge" in refusal(read, [*roads, ("bridge", "Port")])
 
 
 def test_a_misspelt_zone_gets_the_right_name():
@@ -30,4 +31,4 @@ def test_a_misspelt_zone_gets_the_right_name():
 
 def test_a_time_unit_that_contradicts_the_header_is_pointed_out():
     assert not warnings(read([("Centre", "Port")], time_unit="minutes"))
-    assert "gives times in minutes" in warnings(read([("Centre", "Port")], time_unit="hours"))
+    assert "gives times in minutes" in said(read([("Centre", "Port")], time_unit="hours"))

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.formats.samples import build, frame, refusal, said, solve, total, warnings, write
-from tollplan.formats import inspect, read, read_frames
+from tests.formats.samples import build, frame, refusal, solve, total, write
+from tollplan.formats import read, read_frames
 
 # From 1 to 3 by way of 2, with a dead end at 4 and a block 2, 5, 6 beside the junction.
 ROADS = """\
@@ -77,7 +77,7 @@ def test_seconds_need_the_networks_time_unit():
 
 
 def test_penalties_that_look_like_seconds_are_pointed_out():
-    assert "penalty (s)" in warnings(turning(BY_NODES + "1,2,3,90\n"))
+    assert "penalty (s)" in refusal(turning, BY_NODES + "1,2,3,90\n")
 
 
 def test_nodes_name_the_turn_of_every_parallel_link():
@@ -96,12 +96,12 @@ def test_a_movement_for_other_modes_is_banned():
     turns = MOVEMENTS.replace("penalty", "allowed_uses") + "1,2,a,b,bus\n2,2,a,d,\n3,2,f,b,auto\n"
     assert total(turning(turns)) == pytest.approx(11)
     classes = [{"name": "car", "share": 0.5}, {"name": "bus", "share": 0.5, "mode": "bus"}]
-    assert "closed to some classes only" in warnings(turning(turns, classes=classes))
+    assert "for some classes only" in refusal(turning, turns, classes=classes)
 
 
 def test_the_flags(tmp_path, command):
     write(tmp_path, links_csv=ROADS, demand_csv=TRIP, turns_csv=BY_NODES + "1,2,3,inf\n")
-    assert "--turns turns.csv" in command("assign .").err
+    assert command("assign . --no-u-turns --json").json["total_travel_time"] == 11
     ran = command("assign . --turns turns.csv --no-u-turns --json")
     assert (ran.json["total_travel_time"], "warning" in ran.err) == (11, False)
     write(tmp_path, study_toml='turns = "turns.csv"\nno_u_turns = true\n')
@@ -141,9 +141,10 @@ def test_trips_are_dropped_exactly_where_the_turns_leave_no_path(choice, no_u_tu
 @pytest.mark.slow
 def test_limas_movements(data):
     folder = data / "gmns" / "gmns_lima_spec"
-    assert any("--turns movement.csv" in notice.text for notice in inspect(folder).notices)
-    network = read(folder, turns="movement.csv")
-    assert "--turns" not in said(network)
+    network = read(folder)
     listed = pd.read_csv(folder / "movement.csv").drop_duplicates(["ib_link_id", "ob_link_id"])
     assert np.isfinite(network.turns.penalty).sum() == len(listed)
-    assert solve(network).total_travel_time > solve(read(folder)).total_travel_time
+    assert (
+        solve(network).total_travel_time
+        > solve(read(folder, ignore="movement.csv")).total_travel_time
+    )

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tollplan
-from tests.formats.samples import TEN_TRIPS, build, said, total, warnings
+from tests.formats.samples import TEN_TRIPS, build, refusal, said, total, warnings
 from tollplan.formats import read, read_frames
 
 AROUND, THROUGH = 70, 50
@@ -33,10 +33,9 @@ def test_zones_on_links_that_are_called_connectors():
 @pytest.mark.parametrize(
     "table", [links(), links("a", "b", capacity=[9999, 900, 9999, 9999, 9999])]
 )
-def test_a_weaker_sign_is_a_warning_that_either_flag_settles(table):
+def test_a_weaker_sign_is_a_doubt_that_either_flag_settles(table):
     demand = TEN_TRIPS + "3,2,0\n"
-    assert "look like centroids" in warnings(network := build(table, demand))
-    assert total(network) == THROUGH
+    assert "look like centroids" in refusal(build, table, demand)
     for allowed, right in ((True, THROUGH), (False, AROUND)):
         network = build(table, demand, through_zones=allowed)
         assert (total(network), warnings(network)) == (right, "")
@@ -75,9 +74,8 @@ def test_anaheim_as_a_plain_table(data):
         table, demand = table | {"capacity": roads.capacity}, ends | {"trips": trips.trips}
         return read_frames(pd.DataFrame(table), pd.DataFrame(demand))
 
-    network = plain(ids)
-    assert "centroids" in warnings(network) or total(network) == pytest.approx(total(whole))
-    assert "never joined" in warnings(plain(np.random.default_rng(0).permutation(ids)))
+    assert total(plain(ids)) == pytest.approx(total(whole))
+    assert "never joined" in refusal(plain, np.random.default_rng(0).permutation(ids))
 
 
 @pytest.mark.parametrize("source", ["transcad", "network.csv"])

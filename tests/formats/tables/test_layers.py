@@ -82,8 +82,7 @@ def test_one_package_holds_links_nodes_and_turns(tmp_path):
     save(node_layer(), path, layer="town_nodes")
     assert_whole(read(tmp_path))
     save(geopandas.GeoDataFrame(frame("from_link,to_link,penalty\n11,12,3\n")), path, layer="turns")
-    assert "--turns town.gpkg" in warnings(read(path))
-    assert read(path, turns=path).turns.penalty.tolist() == [3]
+    assert read(path).turns.penalty.tolist() == [3]
 
 
 def test_a_package_of_bare_tables(tmp_path):
@@ -107,9 +106,9 @@ def test_a_zipped_shapefile_and_a_lone_dbase_table(tmp_path):
 def test_names_cut_at_ten_letters(tmp_path):
     layer = link_layer().rename(columns={"free_flow_time": "travel_time_ab"})
     save(layer.assign(travel_time_ba=2.0), write(tmp_path, demand_csv=DEMAND) / "links.shp")
-    assert "travel_t_1 is not used" in warnings(read(tmp_path))
+    assert "travel_t_1 is not read" in refusal(read, tmp_path)
     speeds = "from,to,cap,length,free_flow_\n1,2,9,2000,60\n"
-    assert "speed=free_flow_" in warnings(build(speeds, "o,d,trips\n1,2,5\n"))
+    assert "a time or a speed" in refusal(build, speeds, "o,d,trips\n1,2,5\n")
 
 
 @pytest.mark.parametrize(
@@ -123,14 +122,13 @@ def test_names_cut_at_ten_letters(tmp_path):
 )
 def test_short_names_in_other_scripts(tmp_path, encoding, names):
     table = frame(LINKS).assign(name=names).to_csv(index=False).encode(encoding)
-    from_text = read_tables(tmp_path, table)
+    from_text = read_tables(tmp_path, table, encoding=encoding)
     save(link_layer().assign(name=names), tmp_path / "links.shp", encoding=encoding)
     assert not warnings(read(tmp_path / "links.shp"))
     (tmp_path / "links.cpg").unlink()
-    for network in (from_text, read(tmp_path / "links.shp")):
+    assert "--encoding" in said(read(tmp_path / "links.shp"), "assumed")
+    for network in (from_text, read(tmp_path / "links.shp", encoding=encoding)):
         assert network.links.name.tolist() == names
-        assert "--encoding" in warnings(network)
-    assert not warnings(read(tmp_path / "links.shp", encoding=encoding))
 
 
 def test_shapes_are_brought_into_the_nodes_system():

@@ -56,9 +56,7 @@ def workbook(**sheets):
 SPELLINGS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: rewritten(text, "\t").encode("utf-16"),
-    "UTF-16 unmarked": lambda text: text.encode("utf-16-be"),
     "Windows-1252": lambda text: text.encode("cp1252"),
-    "one stray byte": lambda text: text.encode().replace("é".encode(), b"\xe9"),
     "old Mac line ends": lambda text: text.replace("\n", "\r"),
     "doubled returns": lambda text: text.replace("\n", "\r\r\n"),
     "no last line end": str.strip,
@@ -131,7 +129,7 @@ def test_other_names_are_mapped_by_the_user(tmp_path):
     columns = {"capacity": "cap am", "from": "Anfang", "trips": "Fahrten"}
     network = read_tables(tmp_path, links, DEMAND.replace("trips", "Fahrten"), columns=columns)
     assert_same(network, build())
-    assert "no column 'KIND'" in refusal(build, columns={"link_type": "KIND"})
+    assert "no table has a column 'KIND'" in refusal(build, columns={"link_type": "KIND"})
     assert "our name comes first" in refusal(build, columns={"CAP_AM": "capacity"})
 
 
@@ -144,7 +142,7 @@ def test_an_ambiguous_number_needs_the_decimal_mark(tmp_path, mark, expected):
     assert network.links.free_flow_time[3] == 1.125
 
 
-def test_a_guessed_encoding_is_stated_and_can_be_given(tmp_path):
+def test_an_assumed_encoding_is_stated_and_can_be_given(tmp_path):
     links = LINKS.replace("Müller Straße", "Łódź").encode("cp1250")
     assert "--encoding" in said(read_tables(tmp_path, links), "assumed")
     assert read_tables(tmp_path, links, encoding="cp1250").links.name[0] == "Łódź"
@@ -153,9 +151,9 @@ def test_a_guessed_encoding_is_stated_and_can_be_given(tmp_path):
 @pytest.mark.parametrize(
     ("links", "demand", "expected"),
     [
-        (LINKS.replace("6.5", "6,5"), DEMAND, "row 2: 8 fields under a header of 7"),
+        (LINKS.replace("6.5", "6,5"), DEMAND, "row 2: more fields than the 7"),
         (LINKS.replace("Café", '"Café'), DEMAND, "row 4: a quotation mark is not closed"),
-        (LINKS[: LINKS.index(",1.125") + 4], DEMAND, "row 5: the last row has 6 of 7 fields"),
+        (LINKS[: LINKS.index(",1.125") + 4], DEMAND, "row 5: 6 of 7 fields"),
         (LINKS.replace("link_type", "Capacity"), DEMAND, "two columns are named"),
         (LINKS.replace("1003", "2.15E+09"), DEMAND, "lost digits"),
         (LINKS, "o;d;trips\n1;2;1,5\n2;1;2.5\n", "is not a number"),
@@ -163,11 +161,14 @@ def test_a_guessed_encoding_is_stated_and_can_be_given(tmp_path):
         (LINKS, ",1,2,1003\n1,0,5,5\n2,5,0,5\n", "2 rows for 3 zones"),
         (LINKS, ",1,1\n1,0,5\n1,5,0\n", "repeated zones"),
         ("from,to,capacity,time,a,b\n1,2,9,1,0.15,4\n", DEMAND, "{'alpha': 'a', 'beta': 'b'}"),
+        (LINKS.replace(",6.5", ""), DEMAND, "row 2: 6 of 7 fields"),
+        (LINKS, DEMAND.encode("utf-16-be"), "Save it as UTF-8"),
+        (LINKS, '<?xml version="1.0"?>\n<!-- a -->\n<trips/>', "XML of the kind <trips>"),
         (LINKS, "", "demand.csv: the file is empty"),
         (LINKS, b"\xd0\xcf\x11\xe0\0\0", "Save it as xlsx"),
         (LINKS, workbook(am=DEMAND, pm=DEMAND), "sheet 'am' or 'pm'"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_what_could_be_misread_is_refused(tmp_path, links, demand, expected):
     assert expected in refusal(read_tables, tmp_path, links, demand)

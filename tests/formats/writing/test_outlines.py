@@ -90,6 +90,7 @@ def test_the_list_of_nodes_settles_only_what_the_polygon_cannot(tmp_path):
     inside = pd.Index(network.nodes.ids).isin(IN_BOX)
     file = write(tmp_path, cordons_geojson=written(network, inside)) / "cordons.geojson"
     np.testing.assert_array_equal(read_cordons(network, file, None)[0][0].inside, inside)
+    network = lattice(in_munich)
     shifted = replace(network, nodes=replace(network.nodes, y=network.nodes.y - 0.01))
     (cordon,), notices = read_cordons(shifted, file, None)
     assert 32 in network.nodes.ids[cordon.inside]

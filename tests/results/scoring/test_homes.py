@@ -57,7 +57,7 @@ def test_a_resident_class_lives_in_its_own_zones():
 @pytest.mark.parametrize(
     ("zones", "says"),
     [
-        (ZONES[:1], "zone centre has trips, but no row"),
+        (ZONES.assign(zone_id=["suburb", "center"]), "zone centre has trips, but no row"),
         (pd.concat([ZONES, ZONES[:1]]), "zone suburb is listed more than once"),
         (ZONES.assign(population=[1, -1]), "row 2: population is negative"),
         (ZONES.assign(income=[None, 1]), "row 1: income is blank"),

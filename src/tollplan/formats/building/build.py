@@ -1,13 +1,13 @@
 """From a draft and its demand to a `Network` that the kernels can trust."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from tollplan._arrays import Labels, Mask
-from tollplan.errors import InputError
+from tollplan.errors import InputError, refuse
 from tollplan.formats.building.loads import check_loads
 from tollplan.formats.building.period_networks import (
     Numbers,
@@ -22,7 +22,12 @@ from tollplan.formats.building.roads.generalised_cost import with_costs
 from tollplan.formats.building.roads.plausibility import check_plausibility, without_laneless
 from tollplan.formats.building.roads.topology import build_topology
 from tollplan.formats.building.roads.turn_pairs import build_turns
-from tollplan.formats.building.shifts import check_from_home, check_shift_options, with_shifts
+from tollplan.formats.building.shifts import (
+    check_from_home,
+    check_shift_options,
+    unify_period_names,
+    with_shifts,
+)
 from tollplan.formats.building.travellers.classes import user_class
 from tollplan.formats.building.travellers.demand import check_magnitudes, with_demand
 from tollplan.formats.building.travellers.homes import read_homes
@@ -36,6 +41,8 @@ from tollplan.formats.readers.demand.transit import read_transit
 from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.readers.programs.gmns import read_use_groups
 from tollplan.formats.readers.turn_tables import read_turns, turn_grid
+from tollplan.formats.tables.columns import CORDON_AREAS, CORDONS, COUNTS, LINK_LISTS
+from tollplan.formats.tables.headers import user_names
 from tollplan.formats.writing.geojson import to_degrees
 from tollplan.network.model import Demand, Network
 
@@ -47,6 +54,7 @@ def build(
     log: Log,
 ) -> Network:
     """Read and check everything, and raise with all the problems. Demand is by period and class."""
+    unify_period_names(log)
     draft = tables = None
     with log.step():
         draft = read_draft()
@@ -99,6 +107,8 @@ def build(
     network = with_shifts(_with_periods(network, draft, numbers, tables, transit, homes, log), log)
     with log.step():
         network = replace(network, zone_data=read_zone_data(network, folder, log))
+    with log.step():
+        _check_named_columns(log)
     log.raise_problems()
     check_loads(network, log)
     return network
@@ -108,12 +118,33 @@ def with_record(network: Network, log: Log) -> Network:
     """The network with its notices, its files' hashes, and the options for reading more tables."""
     options = log.options
     columns = dict(options["columns"] or {})
-    spelling = {"columns": columns, "decimal": options["decimal"], "encoding": options["encoding"]}
+    spelling = {name: options.get(name) for name in ("decimal", "encoding", "ignore")} | {
+        "columns": columns
+    }
     return replace(
         network,
         notices=tuple(log.notices),
         inputs=dict(log.inputs),
+        unfound_columns=log.unfound_columns,
         table_options={name: value for name, value in spelling.items() if value},
+    )
+
+
+def _check_named_columns(log: Log) -> None:
+    """A bound name is its own table's to refuse, and one that a study's may have is the study's."""
+    columns = log.options["columns"] or {}
+    later = (LINK_LISTS, COUNTS, CORDONS, CORDON_AREAS)
+    waiting = {name.typed for table in later for name in user_names(columns, table)}
+    log.unfound_columns -= {typed for typed in columns if "." in typed}
+    refuse_unfound(columns, log.unfound_columns - waiting)
+
+
+def refuse_unfound(columns: Mapping[str, object], unfound: Collection[str]) -> None:
+    """Refuse the entries of `columns` that no table has had."""
+    refuse(
+        f"`columns={ {typed: header} }`: no table has a column {header!r} to use as {typed}."
+        for typed, header in columns.items()
+        if typed in unfound
     )
 
 
@@ -129,7 +160,9 @@ def _with_turns(network: Network, draft: Draft, folder: NetworkFolder, log: Log)
         if grid is not None:
             log.leave_out("own_turns_replaced", f"{grid.source}: --turns takes its place.")
         grid = turn_grid(given, folder, log)
-    if grid is None:
+    elif grid is None and (beside := folder.named("movement.csv") or folder.named("turns.csv")):
+        grid = turn_grid(beside, folder, log)
+    if grid is None or (given is None and not len(grid.rows)):
         return network
     uses = replace(read_use_groups(folder, log), cars=draft.car_code)
     turns = build_turns(read_turns(grid, network.time_unit, uses, log), network)
@@ -174,7 +207,7 @@ def _with_usable_crs(network: Network, log: Log) -> Network:
         if log.options["crs"]:
             log.refuse(str(error))
         else:
-            log.warn("crs_not_used", f"The files' coordinate system is not used. {error}")
+            log.leave_out("crs_not_used", f"The files' coordinate system is not used. {error}")
         return replace(network, crs=None)
     log.inform("crs", f"Coordinates are in {shorten(network.crs)}.")
     return network

@@ -17,7 +17,6 @@ from tollplan.formats.draft import Draft
 from tollplan.formats.log import Log, counted
 from tollplan.formats.options import periods
 from tollplan.formats.per_period import by_period
-from tollplan.formats.tables.spellings import bare
 from tollplan.network.model import PERIOD_FIELDS, Demand, Links, Network, Period
 
 Numbers = dict[str, np.ndarray]
@@ -103,13 +102,11 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
         len({None if part.preload is None else part.preload.tobytes() for part in parts}) == 1
     )
     if network.preload is not None and differ and is_shared:
-        log.warn(
+        log.assume(
             "preloads_shared",
             "The periods have their own capacities, but the same preloads in all. A period's key "
             "preload names its own.",
         )
-    _warn_of_twins([period["name"] for period in given], "periods", log)
-    _warn_of_twins([period["group"] for period in given], "groups of periods", log)
     zones = len(network.zones)
     demand, row, weighted = _weighted_sum([(part.weight, part.demand) for part in parts], zones)
     transit = [(part.weight, part.transit) for part in parts if part.transit is not None]
@@ -125,17 +122,6 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
         intrazonal=np.sum(intrazonal, axis=0) if intrazonal else None,
         periods=parts,
     )
-
-
-def _warn_of_twins(names: list[str], noun: str, log: Log) -> None:
-    first: dict[str, str] = {}
-    for name in names:
-        if (other := first.setdefault(bare(name), name)) != name:
-            log.warn(
-                "names_alike",
-                f"{other!r} and {name!r} differ only in letter case or punctuation, but are two "
-                f"{noun}.",
-            )
 
 
 def pair_keys(demand: Demand, zones: int) -> Ints:

@@ -5,11 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from tollplan.errors import InputError
 from tollplan.formats.building.period_networks import pair_keys
 from tollplan.formats.log import Log, counted, shorten, some
 from tollplan.formats.options import periods, user_classes
 from tollplan.formats.readers.demand.choices import is_given
+from tollplan.formats.tables.spellings import bare
 from tollplan.network.model import Network
+
+
+def unify_period_names(log: Log) -> None:
+    """Names that differ only in letter case or punctuation are one group, or one period twice."""
+    given = log.options["periods"]
+    groups: dict[str, str] = {}
+    log.options["periods"] = [
+        {**period, "group": groups.setdefault(bare(period["group"]), period["group"])}
+        for period in given
+    ]
+    names = [bare(period["name"]) for period in given]
+    if twins := [period["name"] for period in given if names.count(bare(period["name"])) > 1]:
+        raise InputError(f"The periods {some(twins)} differ only in letter case or punctuation.")
 
 
 def check_from_home(log: Log) -> None:

@@ -1,5 +1,6 @@
 """Cordons, and the nodes that a designed one must hold."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -14,20 +15,18 @@ from tollplan.formats.cordons import pieces, sides, terms
 from tollplan.formats.cordons.polygons import Shape, on_network, read_polygons
 from tollplan.formats.files import InputFile, named_file
 from tollplan.formats.log import Log, counted, shorten, some
-from tollplan.formats.options import ReadOptions
 from tollplan.formats.readers.row_periods import row_periods
 from tollplan.formats.tables.cell_values import labels, to_label
 from tollplan.formats.tables.columns import CORDON_AREAS, CORDONS
 from tollplan.formats.tables.file_types.sheets import read_grid
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.price_terms import stated_terms
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.formats.writing.areas import rings_of
-from tollplan.network.cordons import CHARGES, Cordon, charge_weights
+from tollplan.message import Message
+from tollplan.network.cordons import CHARGES, Cordon
 from tollplan.network.hubs import real_nodes
-from tollplan.network.model import Network, Notice
-from tollplan.options.declaring import checked
+from tollplan.network.model import Network
 from tollplan.options.kinds import FileOrIds, Unfit
 
 _MANY_INTRAZONAL = 0.1  # As a share of the modelled trips that start in an area.
@@ -35,14 +34,14 @@ _MANY_INTRAZONAL = 0.1  # As a share of the modelled trips that start in an area
 
 def read_cordons(
     network: Network, source: object, charge: str | None = None
-) -> tuple[tuple[Cordon, ...], tuple[Notice, ...]]:
+) -> tuple[tuple[Cordon, ...], tuple[Message, ...]]:
     """The cordons of a file, a DataFrame, a GeoDataFrame, Shapely geometries or node ids.
 
     A `charge` wins over the source's own. The notices say how the source was taken.
     """
     if charge not in (None, *CHARGES):
         raise InputError(f"`charge` must be {' or '.join(map(repr, CHARGES))}, not {charge!r}.")
-    log = Log(checked(ReadOptions, network.table_options))
+    log = Log.of_network(network)
     rows = _AreaRows.read(network, area_grid(network, source, "`cordon`", log), log)
     table, names = rows.table, rows.names()
     describe(table)
@@ -58,16 +57,18 @@ def read_cordons(
         with log.step():
             inside, area = rows.boundary(own, periods, subject)
             if area is not None and not inside.any() and rows.is_sliver(area):
-                log.warn("empty_polygon", f"{subject}: it holds no node, and is left out.")
+                log.leave_out("empty_polygon", f"{subject}: it holds no node, and is left out.")
                 continue
             cordon = Cordon(
                 name,
                 inside,
                 terms.one_charge(table, own, charges, charge, name),
-                terms.prices_by_period(table, own, prices, periods, name, network),
+                terms.prices_by_period(table, own, prices, periods, name),
                 gantries=terms.gantry_count(table, own, gantries, name),
-                terms=stated_terms(table, own),
+                terms=terms.unit_terms(table, own, network),
+                free_links=tuple(terms.named_links(table, own, "free_links", network)),
             )
+            cordon = replace(cordon, through_links=rows.through(cordon, area, own, subject))
             cordon = _completed(cordon, area, network, subject, log)
             cordons.append(cordon)
             drawn += [(cordon, area)] * (area is not None)
@@ -80,10 +81,14 @@ def read_cordons(
 
 def cordon_of_nodes(
     network: Network, cordon: Cordon, area: Shape | None, subject: str
-) -> tuple[Cordon, tuple[Notice, ...]]:
+) -> tuple[Cordon, tuple[Message, ...]]:
     """A cordon whose real nodes are known, as `read_cordons` would give it."""
-    log = Log(checked(ReadOptions, network.table_options))
-    return _completed(cordon, area, network, subject, log), _notices(log, "cordon")
+    log = Log.of_network(network)
+    if area is not None:
+        cordon = replace(cordon, through_links=sides.links_through(area, cordon.inside, network))
+    cordon = _completed(cordon, area, network, subject, log)
+    log.raise_problems()
+    return cordon, _notices(log, "cordon")
 
 
 def nodes_in_outline(
@@ -92,15 +97,15 @@ def nodes_in_outline(
     """A saved area in the network's coordinates, and its nodes. None if the network has none."""
     if not np.isfinite(network.nodes.x).any():
         return None, None
-    log = Log(checked(ReadOptions, network.table_options))
+    log = Log.of_network(network)
     areas = np.array([shapely.make_valid(area)], dtype=object)
     (area,) = on_network(areas, crs, network, subject, log)
     return area, sides.nodes_within(area, is_listed, network, subject, log)
 
 
-def read_around(network: Network, source: object) -> tuple[Mask, tuple[Notice, ...]]:
+def read_around(network: Network, source: object) -> tuple[Mask, tuple[Message, ...]]:
     """The nodes that ids, a table of nodes or polygons name. Text may be ids with commas."""
-    log = Log(checked(ReadOptions, network.table_options))
+    log = Log.of_network(network)
     try:
         source = [source] if _is_node(source, network) else FileOrIds().check(source)
     except Unfit as unfit:
@@ -114,6 +119,7 @@ def named_nodes(network: Network, grid: Grid, log: Log) -> Mask:
     """The nodes that a table lists, or that lie in any of its polygons."""
     rows = _AreaRows.read(network, grid, log)
     describe(rows.table, idle=list(rows.table.columns))
+    log.raise_problems()
     inside = np.zeros(len(network.nodes), dtype=bool)
     if rows.areas is None:
         inside[rows.nodes] = True
@@ -124,7 +130,7 @@ def named_nodes(network: Network, grid: Grid, log: Log) -> Mask:
     return inside
 
 
-def intrazonal_notice(network: Network, inside: Mask, name: str) -> Notice:
+def intrazonal_notice(network: Network, inside: Mask, name: str) -> Message:
     """How many trips an area charge misses because they stay in one zone. `name` opens the text."""
     zones, demand = sides.zones_inside(inside, network), network.demand
     missed = 0.0 if network.intrazonal is None else float(network.intrazonal[zones].sum())
@@ -135,7 +141,7 @@ def intrazonal_notice(network: Network, inside: Mask, name: str) -> Notice:
             f"that leaves out {counted(missed, 'trip')}, beside "
             f"{counted(starting, 'modelled trip')} from the zones inside"
         )
-    return Notice(
+    return Message(
         "warning" if missed > _MANY_INTRAZONAL * starting else "left out",
         f"{name}: a trip that stays in one zone is outside the model, and so uncharged: {text}.",
         "intrazonal_trips_uncharged",
@@ -153,7 +159,7 @@ class _AreaRows:
 
     @staticmethod
     def read(network: Network, grid: Grid, log: Log) -> "_AreaRows":
-        table = Table(grid, CORDONS, log)
+        table = Table(grid := _with_wkt_named(grid), CORDONS, log)
         if not len(table):
             raise InputError(f"{table.source}: it lists no polygon and no node.")
         if (areas := read_polygons(table)) is None:
@@ -184,16 +190,41 @@ class _AreaRows:
         area = pieces.joined(self.areas[own])
         return self.within(area, np.flatnonzero(own), subject), area
 
+    def through(
+        self, cordon: Cordon, area: Shape | None, own: Mask, subject: str
+    ) -> dict[int, float]:
+        """The roads that pass through. A file of ours lists them, as it does the nodes."""
+        listed = terms.named_links(self.table, own, "through_links", self.network)
+        if area is None:
+            if listed and cordon.charge == "distance":
+                raise InputError(f"{subject}: its through_links need its polygon, or scheme.json.")
+            return dict.fromkeys(listed, 1.0)
+        found = sides.links_through(area, cordon.inside, self.network)
+        is_as_saved = np.array_equal(self._listed(np.flatnonzero(own)), cordon.inside)
+        return {link: share for link, share in found.items() if link in listed or not is_as_saved}
+
     def is_sliver(self, area: Shape) -> bool:
         return self.areas is not None and pieces.is_sliver(area, self.areas)
 
     def within(self, area: Shape, rows: Ints | list[int], subject: str) -> Mask:
         """The nodes in the area that some rows make."""
-        listed, texts = None, set(map(str, self.table.cells("nodes")[rows]))
-        if "" not in texts:
-            ids = pd.Index(self.network.nodes.ids, dtype=object)
-            listed = ids.isin(labels(map(to_label, ";".join(texts).split(";"))))
-        return sides.nodes_within(area, listed, self.network, subject, self.table.log)
+        listed = self._listed(rows)
+        return sides.nodes_within(
+            area, listed if listed.any() else None, self.network, subject, self.table.log
+        )
+
+    def _listed(self, rows: Ints | list[int]) -> Mask:
+        texts = set(map(str, self.table.cells("nodes")[rows]))
+        named = [] if "" in texts else ";".join(texts).split(";")
+        return pd.Index(self.network.nodes.ids, dtype=object).isin(labels(map(to_label, named)))
+
+
+def _with_wkt_named(grid: Grid) -> Grid:
+    """A published boundary may be WKT under any header."""
+    for at, column in enumerate(grid.columns):
+        if len(column) and re.match(r"(?i)(multi)?polygon\s*z?\s*\(", str(column[0])):
+            return replace(grid, headers=[*grid.headers[:at], "geometry", *grid.headers[at + 1 :]])
+    return grid
 
 
 def area_grid(network: Network, source: object, name: str, log: Log) -> Grid:
@@ -219,7 +250,7 @@ def _is_shape(item: object) -> bool:
     return isinstance(getattr(item, "geom_type", None), str)
 
 
-def _notices(log: Log, keyword: str) -> tuple[Notice, ...]:
+def _notices(log: Log, keyword: str) -> tuple[Message, ...]:
     """The notices, with the study's `keyword` as a flag: the log does that only for `read`'s."""
     return tuple(
         replace(notice, text=notice.text.replace(f"`{keyword}`", f"--{keyword}"))
@@ -253,11 +284,11 @@ def _completed(
     if cordon.charge == "area":  # A trip from a hub pays only if its route touches a node inside.
         inside &= real_nodes(network)
     cordon = replace(cordon, inside=inside, outline=None if area is None else rings_of(area))
-    _check(cordon, area, network, subject, log)
+    _check(cordon, network, subject, log)
     return cordon
 
 
-def _check(cordon: Cordon, area: Shape | None, network: Network, subject: str, log: Log) -> None:
+def _check(cordon: Cordon, network: Network, subject: str, log: Log) -> None:
     inside, links = cordon.inside, network.links
     if cordon.charge == "distance":
         within = inside[links.tail] & inside[links.head] & np.isfinite(links.free_flow_time)
@@ -267,12 +298,12 @@ def _check(cordon: Cordon, area: Shape | None, network: Network, subject: str, l
                 f"{subject}: a distance charge needs lengths, and the links have none."
             )
         if (free := roads & (links.length == 0) & (links.free_flow_time > 0)).any():
-            log.warn(
-                "length_missing",
-                f"{subject}: a link without a length is not charged: "
-                f"{some(pd.unique(links.ids[free]))}.",
+            log.doubt(
+                "zero_lengths",
+                f"{subject}: link {some(pd.unique(links.ids[free]))} has no length to charge for.",
+                "To leave it free",
             )
-    charged = (charge_weights(links, inside, cordon.charge) > 0).sum()
+    charged = (cordon.link_weights(links) > 0).sum()
     effect = f"falls on {counted(charged, 'link')}"
     if cordon.charge == "area":
         zones = sides.zones_inside(inside, network).sum()
@@ -289,6 +320,10 @@ def _check(cordon: Cordon, area: Shape | None, network: Network, subject: str, l
     )
     if cordon.charge == "area":
         log.notices.append(intrazonal_notice(network, inside, subject))
-    if area is not None:
-        sides.note_through_links(area, inside, network, subject, log)
+    if through := cordon.charged_through:
+        log.assume(
+            "link_through_cordon",
+            f"{subject}: link {some(pd.unique(links.ids[through]))} passes through with no node "
+            "inside, and is charged. --free-links names a tunnel.",
+        )
     sides.note_divided_zones(inside, cordon.charge, network, subject, log)

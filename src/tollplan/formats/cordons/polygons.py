@@ -8,18 +8,19 @@ import shapely
 
 from tollplan._arrays import Floats, Labels
 from tollplan.errors import InputError
-from tollplan.formats.extras import import_extra
 from tollplan.formats.log import Log, place, shorten
 from tollplan.formats.readers.links.link_geometry import geometries
 from tollplan.formats.tables.file_types.features import WGS84
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
 from tollplan.formats.writing.areas import polygons_of, with_short_edges
+from tollplan.formats.writing.geojson import transformer
 from tollplan.formats.writing.globe import east_of_greenwich, fit_the_globe
 from tollplan.network.magnitudes import LARGEST
 from tollplan.network.model import Network
 
 Shape: TypeAlias = Any
+_SPECK = 0.01  # As a share of the area.
 _NO_SHAPE = -1  # Shapely's dimension for it.
 
 
@@ -51,9 +52,11 @@ def read_polygons(table: Table) -> Labels | None:
     wild = np.isin(np.arange(len(table)), row[~(np.abs(points) <= LARGEST).all(axis=1)])
     table.refuse(wild, "a coordinate is out of range.")
     table.log.raise_problems()
+    if (is_line := shapely.get_dimensions(shapes) == 1).any():
+        text = f"{table.where(is_line)}: a line, where a cordon is a polygon. Draw it as an area."
+        table.log.doubt("lines", text)
     if not is_area.all():
-        where = table.where(~is_area)
-        table.log.warn("not_a_polygon", f"{where}: not a polygon, and so not used.")
+        table.log.leave_out("not_a_polygon", f"{table.where(~is_area)}: not a polygon.")
     areas = np.full(len(table), None, dtype=object)
     for at in np.flatnonzero(is_area).tolist():
         areas[at] = _valid(shapely.force_2d(shapes[at]), at, table)
@@ -75,7 +78,7 @@ def on_network(areas: Labels, crs: str | None, network: Network, source: str, lo
     for swapped in (False, True):
         drawn = shapely.transform(areas, lambda points: points[:, ::-1]) if swapped else areas
         for guess in _crs_guesses(drawn, crs, network.crs, places):
-            moved = _moved(drawn, guess, source, wraps=180 < high[0] <= 360)
+            moved = _moved(drawn, guess, wraps=180 < high[0] <= 360)
             if moved is not None and shapely.intersects(moved, surroundings).any():
                 _describe(guess, swapped, source, log)
                 return moved
@@ -96,11 +99,15 @@ def _valid(shape: Shape, at: int, table: Table) -> Shape:
     if not mended:
         table.log.refuse(f"{where}: the polygon has no area.")
     elif faulty := [part for part in parts if not part.is_valid]:
-        table.log.warn(
-            "polygon_mended",
-            f"{where}: the polygon is not valid ({shapely.is_valid_reason(faulty[0])}). It is "
-            "taken as the areas that its rings enclose: check it on the map.",
-        )
+        text = f"{where}: the polygon is not valid ({shapely.is_valid_reason(faulty[0])})."
+        # Published boundaries have specks of this, which enclose nothing either way.
+        if abs(shapely.area(mended).sum() / max(shapely.area(parts).sum(), 1e-300) - 1) > _SPECK:
+            table.log.doubt(
+                "crossed_edges",
+                f"{text} Put its corners in order.",
+                "If all that its rings enclose is meant",
+            )
+        table.log.assume("polygon_mended", f"{text} It is all that its rings enclose.")
     return mended[0] if len(mended) == 1 else shapely.union_all(mended)
 
 
@@ -121,18 +128,11 @@ def _crs_guesses(
             yield _CrsGuess(own, WGS84, "the nodes are longitude and latitude (`crs` overrides)")
 
 
-def _moved(areas: Labels, guess: _CrsGuess, name: str, *, wraps: bool) -> Labels | None:
+def _moved(areas: Labels, guess: _CrsGuess, *, wraps: bool) -> Labels | None:
     """None if the coordinates cannot be in that system. `wraps` if longitudes may run to 360."""
     moved = areas
     if guess.source and guess.target:
-        pyproj = import_extra("pyproj", "crs", f"{name}, in another system than the nodes,")
-        try:
-            convert = pyproj.Transformer.from_crs(guess.source, guess.target, always_xy=True)
-        except pyproj.exceptions.ProjError as error:
-            raise InputError(
-                f"{name}: its coordinate system {shorten(guess.source)} is not known, or does "
-                f"not convert to the nodes' {shorten(guess.target)}."
-            ) from error
+        convert = transformer(guess.source, guess.target)
         moved = shapely.transform(
             with_short_edges(areas), lambda points: np.column_stack(convert.transform(*points.T))
         )
@@ -146,7 +146,7 @@ def _moved(areas: Labels, guess: _CrsGuess, name: str, *, wraps: bool) -> Labels
 
 def _describe(guess: _CrsGuess, swapped: bool, source: str, log: Log) -> None:
     if swapped:
-        log.warn(
+        log.assume(
             "axes_swapped",
             f"{source}: the polygon lies on the network only with x and y swapped, and is read so. "
             "Longitude comes before latitude, in the nodes too.",

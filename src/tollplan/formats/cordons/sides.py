@@ -7,12 +7,13 @@ import shapely
 from tollplan._arrays import Mask
 from tollplan.errors import InputError
 from tollplan.formats.cordons.polygons import Shape
-from tollplan.formats.log import Log, counted, some
+from tollplan.formats.log import Log, some
 from tollplan.network.hubs import real_nodes
 from tollplan.network.model import Network
 
 # As shares of a polygon's size: the error of arithmetic, and that of writing it in degrees.
 _ON_BOUNDARY, _ROUNDING = 1e-9, 1e-4
+_SHALLOW, _DEEP = 0.02, 0.25  # How far a road goes into an area, as a share of its radius.
 
 
 def nodes_within(area: Shape, listed: Mask | None, network: Network, name: str, log: Log) -> Mask:
@@ -60,8 +61,12 @@ def zones_inside(inside: Mask, network: Network) -> Mask:
     return np.asarray(touched[network.zones.node])
 
 
-def note_through_links(area: Shape, inside: Mask, network: Network, name: str, log: Log) -> None:
-    """Say which roads run through the area without a node in it."""
+def links_through(area: Shape, inside: Mask, network: Network) -> dict[int, float]:
+    """The roads that run through the area with no node in it, and the share of each that does.
+
+    A straight line between two nodes is only roughly the road, so one that clips a corner does not
+    count. Nor does any road that the boundary follows.
+    """
     links, places = network.links, np.column_stack([network.nodes.x, network.nodes.y])
     ends = np.stack([places[links.tail], places[links.head]], axis=1)
     outside = ~inside[links.tail] & ~inside[links.head] & np.isfinite(ends).all(axis=(1, 2))
@@ -71,15 +76,13 @@ def note_through_links(area: Shape, inside: Mask, network: Network, name: str, l
     for at, shape in enumerate(() if network.shapes is None else network.shapes[roads]):
         if shape is not None:
             lines[at] = shapely.linestrings(shape)
-    near = shapely.intersects(area, lines)
-    through = roads[near][~shapely.touches(area, lines[near])]
-    if len(through):
-        log.assume(
-            "link_through_cordon",
-            f"{name}: a link that passes through the polygon with both ends outside is not "
-            f"charged. That holds for {counted(len(through), 'link')}: "
-            f"{some(pd.unique(links.ids[through]))}.",
-        )
+    radius = 2 * area.area / area.length
+    shallow, deep = (area.buffer(-depth * radius) for depth in (_SHALLOW, _DEEP))
+    has_shape = shapely.get_num_coordinates(lines) > 2
+    is_through = shapely.intersects(np.where(has_shape, shallow, deep), lines)
+    roads, lines = roads[is_through], lines[is_through]
+    share = shapely.length(shapely.intersection(area, lines)) / shapely.length(lines)
+    return dict(zip(roads.tolist(), share.tolist(), strict=True))
 
 
 def note_divided_zones(inside: Mask, charge: str, network: Network, name: str, log: Log) -> None:
@@ -115,7 +118,7 @@ def note_divided_zones(inside: Mask, charge: str, network: Network, name: str, l
         )
     cut_off = crosses & ~stays & ~is_inside & ~is_road
     if charge in ("entry", "crossing") and cut_off.any():
-        log.warn(
+        log.assume(
             "centroid_outside_cordon",
             f"{subject(cut_off)} is outside, though all its connectors lead inside, so its trips "
             "cross the boundary there. Put its centroid inside if they should not.",
@@ -125,7 +128,7 @@ def note_divided_zones(inside: Mask, charge: str, network: Network, name: str, l
 def _with_unplaced(
     inside: Mask, placed: Mask, unplaced: Mask, network: Network, name: str, log: Log
 ) -> Mask:
-    """Nodes without coordinates that are joined to each other follow most of their neighbours."""
+    """Nodes without coordinates that are joined to each other follow their neighbours."""
     if not unplaced.any():
         return inside
     from scipy.sparse import csgraph, csr_array
@@ -141,10 +144,14 @@ def _with_unplaced(
         for side in (inside, placed & ~inside)
     )
     taken, ids = unplaced & (inward > outward), network.nodes.ids
-    log.note(
-        "warning" if (unplaced & (inward > 0) & (outward > 0)).any() else "assumed",
+    if (unsure := unplaced & (inward > 0) & (outward > 0)).any():
+        raise InputError(
+            f"{name}: node {some(ids[unsure])} has no coordinates, and neighbours on both sides. "
+            "Give it some, or list the nodes inside in a column node_id."
+        )
+    log.assume(
         "side_assumed",
-        f"{name}: a node without coordinates is on the side of most of its neighbours. Inside: "
+        f"{name}: a node without coordinates is on the side of its neighbours. Inside: "
         f"{some(ids[taken]) or 'none'}. Outside: {some(ids[unplaced & ~taken]) or 'none'}.",
     )
     return np.asarray(inside | taken)

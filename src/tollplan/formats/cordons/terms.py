@@ -1,17 +1,20 @@
 """What a table says of a cordon besides its boundary: its name, charge, prices and gantries."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats, Labels, Mask
 from tollplan.formats.log import quoted, shorten, some
-from tollplan.formats.readers.row_periods import unused_period
-from tollplan.formats.tables.cell_values import map_cells
-from tollplan.formats.tables.headers import key
+from tollplan.formats.tables.cell_values import labels, map_cells, to_label
+from tollplan.formats.tables.headers import key, per_length
+from tollplan.formats.tables.price_terms import price_unit, stated_terms
 from tollplan.formats.tables.spellings import one_spelling
 from tollplan.formats.tables.table import Table
 from tollplan.network.cordons import CHARGES
 from tollplan.network.model import Network
+from tollplan.network.price_terms import PriceTerms
 
 UNNAMED = "cordon"
 
@@ -27,13 +30,12 @@ def row_names(table: Table) -> Labels:
 
 
 def _check_names(table: Table) -> None:
-    """Warn of a `name` column that seems to name cordons, as it would beside polygons."""
+    """Refuse a `name` column that seems to name cordons, as it would beside polygons."""
     for header, column in zip(table.grid.headers, table.grid.columns, strict=True):
         if key(header) == "name" and 1 < len(set(column) - {""}) <= (column != "").sum() / 2:
-            table.log.warn(
-                "suspect_column",
-                f"{table.source}: {header} is not used, so all rows make one cordon. If it names "
-                "several, rename it cordon.",
+            text = f"{table.source}: {header} is not read, so all rows would make one cordon."
+            table.doubt(
+                header, f"{text} If it names several, give {table.naming('cordon', header)}."
             )
 
 
@@ -55,7 +57,7 @@ def one_charge(table: Table, rows: Mask, charges: Labels, given: str | None, nam
     if given is None and len(stated) > 1:
         table.refuse(rows, f"cordon {shorten(name)!r} has several charges: {some(stated)}.")
     elif given is not None and (others := [charge for charge in stated if charge != given]):
-        table.log.warn(
+        table.log.assume(
             "charge_overridden",
             f"{table.source}: cordon {shorten(name)!r} has the charge {some(others)}, but "
             f"--charge {given} is used.",
@@ -77,7 +79,7 @@ def gantry_count(table: Table, rows: Mask, counts: Floats, name: str) -> int | N
 
 
 def prices_by_period(
-    table: Table, rows: Mask, prices: Floats, periods: Labels, name: str, network: Network
+    table: Table, rows: Mask, prices: Floats, periods: Labels, name: str
 ) -> dict[str, float]:
     """One price for each period. A row with no period applies to all, so it must agree with all."""
     priced, found = rows & ~np.isnan(prices), {}
@@ -90,7 +92,25 @@ def prices_by_period(
             table.refuse(
                 shown,
                 f"cordon {shorten(name)!r} has several prices{f' in {period}' * bool(period)}: "
-                f"{some([f'{price:.12g}' for price in distinct])}.{unused_period(table, network)}",
+                f"{some([f'{price:.12g}' for price in distinct])}.",
             )
         found[period] = float(distinct[0])
     return found
+
+
+def unit_terms(table: Table, rows: Mask, network: Network) -> PriceTerms:
+    """The terms of a cordon's rows, with any unit that the header of its price states."""
+    terms = stated_terms(table, rows)
+    unit = price_unit(table, "price") or terms.unit
+    if length_unit := per_length(table.header("price")):
+        unit = f"{unit or ('money' if network.in_money else 'time')} per {length_unit}"
+    return replace(terms, unit=unit)
+
+
+def named_links(table: Table, rows: Mask, column: str, network: Network) -> list[int]:
+    """The links whose ids a cordon's rows list in a column, with semicolons between them."""
+    texts = {text for cell in set(table.texts(column)[rows]) for text in cell.split(";") if text}
+    ids, known = set(map(to_label, texts)), pd.Index(network.links.ids, dtype=object)
+    if unknown := sorted(map(str, ids - set(known)) if ids else ()):
+        table.refuse(rows, f"{table.header(column)}: the network has no link {some(unknown)}.")
+    return list(np.flatnonzero(known.isin(labels(ids))).tolist()) if ids else []

@@ -6,8 +6,7 @@ from pathlib import Path
 from tollplan.errors import InputError
 from tollplan.formats.files import InputFile, named_file
 from tollplan.formats.log import some
-from tollplan.formats.tables.columns import DEMAND, LINKS, NODES, TURNS
-from tollplan.formats.tables.file_types.sheets import USUAL_NAMES
+from tollplan.formats.tables.columns import DEMAND, LINKS, NODES, TURNS, USUAL_NAMES
 
 TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".tntp")
 LAYERS = (".gpkg", ".shp", ".dbf", ".parquet", ".geoparquet", ".att")
@@ -114,6 +113,8 @@ class NetworkFolder:
 
     def locate(self, source: object) -> InputFile:
         """The file that the user named. A bare name may be that of one of these."""
+        if isinstance(source, InputFile):
+            return source
         if isinstance(source, str | Path) and not Path(source).exists():
             parts = Path(source).parts
             for file in self.files:

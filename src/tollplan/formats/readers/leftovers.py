@@ -5,32 +5,41 @@ from contextlib import suppress
 
 from tollplan.errors import InputError
 from tollplan.formats.files import InputFile, words_of
-from tollplan.formats.log import Log, NoticeKind, shorten, some, typed
+from tollplan.formats.log import Log, shorten, some
 from tollplan.formats.options import periods, user_classes
 from tollplan.formats.readers.demand.choices import choice
 from tollplan.formats.readers.folders import LAYERS, TABLES, NetworkFolder
-from tollplan.formats.readers.settings_files import warn_of_settings
-from tollplan.network.model import Notice
+from tollplan.message import Message
 
 _LISTED = 30
-_TURNS = re.compile(
-    r"\b(turns?|movements?|mvmts?|turnpen\w*|penalt\w+|prohibit\w+|restrictions?)\b"
-)
 _TURN_SUFFIXES = (".pen", ".231")
-# What other tables of a model hold, and the kind of notice that each gets.
-_UNREAD: tuple[tuple[str, str, NoticeKind], ...] = (
-    (r"\btod\b", "values by time of day", "warning"),
-    (r"^segments?\b", "values for parts of links", "warning"),
-    (r"\b(preloads?|background)\b", "preloads, which belong in a column of the links", "warning"),
-    (r"\b(connectors?|closures?)\b", "links that are added or closed", "warning"),
-    (r"^link types?$", "values by link type, which --link-defaults reads", "left out"),
+_TURNS = r"\b(turns?|movements?|mvmts?|turnpen\w*|penalt\w+|prohibit\w+|restrictions?)\b"
+_SETTINGS = (
+    "another program's settings, which can scale the trips and close types of link. State them "
+    "with `demand_scale`, `classes` and `periods`"
 )
+# By the words of a table's name: what it holds, and what to do in its place.
+_TABLES = {
+    r"^(settings?|(mode|agent) type|demand (file list|period))$": _SETTINGS,
+    r"\btod\b": "values by time of day. Give the links a column for each period",
+    r"^segments?\b": "values for parts of links. Split the links there",
+    r"\b(preloads?|background)\b": "preloads. Put them in a column preload of the links",
+    r"\b(connectors?|closures?)\b": "links that are added or closed. Put them in the links' table",
+    r"^link types?$": "values by link type. Name it with `link_defaults`",
+}
+# MATSim's files have any name, and are known by their outermost element.
+_MATSIM = {
+    rb"<roadpricing[\s>]": "MATSim's tolls. Put them in a column toll of the links",
+    rb"<networkChangeEvents[\s>]": "MATSim's changes to links. Make them in the network",
+    rb"<laneDefinitions[\s>]": "MATSim's lanes, which can ban turns. List those in `turns`",
+    rb"<config[\s>]": _SETTINGS,
+}
 
 
-def report_files(
+def check_files(
     folder: NetworkFolder, links: InputFile, log: Log, *, is_library: bool = False
 ) -> None:
-    """List the files not opened, and warn of any that may change the answer.
+    """List the files not opened, and refuse any that could change the answer.
 
     `is_library` if the folder keeps all of a project's matrices, so that unused ones are expected.
     """
@@ -38,58 +47,57 @@ def report_files(
     if not unused:
         return
     names = some([file.name for file in unused], most=_LISTED)
-    log.private_notices.append(Notice("read", f"Files not used: {names}.", "unused_file"))
+    log.private_notices.append(Message("read", f"Files not used: {names}.", "unused_file"))
     # A file named like one that was read is taken for its copy in another format.
     copies = {file.stem for file in log.opened if isinstance(file, InputFile)}
     own = [file for file in folder.belonging_to(links, unused) if file.stem not in copies]
     for file in own:
-        words = "turns" if file.suffix in _TURN_SUFFIXES else " ".join(file.words)
-        is_table = file.suffix in (*TABLES, *LAYERS, ".geojson", *_TURN_SUFFIXES)
-        warn_of_settings(file, log)
-        if is_table and _matters(words) and _has_rows(file):
-            _warn(file.name, words, file.name, log)
-    groups = user_classes(log.options)
+        if content := _content(file, log):
+            log.doubt(file.name, f"{file.name} is not read, and may hold {content}.")
     is_chosen = all(
-        any(choice(log.options, group, period).demand is not None for group in groups)
+        choice(log.options, group, period).demand is not None
+        for group in user_classes(log.options)
         for period in periods(log.options)
     )
-    demands = [file.name for file in NetworkFolder(folder.name, own).of_role("demand")]
-    if demands and not (is_chosen or is_library or log.problems):
-        log.warn(
-            "unused_demand",
-            f"{some(demands)}: not used, but may hold more trips. Give each file a --class or a "
-            "--period, or confirm the one in use with --demand.",
-        )
+    is_any_read = any(file.identity in log.opened for file in folder.of_role("demand"))
+    if is_any_read and not (is_chosen or is_library):
+        for file in NetworkFolder(folder.name, own).of_role("demand"):
+            log.doubt(
+                file.name,
+                f"{file.name} is not read, and may hold more trips. Take each file with "
+                "`classes` or `periods`.",
+            )
 
 
-def report_parts(file: InputFile, titles: list[str], log: Log) -> None:
-    """As `report_files`, for the sheets or layers of the network's file."""
+def check_parts(file: InputFile, titles: list[str], log: Log) -> None:
+    """As `check_files`, for the sheets or layers of the network's file."""
     unused = [title for title in titles if (file.identity, title) not in log.opened]
     if unused:
         log.inform("unused_table", f"{file.name}: did not use {some(unused, most=_LISTED)}.")
     for title in unused:
-        _warn(f"{file.name}, {shorten(title)}", " ".join(words_of(title)), file.name, log)
+        if content := _by_name(" ".join(words_of(title)), file.name, log):
+            log.doubt(title, f"{file.name}: {shorten(title)} is not read, and may hold {content}.")
 
 
-def _matters(words: str) -> bool:
-    return bool(_TURNS.search(words)) or any(re.search(sign, words) for sign, *_ in _UNREAD)
+def _content(file: InputFile, log: Log) -> str | None:
+    if file.suffix == ".xml":
+        return next((text for sign, text in _MATSIM.items() if re.search(sign, _top(file))), None)
+    if file.suffix not in (*TABLES, *LAYERS, *_TURN_SUFFIXES, ".geojson", ".yml", ".yaml"):
+        return None
+    words = "turns" if file.suffix in _TURN_SUFFIXES else " ".join(file.words)
+    content = _by_name(words, file.name, log)
+    if content and file.suffix == ".csv" and len(_top(file).strip().splitlines()) < 2:
+        return None  # Tools write some tables with a header and nothing under it.
+    return content
 
 
-def _warn(name: str, words: str, source: str, log: Log) -> None:
-    for pattern, content, kind in _UNREAD:
-        if re.search(pattern, words):
-            log.note(kind, "suspect_table", f"{name} is not read, but may hold {content}.")
-            return
-    if _TURNS.search(words) and log.options["turns"] is None:
-        log.warn(
-            "unused_turns",
-            f"{name} is not used, so its turns are free. To use it, give --turns {typed(source)}.",
-        )
+def _by_name(words: str, source: str, log: Log) -> str | None:
+    if re.search(_TURNS, words) and log.options["turns"] is None:
+        return f"turns. To use them, give `turns={source!r}`"
+    return next((text for sign, text in _TABLES.items() if re.search(sign, words)), None)
 
 
-def _has_rows(file: InputFile) -> bool:
-    """Tools write some tables with a header and nothing under it."""
+def _top(file: InputFile) -> bytes:
     with suppress(InputError):
-        if file.suffix == ".csv":
-            return b"\n" in file.read(Log()).strip().replace(b"\r", b"\n")
-    return True
+        return file.start(1 << 16)
+    return b""

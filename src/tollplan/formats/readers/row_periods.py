@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from tollplan._arrays import Labels
 from tollplan.formats.log import quoted, some
@@ -17,12 +18,10 @@ def row_periods(table: Table, network: Network) -> Labels:
     names = [period.name for period in network.periods]
     given, found = spelt_as(table, names)
     if not network.periods:
-        if (given != "").any():
-            table.log.warn(
-                "unused_period",
-                f"{table.source}: {table.header('period')} is not used, so every row applies at "
-                "all times. Prices by period need `periods`.",
-            )
+        if len(stated := sorted({bare(name) for name in pd.unique(given)} - {""})) > 1:
+            header = table.header("period")
+            text = f"{table.source}: {header} has {some(stated)}, but the model has no `periods`."
+            table.doubt(header, f"{text} Give them, or keep the rows of one.")
         return np.full(len(table), "", dtype=object)
     unknown = np.equal(found, np.array(None))
     table.refuse(
@@ -38,10 +37,3 @@ def spelt_as(table: Table, names: Sequence[str]) -> tuple[Labels, Labels]:
     spellings = {bare(to_label(name)): name for name in names} | {"": ""}
     found = map_cells(given, lambda text: text if text in names else spellings.get(bare(text)))
     return given, found
-
-
-def unused_period(table: Table, network: Network) -> str:
-    """A hint for an error on repeated rows, if they have a period but the network has none."""
-    if network.periods or "period" not in table:
-        return ""
-    return f" The column {table.header('period')} tells rows apart only with `periods`."

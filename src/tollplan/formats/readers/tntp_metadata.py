@@ -59,10 +59,9 @@ class Document:
         unused = [f"<{tag}>" for tag in self.tags if tag not in known + _COMMON_TAGS]
         if unused:
             log.inform("unused_tag", f"{self.name}: did not use {some(unused)}.")
-        if weighty := list(filter(_WEIGHTY.search, unused)):
-            log.warn(
-                "suspect_tag",
-                f"{self.name}: {some(weighty)} is not used, but may change the answer.",
+        for tag in filter(_WEIGHTY.search, unused):
+            log.doubt(
+                tag.strip("<>"), f"{self.name}: {tag} is not read, and could change the answer."
             )
 
 

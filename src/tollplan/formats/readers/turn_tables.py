@@ -9,7 +9,8 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Labels, Mask
 from tollplan.errors import InputError
-from tollplan.formats.log import Log, counted, place, some
+from tollplan.formats.files import InputFile
+from tollplan.formats.log import Log, place, some
 from tollplan.formats.options import Source
 from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.readers.links.link_units import stated_unit
@@ -22,7 +23,13 @@ from tollplan.formats.readers.links.modes import (
     use_words,
 )
 from tollplan.formats.readers.programs import gmns
-from tollplan.formats.tables.cell_values import blank_cells, loose_numbers, map_cells, to_number
+from tollplan.formats.tables.cell_values import (
+    blank_cells,
+    loose_numbers,
+    map_cells,
+    to_number,
+    to_text,
+)
 from tollplan.formats.tables.columns import TURNS
 from tollplan.formats.tables.file_types.decoding import decode
 from tollplan.formats.tables.file_types.sheets import given_grid
@@ -43,6 +50,7 @@ class TurnRows:
 
     table: Table
     penalty: Floats  # In the network's time unit.
+    has_unit: bool  # Whether the table or its format states the unit of its penalties.
     only_listed: bool  # Whether a node that lists turns allows no others.
 
     def ids(self, nodes: Container[object], links: Container[object]) -> list[Labels]:
@@ -64,9 +72,6 @@ def read_turns(grid: Grid, time_unit: str | None, use_groups: UseGroups, log: Lo
             f"{table.source}: turns are named by from_node, via_node and to_node, or by from_link "
             f"and to_link. Its columns are {some(grid.headers, most=20)}."
         )
-    for name in ("via_node", "from_link", "to_link", "penalty", "banned"):
-        if text := table.unmapped(name):
-            raise InputError(text)
     # In these formats a listed turn is free unless it says otherwise, and times are seconds.
     is_model = is_gmns or "tsysset" in headers
     if not (is_model or "penalty" in table or "banned" in table):
@@ -88,10 +93,12 @@ def read_turns(grid: Grid, time_unit: str | None, use_groups: UseGroups, log: Lo
             "format",
             f"{table.source} has GMNS's movements: a node that lists some allows only those.",
         )
-    return TurnRows(table, _in_network_time(table, penalty, unit, time_unit), is_gmns)
+    return TurnRows(
+        table, _in_network_time(table, penalty, unit, time_unit), unit is not None, is_gmns
+    )
 
 
-def turn_grid(given: Source, folder: NetworkFolder, log: Log) -> Grid:
+def turn_grid(given: Source | InputFile, folder: NetworkFolder, log: Log) -> Grid:
     """The table that `turns` gives."""
     if not isinstance(given, pd.DataFrame):
         file = folder.locate(given)
@@ -112,13 +119,10 @@ def _cube_grid(name: str, text: str, log: Log) -> Grid:
         )
     cells = np.array([row[:5] for row in rows.values()], dtype=object).reshape(-1, 5)
     if len(sets := sorted(set(cells[:, 3]))) > 1:
-        log.warn(
-            "turn_sets",
-            f"{name}: Cube's sets {some(sets)} all apply, at all times. Remove any that should "
-            "not.",
-        )
-    log.inform("format", f"{name} has Cube's turn penalties, in which -1 is a ban.")
-    penalty = np.where(loose_numbers(cells[:, 4]) == -1, "inf", cells[:, 4])
+        text = f"{name}: it has Cube's sets {some(sets)}. Keep the rows of those that apply."
+        log.doubt("turn_sets", text, "If all apply, at all times")
+    log.inform("format", f"{name} has Cube's turn penalties, in which a negative one is a ban.")
+    penalty = np.where(loose_numbers(cells[:, 4]) < 0, "inf", cells[:, 4]).astype(object)
     numbers = np.array(list(rows), dtype=np.int64)
     return Grid(name, [*_NODES, "penalty"], [*cells.T[:3], penalty], numbers)
 
@@ -138,20 +142,28 @@ def _from_aequilibrae(grid: Grid) -> Grid:
 
 def _binding(grid: Grid, log: Log) -> Grid:
     """The rows that bind every class."""
-    if "appliesto" not in grid.keys:
+    if "appliesto" not in grid.keys or not len(grid.rows):
         return grid
     modes = map_cells(grid.texts("appliesto"), use_words)
     bound = np.array([open_to(modes, mode) for mode in class_modes(log)])
-    _warn_of_some_classes(grid.source, grid.rows[bound.any(axis=0) & ~bound.all(axis=0)], log)
-    return grid.select(np.asarray(bound.all(axis=0)))
+    # A turn may have a row for each mode.
+    table = Table(grid, TURNS, log)
+    others = [table.cells(name) for name in (*_NODES, *_LINKS, "penalty", "banned")]
+    turn = pd.MultiIndex.from_arrays([map_cells(column, to_text) for column in others]).factorize()[
+        0
+    ]
+    binds_all = np.all([np.isin(turn, turn[own]) for own in bound], axis=0)
+    _refuse_by_class(grid.source, grid.rows[bound.any(axis=0) & ~binds_all], log)
+    return grid.select(np.asarray(bound.any(axis=0) & binds_all))
 
 
-def _warn_of_some_classes(source: str, rows: np.ndarray, log: Log) -> None:
+def _refuse_by_class(source: str, rows: np.ndarray, log: Log) -> None:
     if len(rows):
-        log.warn(
-            "turn_ban_not_by_class",
-            f"{place(source, rows)}: {counted(len(rows), 'turn')} closed to some classes only. "
-            "Turns are the same for all classes, so these are open to all.",
+        log.doubt(
+            "class_turns",
+            f"{place(source, rows)}: this turn is closed or delayed for some classes only, but "
+            "turns are the same for all. Make it so for every class, or bar the class from a link.",
+            "To leave it open to all",
         )
 
 
@@ -169,7 +181,7 @@ def _closed(table: Table, use_groups: UseGroups) -> Mask:
     uses = parse_uses(table, use_groups)
     allowed = np.array([open_to(uses, mode) for mode in class_modes(table.log)])
     partly = allowed.any(axis=0) & ~allowed.all(axis=0)
-    _warn_of_some_classes(table.source, table.rows[partly], table.log)
+    _refuse_by_class(table.source, table.rows[partly], table.log)
     return np.asarray(~allowed.any(axis=0))
 
 

@@ -41,6 +41,7 @@ _TO = Column(
 )
 _LINK_ID = "link edge_id link_no link_number id"
 _GEOMETRY = "wkt geom the_geom geometry_wkt wkt_poly"
+_RATES = "toll_per_mile toll_per_km"
 _PERIOD = Column("period", "time_period period_name", "The period in which the row applies", "all")
 WAYS = ("directed", "oneway", "two_way", "direction")
 _WAYS = " ".join(WAYS)
@@ -96,7 +97,14 @@ LINKS = (
         "4; conical (2α−1)/(2α−2)",
         sided=True,
     ),
-    Column("toll", "existing_toll vdf_toll vdf_toll_auto", "Toll in force", "0", MONEY, sided=True),
+    Column(
+        "toll",
+        f"existing_toll vdf_toll vdf_toll_auto {_RATES}",
+        "Toll in force",
+        "0",
+        MONEY,
+        sided=True,
+    ),
     Column(
         "preload",
         "vdf_preload vdf_preload1 preload_flow preload_volume background_flow background_volume",
@@ -140,6 +148,7 @@ LINKS = (
     Column("drive_access", "car_access auto_access", "False closes it to all but buses", "true"),
     Column("bus_only", "", "True does the same", "false"),
     Column("rail_only", "", "True closes it", "false"),
+    Column("status", "link_status", "`planned`, `construction` or `closed` closes it", "open"),
     Column("geometry", _GEOMETRY, "The link's shape, as WKT", "a straight line"),
     Column("geometry_id", "", "Or its row of GMNS's `geometry.csv`"),
 )
@@ -229,6 +238,9 @@ _NAMED_LINK = (
     Column(_FROM.name, _FROM.aliases, "Or by the node where it starts"),
     Column(_TO.name, _TO.aliases, "And the node where it ends"),
 )
+_CLASS = Column(
+    "class", "user_class vehicle_class vehicle_type", "The class counted", "all vehicles"
+)
 _PRICE_TERMS = (
     Column("unit", "", "The unit of the prices: `money`, or one of time", "the network's"),
     Column("toll_multipliers", "", "Those of the scheme that the table is from", "none"),
@@ -236,7 +248,8 @@ _PRICE_TERMS = (
 )
 LINK_LISTS = (
     *_NAMED_LINK,
-    Column("toll", "new_toll toll_level price charge level", "The new toll"),
+    Column("toll", f"new_toll toll_level price charge level {_RATES}", "The new toll", units=MONEY),
+    replace(_CLASS, meaning="The class that pays it"),
     Column(
         "cap",
         "max_toll max_price toll_cap price_cap maximum max",
@@ -260,7 +273,7 @@ COUNTS = (
         REQUIRED,
     ),
     replace(_PERIOD, meaning="The period counted", default="required with several periods"),
-    Column("class", "user_class vehicle_class vehicle_type", "The class counted", "all vehicles"),
+    _CLASS,
     Column("screenline", "screenline_id screenline_name", "Counts to add up", "none"),
     Column("hours", "duration_hours count_hours", "How many hours the count covers", "1"),
 )
@@ -275,8 +288,10 @@ ZONE_DATA = (
 )
 
 _CORDON_TERMS = (
-    Column("price", "toll", "Its price"),
+    Column("price", f"toll price_per_mile price_per_km {_RATES}", "Its price", units=MONEY),
     Column("charge", "charge_type", "`entry`, `crossing`, `distance` or `area`", "`entry`"),
+    Column("free_links", "tunnels", "The ids of links that it does not charge, as `7;12`"),
+    Column("through_links", "", "Those that pass through with no node inside, as we write them"),
     Column("gantries", "", "How many gantries it needs", "counted from the network"),
     _PERIOD,
     Column("geometry", _GEOMETRY, "A polygon as WKT, in place of nodes"),
@@ -302,6 +317,19 @@ TABLES = {
     "Toll files, link lists and candidates": LINK_LISTS,
     "Counts": COUNTS,
     "Zone data": ZONE_DATA,
+}
+# What each table goes by: as a file, a sheet or a layer, and in `columns` and `ignore`.
+USUAL_NAMES: dict[tuple[Column, ...], tuple[str, ...]] = {
+    LINKS: ("links", "link", "net", "network", "edges", "edge", "roads", "arcs"),
+    NODES: ("nodes", "node", "coordinates", "coords"),
+    DEMAND: ("demand", "demands", "trips", "trip", "od", "matrix"),
+    TURNS: ("turns", "turn", "movements", "movement"),
+    LINK_LISTS: ("tolls", "toll", "candidates"),
+    COUNTS: ("counts", "count"),
+    ZONE_DATA: ("zone_data", "zonedata"),
+    CORDONS: ("cordons", "cordon"),
+    CORDON_AREAS: ("cordons", "cordon"),
+    LINK_DEFAULTS: ("defaults", "linkdefaults", "linktypes", "types"),
 }
 
 

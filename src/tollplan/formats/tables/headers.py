@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from tollplan.errors import InputError
-from tollplan.formats.tables.columns import TABLES, Column
+from tollplan.formats.tables.columns import TABLES, USUAL_NAMES, Column
 
 SIDES = ("ab", "ba")
 CUT_AT = 10
@@ -106,20 +107,46 @@ def uncut(
     return restored
 
 
-def user_mapping(columns: Mapping[str, str] | None) -> dict[str, str]:
-    """The user's `columns`, keyed by our names, of which any alias will do."""
-    known = [column for table in TABLES.values() for column in table]
-    mapping = {}
-    for ours, theirs in (columns or {}).items():
-        fits = [column for column in known if _name_key(column.name) == _name_key(ours)]
-        fits += [column for column in known if _name_key(ours) in map(_name_key, column.names)]
+class UserName(NamedTuple):
+    """One entry of the user's `columns`."""
+
+    typed: str  # Its key, as `counts.link_id`.
+    column: str  # Our name.
+    header: str
+    is_bound: bool  # To one table.
+
+
+def user_names(given: Mapping[str, str] | None, columns: Sequence[Column]) -> list[UserName]:
+    """The entries of `columns` that a table may serve. Any alias will do for our name."""
+    found = []
+    for typed, header in (given or {}).items():
+        table, _, name = typed.rpartition(".")
+        tables = [own for own, names in USUAL_NAMES.items() if key(table) in map(key, names)]
+        if table and not tables:
+            known_tables = ", ".join(dict.fromkeys(names[0] for names in USUAL_NAMES.values()))
+            raise InputError(f"`columns={ {typed: header} }`: the table is one of {known_tables}.")
+        known = [column for own in tables or TABLES.values() for column in own]
+        fits = [column for column in known if _name_key(column.name) == _name_key(name)]
+        fits += [column for column in known if _name_key(name) in map(_name_key, column.names)]
         if not fits:
             names = ", ".join(dict.fromkeys(column.name for column in known))
             raise InputError(
-                f"`columns={ {ours: theirs} }`: our name comes first, and is one of {names}."
+                f"`columns={ {typed: header} }`: our name comes first, and is one of {names}."
             )
-        mapping[fits[0].name] = str(theirs)
-    return mapping
+        is_served = any(column.name == fits[0].name for column in columns)
+        if is_served and (not table or tuple(columns) in tables):
+            found.append(UserName(typed, fits[0].name, str(header), bool(table)))
+    return sorted(found, key=lambda name: name.is_bound)  # So that a bound name wins.
+
+
+def user_mapping(given: Mapping[str, str] | None, columns: Sequence[Column]) -> dict[str, str]:
+    """The user's header for each of a table's columns."""
+    return {name.column: name.header for name in user_names(given, columns)}
+
+
+def without_remark(header: str) -> str:
+    """A header such as `toll (cents)` without its brackets."""
+    return _BRACKETS.sub("", header).strip()
 
 
 @lru_cache(maxsize=64)

@@ -1,11 +1,16 @@
 """Reads the columns in which a table of tolls or cordons states its terms."""
 
+import re
+
 import pandas as pd
 
 from tollplan._arrays import Mask
 from tollplan.formats.log import some
 from tollplan.formats.tables.table import Table
+from tollplan.formats.units import MONEY, TIME
 from tollplan.network.price_terms import PriceTerms
+
+_CENTS = re.compile(r"(?<![a-z])(cents?|pence|cpm)(?![a-z])|¢", re.IGNORECASE)
 
 
 def stated_terms(table: Table, rows: Mask) -> PriceTerms:
@@ -21,3 +26,13 @@ def stated_terms(table: Table, rows: Mask) -> PriceTerms:
     if "part_of_scheme" in table and not part_of_scheme:  # A table without rows has only headers.
         part_of_scheme = "yes"
     return PriceTerms(text_of("unit"), text_of("toll_multipliers"), part_of_scheme)
+
+
+def price_unit(table: Table, column: str) -> str:
+    """What a column says of its prices: cents, money, a unit of time, or nothing."""
+    header, stated = table.header(column), table.unit(column) or ""
+    if _CENTS.search(header):
+        return "cents"
+    return (
+        MONEY.find(stated) or TIME.find(stated) or ("money" if re.search("[$€£¥]", header) else "")
+    )

@@ -1,6 +1,7 @@
 """Names that differ only in letter case or punctuation, and so are one name."""
 
 import re
+import unicodedata
 
 from tollplan._arrays import Labels
 from tollplan.formats.log import some
@@ -11,7 +12,7 @@ from tollplan.formats.tables.table import Table
 def bare(name: object) -> str:
     """What all spellings of a name share."""
     # Punctuation between digits counts, or district 1.1 would be district 11.
-    text = str(name).casefold()
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
     return re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)", "", text) or text
 
 

@@ -1,18 +1,21 @@
 """A table whose columns have been recognised, from a file of any kind or from memory."""
 
+import re
 from collections.abc import Container, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import permutations, product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Labels, Mask
-from tollplan.errors import InputError
+from tollplan._arrays import Floats, Ints, Labels, Mask
+from tollplan.errors import InputError, refuse
 from tollplan.formats.files import words_of
 from tollplan.formats.log import Log, place, quoted, shorten, some
 from tollplan.formats.tables import cell_values
-from tollplan.formats.tables.columns import REQUIRED, Column
+from tollplan.formats.tables.columns import REQUIRED, USUAL_NAMES, Column
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import (
     SIDES,
@@ -21,7 +24,8 @@ from tollplan.formats.tables.headers import (
     match_headers,
     says_free_flow,
     uncut,
-    user_mapping,
+    user_names,
+    without_remark,
 )
 from tollplan.formats.tables.numbers import NumberReader
 from tollplan.formats.tables.quantities import Quantities, split_units
@@ -29,6 +33,13 @@ from tollplan.network.magnitudes import LARGEST
 
 FLAGS = dict.fromkeys(["1", "true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui"], 1.0)
 FLAGS |= dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "nein", "faux", "non"], 0.0)
+
+
+class DistinctIds(NamedTuple):
+    """A column of ids with many repeats."""
+
+    ids: Labels
+    of_row: Ints
 
 
 class Table:
@@ -43,10 +54,13 @@ class Table:
         evidence: "Table | None" = None,
     ) -> None:
         """`evidence` is another `Table` of the same grid, which helps to tell the decimal mark."""
-        self.grid, self.log = grid, log
-        self.source, self.rows = grid.source, grid.rows
         self.columns = {column.name: column for column in columns}
-        self.mapping = {**user_mapping(log.options["columns"]), **(mapping or {})}
+        self.names = USUAL_NAMES.get(tuple(columns), ())  # By which options are bound to it.
+        self.log = log
+        grid, named = _as_the_user_names_it(without_ignored(grid, self.names, log), columns, log)
+        self.grid, self.source, self.rows = grid, grid.source, grid.rows
+        self._demanded = mapping or {}
+        self.mapping = {**named, **self._demanded}
         fits = match_headers(uncut(grid.headers, columns, self.mapping), columns, self.mapping)
         self._matches = {name: self._best(matches) for name, matches in fits.items()}
         self._prefer_free_flow()
@@ -77,10 +91,24 @@ class Table:
         """The user's name for a column, or for the first side of a pair."""
         return self.header(next(iter(self.sides(name)), name))
 
-    def other_column(self, name: str, headers: Sequence[str], named: str = "") -> "Table | None":
-        """One of our columns under other headers, or under one that the user `named`."""
-        column = replace(self.columns[name], name="other", aliases=" ".join(headers))
-        mapping = {"other": named} if named else {}
+    def other_column(
+        self, name: str, *qualifiers: Sequence[str], named: str = ""
+    ) -> "Table | None":
+        """One of our columns for a class or a period, as `toll_truck_am`, or as it is `named`.
+
+        Each of `qualifiers` lists the words that may stand for one thing, the best first.
+        """
+        headers = [
+            "_".join(order)
+            for words in product(*qualifiers, self.columns[name].names)
+            for order in permutations(words)
+        ]
+        column = replace(
+            self.columns[name],
+            name="qualified",
+            aliases=" ".join(map(key, headers)) if qualifiers else "",
+        )
+        mapping = {"qualified": named} if named else {}
         if not (found := match_headers(self.grid.headers, [column], mapping)):
             return None
         # Only the headers that fit stay, so that the column's usual names find nothing.
@@ -128,27 +156,11 @@ class Table:
         return next((end for end in ends if units and units.find(end)), None)
 
     def require(self) -> None:
-        """Refuse a table that lacks a required column, or one that the user mapped."""
+        """Refuse a table that lacks a required column, or one that was asked of this very table."""
         wanted = [name for name, column in self.columns.items() if column.default == REQUIRED]
-        if problems := [self.missing(name) for name in wanted if name not in self] + self._unmet():
-            raise InputError(*problems)
-
-    def require_named(self, elsewhere: "Table | None") -> None:
-        """Refuse a table that lacks a column which the user mapped, unless another has it."""
-        if problems := self._unmet(elsewhere):
-            raise InputError(*problems)
-
-    def _unmet(self, elsewhere: "Table | None" = None) -> list[str]:
-        problems = []
-        for name in self.mapping:
-            if name in self.columns and (text := self.unmapped(name)):
-                if elsewhere is not None and elsewhere.is_named(name):
-                    continue
-                if name in ("toll", "period"):  # It may be meant for a toll file.
-                    self.log.warn("named_column_missing", text)
-                else:
-                    problems.append(text)
-        return problems
+        lacking = [name for name in wanted if name not in self]
+        lacking += [name for name in self._demanded if not self.is_named(name)]
+        refuse(map(self.missing, dict.fromkeys(lacking)))
 
     def refuse_a_beside_b(self) -> None:
         """Refuse a column b that may be alpha or beta."""
@@ -161,18 +173,23 @@ class Table:
 
     def missing(self, name: str) -> str:
         """The message for a column that is needed and absent."""
+        known = f"{name} (or {', '.join(self.columns[name].names[1:4])})"
+        wanted = f"{self.mapping[name]!r} to use as {name}" if name in self.mapping else known
         return (
-            f"{self.source}: there is no column {name} (or "
-            f"{', '.join(self.columns[name].names[1:4])}"
-            f"). Its columns are {some(self.grid.headers, most=20)}. "
+            f"{self.source}: there is no column {wanted}. Its columns are "
+            f"{some(list(filter(None, self.grid.headers)), most=20)}. "
             f"Name yours with `columns={ {name: 'NAME'} }`."
         )
 
-    def unmapped(self, name: str) -> str | None:
-        """The message for a column that the user named in `columns`, if the table lacks it."""
-        if name not in self.mapping or self.is_named(name):
-            return None
-        return f"{self.source}: there is no column {self.mapping[name]!r} to use as {name}."
+    def naming(self, name: str, header: str) -> str:
+        """The option that gives a column of this table alone, for a message."""
+        return f"`columns={ {f'{self.names[0]}.{name}': re.sub('[,`]', ' ', header)} }`"
+
+    def doubt(self, header: str, text: str) -> None:
+        """Refuse a column that could change the answer, and say how to leave it out."""
+        # Unbound, a name such as `toll` would take that column from the other tables too.
+        is_ours = any(match_headers([header], columns, {}) for columns in USUAL_NAMES)
+        self.log.doubt(f"{self.names[0]}.{header}" if is_ours else header, text)
 
     def where(self, rows: Mask) -> str:
         """The file and the numbers of some rows."""
@@ -210,6 +227,13 @@ class Table:
         whole = cell_values.ungrouped(distinct, self._numbers.mark, spaces="link" not in name)
         whole = {label: number for label, number in whole.items() if label not in known}
         return cell_values.map_cells(ids, lambda label: whole.get(label, label)) if whole else ids
+
+    def distinct_ids(self, name: str) -> DistinctIds:
+        """A required column of ids, as a few ids and the position among them of each row's."""
+        of_row, cells = pd.factorize(self.cells(name))
+        if (of_row < 0).any() or (ids := cell_values.plain_ids(cells)) is None:
+            of_row, ids = pd.factorize(self.ids(name, needed=True))
+        return DistinctIds(ids, of_row)
 
     def texts(self, name: str) -> Labels:
         """A column of text."""
@@ -257,10 +281,10 @@ class Table:
             unit = unit or column.units.find(self.unit(name) or "")
             if found := split_units(self.cells(name), column.units, unit):
                 if unit is None and found.bare.any():
-                    self.log.warn(
-                        "unit_assumed",
-                        f"{self.where(found.bare)}: {self.header(name)} has no "
-                        f"unit, where other rows have. It is taken as {found.unit}.",
+                    self.refuse(
+                        found.bare,
+                        f"{self.header(name)} has no unit, where other rows have. Write it in "
+                        "these cells, or in the header.",
                     )
                 self._quantities[name], unit = found, found.unit
 
@@ -275,6 +299,8 @@ class Table:
 
     def _best(self, matches: list[Match]) -> Match:
         """The first header with anything under it: tools write columns that they leave blank."""
+        if len(matches) == 1:
+            return matches[0]
         filled = [match for match in matches if _filled(self.grid.columns[match.position])]
         best = (filled or matches)[0]
         header, column = self.grid.headers[best.position], self.grid.columns[best.position]
@@ -283,6 +309,34 @@ class Table:
             if twin and not np.array_equal(self.grid.columns[other.position], column):
                 raise InputError(f"{self.source}: two columns are named {shorten(header)}.")
         return best
+
+
+def without_ignored(grid: Grid, table_names: Sequence[str], log: Log) -> Grid:
+    """The grid with no header over the columns that `ignore` names, so that nothing reads them."""
+    if not log.options["ignore"]:
+        return grid
+    headers = list(grid.headers)
+    for at, header in enumerate(headers):
+        if key(header) and log.ignores(header, *(f"{name}.{header}" for name in table_names)):
+            log.inform("ignored", f"{grid.source}: ignored {shorten(header)}, as asked.")
+            headers[at] = ""
+    return replace(grid, headers=headers)
+
+
+def _as_the_user_names_it(
+    grid: Grid, columns: Sequence[Column], log: Log
+) -> tuple[Grid, dict[str, str]]:
+    """The grid and the user's names for its columns. `toll (cents)` gives `toll` that unit."""
+    headers, mapping = list(grid.headers), {}
+    for name in user_names(log.options["columns"], columns):
+        mapping[name.column] = name.header
+        stem = without_remark(name.header)
+        if stem != name.header and key(stem) in grid.keys and key(name.header) not in grid.keys:
+            headers[grid.keys.index(key(stem))] = name.header
+            log.unfound_columns.discard(name.typed)
+            if key(stem) == key(name.column):  # It only states the unit, and chooses no column.
+                del mapping[name.column]
+    return replace(grid, headers=headers), mapping
 
 
 def _filled(column: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from tollplan._arrays import Floats
 from tollplan._json import JsonObject
 from tollplan.errors import InputError
-from tollplan.formats.extras import import_extra
+from tollplan.formats.log import shorten
 from tollplan.formats.tables.headers import key
 from tollplan.formats.writing import globe
 
@@ -92,7 +92,7 @@ def to_degrees(x: Floats, y: Floats, crs: str | None) -> Floats:
     """
     known = np.isfinite(x) & np.isfinite(y)
     if crs is not None and not is_wgs84(crs):
-        x, y = _transformer(crs).transform(x, y)
+        x, y = transformer(crs).transform(x, y)
     points = np.where(known[:, None], np.column_stack([x, y]), np.nan)
     if crs is not None and not (globe.fit_the_globe(points) and np.isfinite(points[known]).all()):
         raise InputError(f"The node coordinates do not fit the coordinate system {crs} (`crs`).")
@@ -113,13 +113,16 @@ def _geometry(line: globe.Line) -> dict[str, object]:
     return {"type": "MultiLineString", "coordinates": parts}
 
 
-def _transformer(crs: str) -> Any:
-    pyproj = import_extra("pyproj", "crs", f"The coordinate system {crs}")
+def transformer(source: str, target: str = "EPSG:4326") -> Any:
+    """pyproj's conversion between two coordinate systems, with x before y in both."""
+    import pyproj
+
     try:
-        return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
-            f"`crs={crs!r}` is not a known coordinate system. Give a code such as EPSG:26771."
+            f"{shorten(source)} is not a known coordinate system, or does not convert to "
+            f"{shorten(target)}. Give `crs` a code such as EPSG:26771."
         ) from error
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from tollplan._arrays import Floats
+from tollplan.formats.units import LENGTH
 
 Line = list[list[float]]
 
@@ -13,9 +14,8 @@ Line = list[list[float]]
 _REGION = 10.0
 # A drawing starts at or near (0, 0): within this share of its own size.
 _NEAR_ORIGIN = 0.6
-_KM_PER_DEGREE = 111.195
-_UNITS_PER_KM = np.array([1.0, 0.6214, 1000.0, 3280.8])  # Kilometres, miles, metres and feet.
-_WINDING = (0.9, 1.5)  # A typical road's length, over the distance between its ends.
+METRES_PER_DEGREE = 111_195.0
+_WINDING = (0.9, 1.4)  # A typical road's length, over the distance between its ends.
 
 
 def fit_the_globe(points: Floats) -> bool:
@@ -33,7 +33,7 @@ def seem_degrees(points: Floats, link_ends: Floats, link_lengths: Floats) -> boo
     size = (high - low).max()
     if size <= _REGION:
         return bool(low[0] <= 180)
-    if _lengths_agree(link_ends, link_lengths):
+    if measured_unit(link_ends, link_lengths):
         return True
     return bool(points[:, 0].max() <= 180 and np.maximum(low, -high).max() > _NEAR_ORIGIN * size)
 
@@ -70,12 +70,15 @@ def cut_at_antimeridian(line: Line) -> list[Line]:
     return [part for part in parts if part.count(part[0]) < len(part)] or parts[:1]
 
 
-def _lengths_agree(ends: Floats, lengths: Floats) -> bool:
+def measured_unit(ends: Floats, lengths: Floats) -> str | None:
+    """The unit in which links are a little longer than the way between their ends on the globe."""
+    if not fit_the_globe(ends.reshape(-1, 2)):
+        return None
     east, north = (ends[:, 1] - ends[:, 0]).T
     east = ((east + 180) % 360 - 180) * np.cos(np.radians(ends[:, :, 1].mean(axis=1)))
-    distance = _KM_PER_DEGREE * np.hypot(east, north)
-    known = (distance > 0) & (lengths > 0)
-    if not known.any():
-        return False
-    winding = np.median(lengths[known] / distance[known]) / _UNITS_PER_KM
-    return bool(((winding > _WINDING[0]) & (winding < _WINDING[1])).any())
+    metres = METRES_PER_DEGREE * np.hypot(east, north)
+    if not (known := (metres > 0) & (lengths > 0)).any():
+        return None
+    ratio = np.median(lengths[known] / metres[known])
+    low, high = _WINDING
+    return next((unit for unit, size in LENGTH.size.items() if low < ratio * size < high), None)

@@ -10,7 +10,6 @@ from tollplan.errors import InputError
 from tollplan.formats.writing import globe
 from tollplan.formats.writing.geojson import to_degrees
 
-_METRES_PER_DEGREE = 111_195.0
 # Links give a scale only if the quartiles of stated over drawn length are within this factor.
 _AGREEMENT = 1.35
 
@@ -43,14 +42,16 @@ def projection_of(
         )
     if globe.fit_the_globe(places):  # No projection puts a real network within that range.
         return _flattening(places)
-    with suppress(InputError):  # A saved result may be drawn where pyproj is missing.
+    with suppress(InputError):
         degrees = to_degrees(places[:, 0], places[:, 1], crs)
         flat = _flattening(degrees, crs)
         if flat.is_wrapped:
             return flat
         # Measured on the ground, since a projection may be in feet, or stretched as Mercator's is.
         spread = [np.nanstd(points, axis=0) for points in (flat.apply(places), places)]
-        return Projection(_METRES_PER_DEGREE * float(np.hypot(*spread[0]) / np.hypot(*spread[1])))
+        return Projection(
+            globe.METRES_PER_DEGREE * float(np.hypot(*spread[0]) / np.hypot(*spread[1]))
+        )
     return Projection()
 
 
@@ -66,4 +67,4 @@ def length_per_unit(stated: Floats, drawn: Floats) -> float | None:
 def _flattening(degrees: Floats, crs: str | None = None) -> Projection:
     """Shrinks longitude to its true length at the network's middle latitude."""
     middle = float(np.nanmin(degrees[:, 1]) + np.nanmax(degrees[:, 1])) / 2
-    return Projection(_METRES_PER_DEGREE, middle, globe.crosses_antimeridian(degrees), crs)
+    return Projection(globe.METRES_PER_DEGREE, middle, globe.crosses_antimeridian(degrees), crs)

@@ -9,7 +9,7 @@ import numpy as np
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.errors import InputError
 from tollplan.network.areas import MOST_AREAS, departure_nodes, with_areas, with_departure_links
-from tollplan.network.cordons import Cordon, charge_weights, crossing_links, gantry_numbers
+from tollplan.network.cordons import Cordon, crossing_links, gantry_numbers
 from tollplan.network.directions import opposite_links
 from tollplan.network.model import Network
 from tollplan.pricing.points import TollPoints
@@ -35,7 +35,7 @@ class SiteRules:
         """The network that `points` are on. Area charges add virtual links to the user's."""
         if self.designs_area:
             return with_departure_links(self.network)
-        areas = [cordon.inside for cordon in self.cordons if cordon.charge == "area"]
+        areas = [cordon for cordon in self.cordons if cordon.charge == "area"]
         if len(areas) > MOST_AREAS:
             raise InputError(
                 f"`cordon`: at most {MOST_AREAS} cordons can have an area charge, not "
@@ -51,6 +51,7 @@ class SiteRules:
         areas = iter(self.priced_network.areas)
         for cordon in self.cordons:
             crossing, cap = crossing_links(links, cordon.inside, cordon.charge), self.max_toll
+            crossing[cordon.charged_through] = True
             weights = np.zeros(count)
             if cordon.charge != "area":
                 cordon = self._with_free_links(cordon)
@@ -86,13 +87,12 @@ class SiteRules:
 
     def _with_free_links(self, cordon: Cordon) -> Cordon:
         """It keeps the links that the rules leave free, so that it is the same without them."""
-        weights = charge_weights(self.network.links, cordon.inside, cordon.charge)
+        weights = cordon.link_weights(self.network.links)
         barred = np.flatnonzero((weights > 0) & ~self.may_be_tolled).tolist()
         return replace(cordon, free_links=tuple(sorted({*cordon.free_links, *barred})))
 
     def _link_weights(self, cordon: Cordon) -> Floats:
-        weights = charge_weights(self.network.links, cordon.inside, cordon.charge)
-        weights[list(cordon.free_links)] = 0.0
+        weights = cordon.link_weights(self.network.links)
         if not weights.any():
             kind = "lies inside" if cordon.charge == "distance" else "crosses"
             raise InputError(f"`cordon`: no link that may be tolled {kind} {cordon.name!r}")

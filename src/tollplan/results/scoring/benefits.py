@@ -16,11 +16,12 @@ from tollplan._control import Control
 from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.periods import Equilibria, period_flows
 from tollplan.assignment.state.slices import Slicing
+from tollplan.message import Message
 from tollplan.network.model import Network
 from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.objectives.net_benefit import net_benefit
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.runs.workers import Workers
 
 # A looser gap saves little time, and errs by more than the benefit of a minor point.
@@ -195,7 +196,7 @@ def benefits_lost(
             lost[:, points[position]] = loss
             basis[points[position]] = "solved"
     skipped = int((basis == "skipped").sum())
-    note = Message.of("benefit_lost_skipped", count=skipped, points=int(charged.sum()))
+    note = worded("benefit_lost_skipped", count=skipped, points=int(charged.sum()))
     return Benefits(lost[0], lost[1], basis, (note,) if skipped else ())
 
 

@@ -9,10 +9,11 @@ from scipy.sparse import csgraph, csr_array
 from tollplan._arrays import Floats, Ints
 from tollplan.assignment.analysis.totals import pair_trips
 from tollplan.assignment.periods import period_flows
+from tollplan.message import Message
 from tollplan.network.areas import RouteGraph
 from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.roads import road_name
 
@@ -40,7 +41,7 @@ def only_road_warning(problem: TollProblem, scheme: Verified) -> Iterator[Messag
     if totals and totals[zone := max(totals, key=totals.__getitem__)] >= _LARGE_SHARE:
         ways = sorted({way for _, way in paid[zone]})
         roads = dict.fromkeys(road_name(network.links, link) for link, _ in paid[zone])
-        yield Message.of(
+        yield worded(
             "revenue_from_one_zone",
             share=totals[zone],
             way=" and ".join(ways),

@@ -32,6 +32,8 @@ def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:
             "charge": cordon.charge,
             **boundary_counts(network, [cordon]),
             "stated_gantries": cordon.gantries,
+            "free_links": network.links.ids[list(cordon.free_links)].tolist(),
+            "through_links": network.links.ids[list(cordon.through_links)].tolist(),
             "revenue": float(revenue[price]),
         }
         for cordon, price in zip(points.cordons, own, strict=True)

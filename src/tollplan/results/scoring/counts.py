@@ -9,7 +9,8 @@ import pandas as pd
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan._json import JsonObject
 from tollplan.errors import first_few
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.results.appraisal import Appraisal
 from tollplan.results.count_fit import (
     CLOSE_GEH,
@@ -18,7 +19,7 @@ from tollplan.results.count_fit import (
     geh,
     missed_screenlines,
 )
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import AnyOutcome, Assignment, messages_of, with_messages
 from tollplan.results.result import Result
 from tollplan.results.series import Scenarios, Series
@@ -31,7 +32,7 @@ class Counts:
     network: Network
     rows: pd.DataFrame
     inputs: Mapping[str, str]
-    notices: tuple[Notice, ...]
+    notices: tuple[Message, ...]
 
     def added_to(self, outcome: AnyOutcome) -> AnyOutcome:
         """The outcome, and each result in it, with the comparison and the warnings that follow."""
@@ -148,10 +149,10 @@ def _screenlines(rows: pd.DataFrame) -> list[JsonObject]:
 
 def _fit_warnings(fit: JsonObject) -> Iterator[Message]:
     if fits_poorly(fit):
-        yield Message.of("poor_fit_to_counts", share=fit["share_geh_under_5"], counts=fit["links"])
+        yield worded("poor_fit_to_counts", share=fit["share_geh_under_5"], counts=fit["links"])
     if missed := missed_screenlines(fit):
         names = first_few(dict.fromkeys(line["name"] for line in missed))
-        yield Message.of("screenlines_missed", names=names)
+        yield worded("screenlines_missed", names=names)
 
 
 def _site_warning(result: Result, table: pd.DataFrame) -> list[Message]:
@@ -164,7 +165,7 @@ def _site_warning(result: Result, table: pd.DataFrame) -> list[Message]:
         f"{own['flow']:,.0f} modelled and {own['count']:,.0f} counted)"
         for own in worst.drop_duplicates(["link_id", "from_node"]).to_dict("records")
     ]
-    return [Message.of("toll_site_count_missed", sites=first_few(sites))] if sites else []
+    return [worded("toll_site_count_missed", sites=first_few(sites))] if sites else []
 
 
 def _charged(result: Result) -> Mask:

@@ -6,46 +6,45 @@ import numpy as np
 
 from tollplan.assignment.demand.response import response_of
 from tollplan.assignment.state.groups import CostGroups
+from tollplan.message import Message
 from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 
 
 def notes(problem: TollProblem, seeks_net_benefit: bool) -> Iterator[Message]:
     """The notes that follow from the study, whatever its scheme."""
     network = problem.network
     if network.is_elastic:
-        yield Message.of(
-            "elastic_demand", curve=network.demand_curve, elasticity=_elasticity(network)
-        )
+        yield worded("elastic_demand", curve=network.demand_curve, elasticity=_elasticity(network))
     if len(network.classes) == 1:
-        yield Message.of("split_not_unique")
+        yield worded("split_not_unique")
     else:
         differ = len(CostGroups.of(network, tolled=True)) > 1
-        yield Message.of("class_flows_not_unique", costs_differ=differ)
+        yield worded("class_flows_not_unique", costs_differ=differ)
     if (network.pce != 1).any():
-        yield Message.of("car_equivalents", elastic=response_of(network).responds)
+        yield worded("car_equivalents", elastic=response_of(network).responds)
     if network.has_spread:
-        yield Message.of("value_of_time_spread")
+        yield worded("value_of_time_spread")
     elif network.in_money:
-        yield Message.of("one_value_of_time", several=len(set(network.time_per_money)) > 1)
+        yield worded("one_value_of_time", several=len(set(network.time_per_money)) > 1)
     if network.route_noise:
-        yield Message.of("route_noise", noise=network.route_noise)
+        yield worded("route_noise", noise=network.route_noise)
     if seeks_net_benefit:
-        yield Message.of("net_benefit_sought")
+        yield worded("net_benefit_sought")
     elif network.has_spread or np.ptp(network.pce * network.time_per_money):
-        yield Message.of("values_of_time_differ")
+        yield worded("values_of_time_differ")
     if network.distance_factors.any():
-        yield Message.of("distance_cost_included")
+        yield worded("distance_cost_included")
     if network.shift_sensitivity:
-        yield Message.of("trips_shift", sensitivity=network.shift_sensitivity)
+        yield worded("trips_shift", sensitivity=network.shift_sensitivity)
     elif network.periods:
-        yield Message.of("periods_independent")
+        yield worded("periods_independent")
     if network.areas:
-        yield Message.of("area_charge")
+        yield worded("area_charge")
     if any(cordon.charge == "distance" for cordon in problem.points.cordons):
         unit = network.length_unit or "unit of the file's length, which the file does not name"
-        yield Message.of("distance_charge_unit", unit=unit)
+        yield worded("distance_charge_unit", unit=unit)
 
 
 def _elasticity(network: Network) -> str:

@@ -6,9 +6,10 @@ import numpy as np
 
 from tollplan.assignment.demand.response import response_of
 from tollplan.errors import first_few
+from tollplan.message import Message
 from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.captive import only_road_warning, unavoidable_revenue
 from tollplan.results.scoring.impacts.overloads import overload_warnings
@@ -26,16 +27,16 @@ def scheme_warnings(
     solves = {"tolled": scheme.flows, "untolled": problem.untolled, "optimal": problem.optimal}
     for case, flows in solves.items():
         if not flows.converged:
-            yield Message.of("not_converged", case=case, gap=flows.relative_gap)
+            yield worded("not_converged", case=case, gap=flows.relative_gap)
     if not objective.can_gain(problem):
-        yield Message.of("no_toll_can_help")
+        yield worded("no_toll_can_help")
     harm = (
         objective.value(problem, scheme.prices, scheme.flows)
         - objective.untolled(problem).objective
     )
     if scheme.prices.any() and harm * problem.scale > _SAME_TOTAL * problem.untolled.social_cost:
         forced = points.must_charge.any() and points.least_price > 0
-        yield Message.of("worse_than_no_tolls", forced=bool(forced))
+        yield worded("worse_than_no_tolls", forced=bool(forced))
     yield from _fixed_demand(problem, scheme)
     yield from only_road_warning(problem, scheme)
     yield from minor_road_warnings(problem.network, problem.untolled, scheme.flows)
@@ -43,14 +44,14 @@ def scheme_warnings(
     at_points = points.link_tolls(scheme.prices * ~points.is_cordon).reshape(-1, len(links))
     unpriced = (points.price_map.sum_sites(scheme.prices) == 0)[points.price_map.site]
     for name in dict.fromkeys(points.names[points.is_cordon & unpriced]):
-        yield Message.of("cordon_without_price", cordon=name)
+        yield worded("cordon_without_price", cordon=name)
     if (connectors := links.connector & at_points.any(axis=0)).any():
-        yield Message.of("connectors_tolled", links=first_few(links.ids[connectors]))
+        yield worded("connectors_tolled", links=first_few(links.ids[connectors]))
     if (streets := problem.access_streets & at_points.any(axis=0)).any():
-        yield Message.of("access_streets_tolled", links=first_few(links.ids[streets]))
+        yield worded("access_streets_tolled", links=first_few(links.ids[streets]))
     if (free := points.must_charge & unpriced).any():
         names = first_few(list(dict.fromkeys(points.names[free])))
-        yield Message.of("required_point_without_price", points=names)
+        yield worded("required_point_without_price", points=names)
 
 
 def _fixed_demand(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
@@ -58,13 +59,13 @@ def _fixed_demand(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
     if response_of(network).responds:
         return
     if problem.points.cordons:
-        yield Message.of("cordon_with_fixed_demand")
+        yield worded("cordon_with_fixed_demand")
     tolls = problem.points.link_tolls(scheme.prices).reshape(-1, len(network.links))
     periods = zip(scheme.solvers.periods, tolls, strict=True)
     if revenue > 0:
         by_period = [unavoidable_revenue(solver.expanded, own) for solver, own in periods]
         if (captive := np.dot(network.period_weights, by_period)) > revenue / 2:
-            yield Message.of("captive_revenue", share=captive / revenue)
+            yield worded("captive_revenue", share=captive / revenue)
 
 
 def unused_budget(
@@ -74,4 +75,4 @@ def unused_budget(
     if max_tolls is None or used >= max_tolls:
         return
     cause = "candidates" if used == available else "no_gain" if finished else "cut_short"
-    yield Message.of("fewer_points_than_allowed", used=used, allowed=max_tolls, cause=cause)
+    yield worded("fewer_points_than_allowed", used=used, allowed=max_tolls, cause=cause)

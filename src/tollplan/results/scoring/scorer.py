@@ -9,12 +9,13 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints
 from tollplan._json import Json, plain
+from tollplan.message import Message
 from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.objectives.net_benefit import NetBenefit
 from tollplan.pricing.objectives.social_cost import SocialCost
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.labels import item_labels
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import Setting, messages_of
 from tollplan.results.result import FEWEST_NEAR_BEST, Result
 from tollplan.results.scoring.appraisal import AppraisalTerms, for_a_year, with_totals
@@ -186,7 +187,7 @@ class Scorer:
                 *others.notes,
                 *notes(problem, self._counts_costs),
                 *self._gap_notes(),
-                *[Message.of("routes_in_proportion")] * self._traces_routes,
+                *[worded("routes_in_proportion")] * self._traces_routes,
             ),
         )
         assert result.appraisal is not None
@@ -231,7 +232,7 @@ class Scorer:
 
     def _gap_notes(self) -> Iterable[Message]:
         if self.asked_gap is not None and self.asked_gap > self.gap:
-            yield Message.of("gap_tightened", asked=self.asked_gap, gap=self.gap)
+            yield worded("gap_tightened", asked=self.asked_gap, gap=self.gap)
 
 
 def _without_zeros(payers: pd.DataFrame) -> pd.DataFrame:

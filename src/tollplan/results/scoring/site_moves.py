@@ -11,12 +11,13 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan._control import Control, Stopped
 from tollplan.assignment.state.slices import coarse_slices
+from tollplan.message import Message
 from tollplan.pricing import tuning
 from tollplan.pricing.alternatives import best_alternative
 from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.objectives.base import Candidate, Objective
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.scoring.benefits import ScoringBudget, Verified
 from tollplan.runs.workers import Workers
 
@@ -59,9 +60,7 @@ class Alternatives:
         if move is not None and (other := self._new_site(move)) is not None:
             names = self.problem.points.of_one_period().names
             gain = -100 * move.rise
-            yield Message.of(
-                "better_site_found", point=names[move.site], other=names[other], gain=gain
-            )
+            yield worded("better_site_found", point=names[move.site], other=names[other], gain=gain)
 
     def columns(self) -> dict[str, np.ndarray]:
         """By point: the other site's name (or empty), its price, and the rise (or NaN)."""
@@ -114,7 +113,7 @@ def alternatives(
         gain = objective.untolled(problem).objective - own.objective
         least_gain = max(least_gain, _LEAST_GAIN_WITH_NOISE * gain)
     skipped = len(movable) - len(moves)
-    note = Message.of("alternatives_skipped", count=skipped, points=len(used) - len(points.cordons))
+    note = worded("alternatives_skipped", count=skipped, points=len(used) - len(points.cordons))
     return Alternatives(problem, scheme.prices, moves, least_gain, (note,) if skipped else ())
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan.errors import first_few
+from tollplan.message import Message
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.result import Result
 from tollplan.results.scoring.appraisal import AppraisalTerms
 from tollplan.results.scoring.benefits import Verified
@@ -29,7 +30,7 @@ def key_site_warning(
         and len(sites) + len(problem.points.cordons) > 1
         and losses.max(initial=0) > _LEAST_LOSS * net
     ):
-        yield Message.of(
+        yield worded(
             "loss_without_one_site",
             point=_point_name(problem, int(sites[losses.argmax()])),
             loss=_amount(result, factor * losses.max()),
@@ -56,7 +57,7 @@ def costly_toll_warning(
     names = points.of_one_period().names
     for is_cordon, own in enumerate((names[:first][costly[:first]], names[first:][costly[first:]])):
         if len(own):
-            yield Message.of("toll_costs_more_than_it_earns", kind=is_cordon, points=first_few(own))
+            yield worded("toll_costs_more_than_it_earns", kind=is_cordon, points=first_few(own))
 
 
 def _cordon_worth(result: Result, name: str) -> float:

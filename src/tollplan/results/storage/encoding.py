@@ -18,9 +18,9 @@ import pandas as pd
 
 from tollplan._json import Json, JsonObject, plain
 from tollplan.errors import InputError
-from tollplan.network.model import Notice
+from tollplan.message import Message
 from tollplan.results.appraisal import Appraisal
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import Assignment, Outcome, Setting, messages_of
 from tollplan.results.result import Result
 from tollplan.results.series import Comparison, Scenarios, Series, Sweep
@@ -69,13 +69,14 @@ def decode(document: JsonObject, tables: bytes, folder: Path) -> Outcome:
         try:
             store.skims[name] = load_skims(folder / Path(name).name, axes, saved["checksums"])
         except InputError as error:
-            store.skims[name] = Message.of("skims_not_loaded", why=error)
+            store.skims[name] = worded("skims_not_loaded", why=error)
     return _decode(KINDS[document["kind"]], document, store, _decode_setting(document, store))
 
 
 def _encode_setting(setting: Setting, store: "_Store") -> JsonObject:
     values = {field.name: getattr(setting, field.name) for field in fields(Setting)}
     values["network"], values["nodes"] = values.pop("name"), store.add(setting.nodes)
+    values["notices"] = [notice.as_notice() for notice in setting.notices]
     if (shapes := values.pop("shapes")) is not None:
         values["shapes"] = store.add(shapes)
     return values
@@ -84,7 +85,7 @@ def _encode_setting(setting: Setting, store: "_Store") -> JsonObject:
 def _decode_setting(document: JsonObject, store: "_Store") -> Setting:
     return Setting(
         name=document["network"],
-        notices=tuple(Notice(**notice) for notice in document["notices"]),
+        notices=tuple(Message(**notice) for notice in document["notices"]),
         nodes=store.table(document["nodes"]),
         shapes=store.table(document["shapes"]) if "shapes" in document else None,
         currency=document.get("currency"),
@@ -150,7 +151,9 @@ def _decode_messages(document: JsonObject) -> tuple[Message, ...]:
         return tuple(older_messages(document))
     # The reading's notices come last and have no plain wording. They belong to the setting.
     own = zip(document["messages"], document["plain_messages"], strict=False)
-    return tuple(Message(**message, plain=wording) for message, wording in own)
+    return tuple(
+        Message(saved["level"], saved["text"], saved["code"], plain) for saved, plain in own
+    )
 
 
 class _Store:

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 
 from tollplan._json import JsonObject
-from tollplan.results.messages import WORDINGS, Level, Message
+from tollplan.message import Message, MessageKind
+from tollplan.results.messages import WORDINGS, worded
 
 _CODES = {
     "was left out: the run was interrupted": "method_not_started",
@@ -54,11 +55,11 @@ def older_messages(document: JsonObject) -> Iterator[Message]:
     yield from (_recognised(text, "warning") for text in document.get("warnings", ()))
     yield from (_recognised(text, "note") for text in document.get("notes", ()))
     if document.get("kind") == "assignment" and not document["converged"]:
-        yield Message.of("not_converged", case="alone", gap=document["relative_gap"])
+        yield worded("not_converged", case="alone", gap=document["relative_gap"])
 
 
-def _recognised(text: str, level: Level) -> Message:
+def _recognised(text: str, level: MessageKind) -> Message:
     code = next((code for phrase, code in _CODES.items() if phrase in text), "other")
     plain = WORDINGS[code].plain if code in WORDINGS else ""
     # The values for a plain wording's blanks were not saved.
-    return Message(code, level, text, _ADVICE.sub("", text) if not plain or "{" in plain else plain)
+    return Message(level, text, code, _ADVICE.sub("", text) if not plain or "{" in plain else plain)

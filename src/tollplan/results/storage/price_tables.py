@@ -42,6 +42,10 @@ def cordons_table(result: Result) -> pd.DataFrame:
     else:
         table["gantries"] = stated.astype("Int64")
     columns = ["period", "node_id", "cordon", "price", "charge", "gantries", *vars(PriceTerms())]
+    for name in ("free_links", "through_links"):
+        if name in table and table[name].map(len).any():
+            table[name] = [";".join(map(str, ids)) for ids in table[name]]
+            columns.append(name)
     return table[[name for name in columns if name in table]].reset_index(drop=True)
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 
 from tollplan._json import JsonObject
 from tollplan.errors import InputError, refuse
+from tollplan.message import Message
 from tollplan.network.model import Network
 from tollplan.options.declaring import checked, with_keywords
 from tollplan.results.appraisal import Appraisal
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.outcome import Setting
 from tollplan.results.result import Result
 from tollplan.results.scoring.present_value import PRESENT_FIGURES
@@ -157,18 +158,18 @@ def _messages(
     for entry in entries:
         parts = [entry, *entry["tests"]]
         if entry["error"] is not None:
-            yield Message.of("scheme_failed", scheme=entry["name"], error=entry["error"])
+            yield worded("scheme_failed", scheme=entry["name"], error=entry["error"])
         elif any(part["net_present_value"] is None for part in parts):
-            yield Message.of("scheme_unfinished", scheme=entry["name"])
+            yield worded("scheme_unfinished", scheme=entry["name"])
         if not all(year["converged"] for part in parts for year in part["years"]):
-            yield Message.of("case_not_converged", scheme=entry["name"])
+            yield worded("case_not_converged", scheme=entry["name"])
     for number, test in enumerate(study.get("tests", ())):
         values = [
             (own["net_present_value"], own["tests"][number]["net_present_value"]) for own in entries
         ]
         if any(before for before, _ in values) and all(one == other for one, other in values):
-            yield Message.of("test_changes_nothing", test=test["name"])
+            yield worded("test_changes_nothing", test=test["name"])
     for name, result in results.items():
         if result.stop_reason == "time_limit":
-            yield Message.of("search_out_of_time", scheme=name)
-    yield Message.of("prices_held")
+            yield worded("search_out_of_time", scheme=name)
+    yield worded("prices_held")

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tollplan.errors import InputError, refuse
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.schemes.model import Scheme
 from tollplan.schemes.recording import scheme_of
 from tollplan.schemes.roads import Roads
@@ -28,7 +29,7 @@ class CheckedStudy:
     network: Network
     openings: dict[Proposal, GivenScheme | SolvePlan]
     inputs: dict[str, str]  # The checksums of all cases' files.
-    notices: tuple[Notice, ...]  # The warnings that only later cases have.
+    notices: tuple[Message, ...]  # The warnings that only later cases have.
 
 
 @dataclass
@@ -60,7 +61,7 @@ def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> Checked
             known_parts[proposal] = _known_part(openings[proposal])
 
     roads, lasting = Roads(opening), np.ones(len(opening.links), dtype=bool)
-    inputs, notices = dict(opening.inputs), dict[str, Notice]()
+    inputs, notices = dict(opening.inputs), dict[str, Message]()
     for case in cases[1:]:
         with problems.within(case=case.label):
             network = case.read()
@@ -74,7 +75,7 @@ def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> Checked
             for notice in _doubts(network):
                 if notice.code not in {told.code for told in _doubts(opening)}:
                     text = f"In {case.label}: {notice.text}"
-                    notices.setdefault(notice.code, Notice(notice.kind, text, notice.code))
+                    notices.setdefault(notice.code, Message(notice.kind, text, notice.code))
             for proposal, scheme in known_parts.items():
                 with problems.within(proposal.name, case.label):
                     proposal.held(scheme, NET_BENEFIT, opening, network, case)
@@ -95,7 +96,7 @@ def _known_part(opening: GivenScheme | SolvePlan) -> Scheme:
     return scheme_of(rules.priced_network, rules.points, np.zeros(len(rules.points)))
 
 
-def _doubts(network: Network) -> list[Notice]:
+def _doubts(network: Network) -> list[Message]:
     return [notice for notice in network.notices if notice.kind in ("warning", "left out")]
 
 

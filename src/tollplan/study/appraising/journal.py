@@ -36,6 +36,13 @@ class Journal:
 def network_key(network: Network) -> str:
     """A checksum of all of a network on which any figure depends."""
     bare = replace(
-        network, name="", notices=(), inputs={}, options={}, table_options={}, shapes=None
+        network,
+        name="",
+        notices=(),
+        inputs={},
+        options={},
+        table_options={},
+        unfound_columns=set(),
+        shapes=None,
     )
     return fingerprint([version("tollplan"), bare])

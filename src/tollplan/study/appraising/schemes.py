@@ -8,7 +8,8 @@ import numpy as np
 
 from tollplan._arrays import Mask
 from tollplan.errors import InputError, first_few
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.options.declaring import checked, options_of
 from tollplan.results.scoring.present_value import Discount
 from tollplan.schemes.model import Scheme
@@ -130,6 +131,6 @@ def keeping_to(plan: SolvePlan, lasting: Mask) -> SolvePlan:
     text = (
         f"No toll may stand at {first_few(sites.names[goes])}, which a later year or a test lacks."
     )
-    notices = (*inputs.notices, Notice("left out", text, "sites_that_do_not_last"))
+    notices = (*inputs.notices, Message("left out", text, "sites_that_do_not_last"))
     rules = rules.without(np.isin(sites.link_point, np.flatnonzero(goes)))
     return replace(plan, inputs=replace(inputs, rules=rules, notices=notices))

@@ -9,10 +9,11 @@ import numpy as np
 from tollplan._arrays import Mask
 from tollplan.errors import InputError, first_few
 from tollplan.formats import read_around
+from tollplan.message import Message
 from tollplan.network.areas import departure_nodes
 from tollplan.network.cordons import CHARGES, INBOUND, gantry_numbers
 from tollplan.network.hubs import real_nodes
-from tollplan.network.model import Network, Notice
+from tollplan.network.model import Network
 from tollplan.pricing.cordons.boundary_rules import BoundaryRules
 from tollplan.pricing.cordons.shapes import with_example, with_room
 from tollplan.study.options import DesignOptions
@@ -21,14 +22,14 @@ from tollplan.study.rules.eligibility import Rules
 _BARS = ("candidates", "link_types")
 
 
-def design_of(rules: Rules, options: DesignOptions) -> tuple[BoundaryRules, tuple[Notice, ...]]:
+def design_of(rules: Rules, options: DesignOptions) -> tuple[BoundaryRules, tuple[Message, ...]]:
     """The rules with a cordon that obeys them, and what was said on reading `around`."""
     network = rules.network
     if len(rules.cordons) > 1:
         raise InputError(
             f"`design_cordon` starts from one `cordon`, but there are {len(rules.cordons)}"
         )
-    around, notices = np.zeros(len(network.nodes), dtype=bool), tuple[Notice, ...]()
+    around, notices = np.zeros(len(network.nodes), dtype=bool), tuple[Message, ...]()
     if options["around"] is not None:
         around, notices = read_around(network, options["around"])
         around = around & real_nodes(network)

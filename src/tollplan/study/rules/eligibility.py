@@ -9,9 +9,10 @@ from tollplan._arrays import Floats, Ints, Labels, Mask
 from tollplan.assignment.analysis.access_streets import has_several_connectors
 from tollplan.errors import InputError, first_few, refuse
 from tollplan.formats import read_cordons
-from tollplan.network.cordons import Cordon, charge_weights
+from tollplan.message import Message
+from tollplan.network.cordons import Cordon
 from tollplan.network.directions import opposite_links
-from tollplan.network.model import Network, Notice
+from tollplan.network.model import Network
 from tollplan.pricing.cordons.placing import SiteRules
 from tollplan.pricing.points import TollPoints
 from tollplan.pricing.price_map import PriceMap
@@ -33,7 +34,7 @@ class Rules(SiteRules):
     required: Mask
     kept_off: Mask  # Connectors and access streets that are no sites, though no option bars them.
     avoids_access_streets: bool  # They are known, and taken out, once the untolled flows are.
-    notices: tuple[Notice, ...] = ()  # On how the lists were read.
+    notices: tuple[Message, ...] = ()  # On how the lists were read.
 
     @property
     def one_sided(self) -> Mask:
@@ -137,6 +138,8 @@ def build_rules(
         avoids_access_streets=avoids_streets and bool(has_several_connectors(network).any()),
         notices=tuple(notice for listing in lists for notice in listing.notices),
     )
+    if options["free_links"] is not None and options["cordon"] is None:
+        raise InputError("`free_links` needs `cordon`")
     return rules if options["cordon"] is None else _with_given_cordons(rules, options)
 
 
@@ -167,7 +170,7 @@ def _charged_by_cordons(scheme: LinkList | None, link_count: int) -> Mask:
 
 def given_cordons(
     network: Network, source: object, charge: str | None
-) -> tuple[tuple[Cordon, ...], tuple[Notice, ...]]:
+) -> tuple[tuple[Cordon, ...], tuple[Message, ...]]:
     """As `read_cordons`, from a whole scheme too."""
     name = source_name(source, "the scheme")
     if (scheme := scheme_in(source)) is None:
@@ -180,26 +183,41 @@ def given_cordons(
 def _with_given_cordons(rules: Rules, options: RuleOptions) -> Rules:
     cordons, notices = given_cordons(rules.network, options["cordon"], options["charge"])
     told = [notice for notice in notices if notice.kind != "read"]
+    if options["free_links"] is not None:
+        free = LinkList.read(rules.network, options["free_links"], "free_links").links.tolist()
+        cordons = tuple(_with_free_links(cordon, free, rules.network) for cordon in cordons)
+    if not options.get("design_cordon"):  # Then it is only a boundary to start from.
+        refuse(_leaks(rules, cordons))
     return replace(
         rules,
         cordons=cordons,
         inputs={**rules.inputs, **checksums(options["cordon"], "cordon")},
-        notices=(*rules.notices, *told, *_leaks(rules, cordons)),
+        notices=(*rules.notices, *told),
     )
 
 
-def _leaks(rules: Rules, cordons: Sequence[Cordon]) -> Iterator[Notice]:
-    """A warning for each cordon that cannot charge all of its links."""
+def _with_free_links(cordon: Cordon, free: list[int], network: Network) -> Cordon:
+    weights = cordon.link_weights(network.links)
+    own = {link for link in free if weights[link] > 0}
+    if cordon.charge == "area" and (entering := sorted(own - set(cordon.through_links))):
+        raise InputError(
+            f"`free_links`: link {first_few(network.links.ids[entering])} ends inside "
+            f"{cordon.name!r}, where an area charge is due by any road"
+        )
+    return replace(cordon, free_links=tuple(sorted(own | set(cordon.free_links))))
+
+
+def _leaks(rules: Rules, cordons: Sequence[Cordon]) -> Iterator[str]:
+    """The rules may be meant for the toll points alone, or to leave a crossing free."""
     links = rules.network.links
     for cordon in cordons:
-        free = (charge_weights(links, cordon.inside, cordon.charge) > 0) & ~rules.may_be_tolled
-        if free.any() and cordon.charge != "area":
-            where = "inside it" if cordon.charge == "distance" else "across it"
-            yield Notice(
-                "warning",
-                f"Cordon {cordon.name!r} leaks: the rules allow no toll on link "
-                f"{first_few(links.ids[free])} {where}, so drivers use that for free.",
-                "cordon_leaks",
+        barred = (cordon.link_weights(links) > 0) & ~rules.may_be_tolled
+        if barred.any() and cordon.charge != "area":
+            ids = list(dict.fromkeys(links.ids[barred]))
+            yield (
+                f"Cordon {cordon.name!r} would leak, since the rules allow no toll on link "
+                f"{first_few(ids)}. Allow it there. If it is meant to be free, give "
+                f"`free_links={ids}`"
             )
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tollplan.errors import InputError, first_few
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.network.price_terms import PriceTerms
 from tollplan.results.result import Result
 from tollplan.results.storage.price_tables import cordons_table, tolls_table
@@ -68,7 +69,7 @@ def with_whole_scheme(
             changed["cordon"] = source
         elif scheme.cordons and options["cordon"] is not source:
             text = f"The cordons of {name} are not used, since --cordon is given."
-            network = _noting(network, Notice("left out", text, "cordons_replaced"))
+            network = _noting(network, Message("left out", text, "cordons_replaced"))
     return with_multipliers(network, multipliers or {}), changed
 
 
@@ -115,15 +116,15 @@ def _with_rates_of(scheme: Scheme, network: Network, name: str, is_binding: bool
             if is_binding:
                 raise InputError(f"{pays}, and the network has no such class; give `classes`")
             text = f"{pays}, but the network has no such class."
-            network = _noting(network, Notice("warning", text, "multiplier_differs"))
+            network = _noting(network, Message("warning", text, "multiplier_differs"))
         elif stated is not None and stated != rate.toll_multiplier:
             if is_binding or stated == 1:
                 taken[rate.name] = rate.toll_multiplier
-                notice = Notice("assumed", f"{pays}, as in the scheme.", "multiplier_of_scheme")
+                notice = Message("assumed", f"{pays}, as in the scheme.", "multiplier_of_scheme")
             if stated != 1:
                 verb = "replaces" if is_binding else "gives way to"
                 text = f"{pays}, which {verb} the class's own {stated:g}."
-                notice = Notice("warning", text, "multiplier_differs")
+                notice = Message("warning", text, "multiplier_differs")
             network = _noting(network, notice)
     return with_multipliers(network, taken)
 
@@ -135,5 +136,5 @@ def _check_currency(scheme: Scheme, currency: str | None, name: str) -> None:
         raise InputError(f"{name}: its prices are in {scheme.currency}, not in {currency}")
 
 
-def _noting(network: Network, notice: Notice) -> Network:
+def _noting(network: Network, notice: Message) -> Network:
     return replace(network, notices=(*network.notices, notice))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -13,7 +13,8 @@ import pandas as pd
 from tollplan._arrays import Floats, Ints, Mask
 from tollplan.errors import InputError, first_few
 from tollplan.formats import read_link_table
-from tollplan.network.model import Network, Notice
+from tollplan.message import Message
+from tollplan.network.model import Network
 from tollplan.network.price_terms import PriceTerms
 from tollplan.results.result import Result
 from tollplan.schemes.placing import toll_rows
@@ -36,9 +37,10 @@ class LinkList:
     name: str
     rows: pd.DataFrame
     inputs: Mapping[str, str]
-    notices: tuple[Notice, ...]  # What was assumed or passed over.
+    notices: tuple[Message, ...]  # What was assumed or passed over.
     part_of_scheme: str = ""  # What a table of tolls says that it lacks.
     row_noun: str = "row"
+    multipliers: Mapping[str, float] = field(default_factory=dict)  # If its tolls are by class.
 
     @staticmethod
     def read(network: Network, source: object, role: str) -> "LinkList":
@@ -59,14 +61,15 @@ class LinkList:
         is_file = isinstance(source, str | PathLike)
         rows = read_link_table(network, name if is_file else _as_frame(source, role))
         notices = tuple(notice for notice in rows.attrs.pop("notices") if notice.kind != "read")
-        terms, inputs = rows.attrs.pop("terms"), checksums(source, role, rows)
+        terms, multipliers = rows.attrs.pop("terms"), rows.attrs.pop("multipliers")
+        inputs = checksums(source, role, rows)
         if not is_priced:
             return LinkList(name, rows, inputs, notices)
         terms = terms if terms != PriceTerms() else terms_beside(source)
         if role == "tolls":
             check_multipliers(terms, network, name)
         rows[["toll", "cordon_toll", "cap"]] *= unit_factor(terms, network, name)
-        return LinkList(name, rows, inputs, notices, terms.part_of_scheme)
+        return LinkList(name, rows, inputs, notices, terms.part_of_scheme, multipliers=multipliers)
 
     @property
     def links(self) -> Ints:

@@ -11,7 +11,9 @@ def read(cells, names=("am", "pm"), trips="trips", header="period", **options):
     amounts = [2.0**row for row in range(len(cells))]
     demand = pd.DataFrame({header: cells, "origin": 1, "destination": 2, trips: amounts})
     periods = [{"name": name} for name in names]
-    network = tollplan.Network.from_frames(LINKS, demand, periods=periods, **options)
+    network = tollplan.Network.from_frames(
+        LINKS, demand, periods=periods, **{"ignore": "repeated_pairs", **options}
+    )
     warnings = [notice.text for notice in network.notices if notice.code == "unused_period"]
     return [period.demand.trips.sum() for period in network.each_period()], " ".join(warnings)
 
@@ -27,9 +29,8 @@ def read(cells, names=("am", "pm"), trips="trips", header="period", **options):
         (["pm", "am"], {"header": "when", "columns": {"period": "when"}}, [2, 1], ""),
         (["0700_0800"], {}, [1, 1], ""),
         (["pm", "am", "night"], {}, [2, 1], "there is no period 'night', which leaves out 1 row"),
-        (["am"], {}, [1, 1], "am only, and period pm takes those trips"),
-        (["pm", "am"], {"names": []}, [3], "All rows are added up"),
-        (["7:00", "8:00"], {"names": ["am"]}, [3], "All rows are added up"),
+        (["am"], {"ignore": "period"}, [1, 1], ""),
+        (["pm", "am"], {"names": [], "ignore": ["period", "repeated_pairs"]}, [3], ""),
     ],
 )
 def test_each_period_takes_its_own_rows(cells, options, trips, warning):
@@ -64,3 +65,16 @@ def test_the_saved_demand_gives_each_period_and_class_its_own_trips(names, town,
     again = tollplan.assign(fixed, tolls={1: 1.0})
     assert again.links["flow"].tolist() == pytest.approx(result.links["flow"].tolist(), abs=1e-4)
     assert again.trips == pytest.approx(result.trips)
+
+
+@pytest.mark.parametrize(
+    ("cells", "names", "expected"),
+    [
+        (["am"], ["am", "pm"], "am only, and period pm would take"),
+        (["pm", "am"], [], "not one period's trips"),
+        (["7:00", "8:00"], ["am"], "but the periods are am"),
+    ],
+)
+def test_rows_of_other_periods_are_not_added_up(cells, names, expected):
+    with pytest.raises(tollplan.InputError, match=expected):
+        read(cells, names)

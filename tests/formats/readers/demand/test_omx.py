@@ -101,11 +101,9 @@ def test_an_absurd_shape_is_refused_before_it_is_read(tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    ("compression", "name"), [(hdf5plugin.Blosc(), "blosc"), (hdf5plugin.BZip2(), "bzip2")]
-)
+@pytest.mark.parametrize("compression", [hdf5plugin.Blosc(), hdf5plugin.BZip2()])
 @pytest.mark.slow
-def test_other_compression_is_read_or_names_the_package(tmp_path, compression, name):
+def test_other_compression_is_read_or_names_the_package(tmp_path, compression):
     with h5py.File(write(tmp_path, links_csv=LINKS) / "od.omx", "w") as file:
         file.create_dataset("data/cars", data=np.pad([[0, 5.0]], ((0, 99), (0, 98))), **compression)
     # A process that has not loaded the filters yet.
@@ -119,7 +117,6 @@ print(inspect({str(tmp_path)!r}).network.demand.trips)
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     refused, found = ran.stdout.splitlines()
-    assert name in refused
     assert "needs hdf5plugin" in refused
     assert found == "[5.]"
 
@@ -130,10 +127,10 @@ def test_without_a_lookup_rows_are_the_centroids_in_order(tmp_path, zones):
         file["data/cars"] = MATRIX
     links = "from,to,time,cap,direction\n" + "".join(f"{zone},999,1,9,0\n" for zone in zones)
     nodes = "id,is_centroid\n" + "".join(f"{zone},1\n" for zone in zones[::-1])
-    network = read(write(tmp_path, links_csv=links, nodes_csv=nodes))
+    network = read(write(tmp_path, links_csv=links, nodes_csv=nodes), ignore="lookup")
     first, second, third = zones
     assert trips(network) == {(first, second): 1, (first, third): 2, (second, first): 3}
-    assert "no lookup" in warnings(network)
+    assert "no lookup" in refusal(read, tmp_path)
 
 
 def test_intrazonal_cells_may_be_nan_in_every_format(tmp_path):

@@ -15,7 +15,6 @@ from tests.formats.samples import (
     on_short,
     read_two_ways,
     refusal,
-    said,
     total,
     two_ways,
     warnings,
@@ -45,7 +44,9 @@ def test_a_capacity_for_each_lane_fills_one_for_all_lanes():
 
 def test_units_are_converted():
     links = "from,to,length_mi,speed_mph,time_s,toll,alpha\n1,2,1,,,,0\n2,1,1,30,,2,0\n"
-    network = filled("type,speed_kph,toll (cents)\nall,96.56064,50\n", links, time_unit="seconds")
+    network = filled(
+        "type,speed_kph,toll (cents)\nall,96.56064,50\n", links, time_unit="seconds", toll_factor=1
+    )
     assert network.links.free_flow_time == pytest.approx([60, 120])
     assert network.links.toll.tolist() == [0.5, 2]
     assert "give `speed_unit`" in refusal(
@@ -94,7 +95,7 @@ def test_periods_and_classes_have_their_columns_filled():
 def test_it_serves_any_format_and_has_its_own_decimal_mark(tmp_path, command):
     write(tmp_path, a_net_tntp=TNTP_NET, a_trips_tntp=TNTP_TRIPS)
     write(tmp_path, link_types_csv="link_type;preload;Notes\n2;1,5;new\n")
-    assert "--link-defaults reads" in said(read(tmp_path))
+    assert "`link_defaults`" in refusal(read, tmp_path)
     network = read(tmp_path, link_defaults="link_types.csv")
     np.testing.assert_array_equal(network.preload, [0, 0, 1.5, 1.5])
     assert (
@@ -103,9 +104,9 @@ def test_it_serves_any_format_and_has_its_own_decimal_mark(tmp_path, command):
 
 
 def test_slips_are_named():
-    network = filled("type,speed,capacity,alhpa\nall,50,9,1\nmian road,40,9,1\n")
-    assert "link defaults: no link has the type mian road" in warnings(network)
-    assert "link defaults: alhpa is not used" in warnings(network)
+    told = refusal(filled, "type,speed,capacity,alhpa\nall,50,9,1\nmian road,40,9,1\n")
+    assert "link defaults: no link has the type mian road" in told
+    assert "link defaults: alhpa is not read" in told
 
 
 @pytest.mark.parametrize(
@@ -121,3 +122,8 @@ def test_slips_are_named():
 )
 def test_refusals(defaults, expected):
     assert expected in refusal(filled, defaults)
+
+
+def test_a_links_own_speed_comes_before_the_time_of_its_type():
+    links = "from,to,length_km,speed_kph,alpha\n1,2,2,60,0\n2,1,2,,0\n"
+    assert filled("type,time_min\nall,9\n", links).links.free_flow_time.tolist() == [2, 9]

@@ -24,7 +24,16 @@ def test_a_named_column_wins_over_every_default(tmp_path):
     link = f"{GMNS},VDF_fftt1,VDF_cap1,VDF_fftt3,VDF_cap3,night\n1,2,3000,60,2,700,5,900,8,300,30\n"
 
     def values(**columns):
-        network = read_gmns(tmp_path, link, {"columns": columns})
+        network = read_gmns(
+            tmp_path,
+            link,
+            {
+                "columns": columns,
+                "ignore": []
+                if "capacity" in columns and "speed" not in columns
+                else ["VDF_fftt3", "VDF_cap3"],
+            },
+        )
         return network.links.free_flow_time[0], network.links.capacity[0], network.time_unit
 
     assert values() == (5, 900, "minutes")
@@ -75,7 +84,7 @@ def test_codes_of_direction(column, cells):
 
 def test_t_and_f_alone_are_ambiguous():
     table = "from,to,time,cap,oneway\n1,2,6,9,F\n2,3,1,9,T\n"
-    assert "--columns direction=oneway" in warnings(build(table, TRIPS))
+    assert "links.direction" in refusal(build, table, TRIPS)
     for columns, expected in (
         ({"direction": "oneway"}, [(1, 2), (3, 2)]),
         ({"oneway": "oneway"}, [(1, 2), (2, 1), (2, 3)]),
@@ -84,9 +93,9 @@ def test_t_and_f_alone_are_ambiguous():
         assert (ends(network), warnings(network)) == (expected, "")
 
 
-def test_a_blank_oneway_beside_yes_is_pointed_out():
+def test_a_blank_oneway_beside_yes_is_refused():
     table = "from,to,time,cap,oneway\n1,2,6,9,yes\n2,3,1,9,\n"
-    assert "row 2: oneway is blank" in warnings(build(table, TRIPS))
+    assert "row 2: oneway is blank" in refusal(build, table, TRIPS)
 
 
 @pytest.mark.parametrize(
@@ -106,10 +115,10 @@ def test_units_in_cells(columns, cells, minutes):
     )
 
 
-def test_mixed_units_are_converted_and_bare_numbers_pointed_out():
-    network = build("from,to,cap,time\n1,2,9,2 min\n1,2,9,30s\n1,2,9,3min\n1,2,9,5\n", TRIPS)
-    assert network.links.free_flow_time.tolist() == [2, 0.5, 3, 5]
-    assert "row 4: time has no unit" in warnings(network)
+def test_mixed_units_are_converted_and_bare_numbers_refused():
+    table = "from,to,cap,time\n1,2,9,2 min\n1,2,9,30s\n1,2,9,3min\n1,2,9,5\n"
+    assert "row 4: time has no unit" in refusal(build, table, TRIPS)
+    assert build(table, TRIPS, time_unit="minutes").links.free_flow_time.tolist() == [2, 0.5, 3, 5]
 
 
 def test_matsims_table_is_in_metres_a_second():
@@ -121,30 +130,30 @@ def test_matsims_table_is_in_metres_a_second():
 
 
 @pytest.mark.parametrize("speed", [14, 33.333])
-def test_speeds_that_look_like_metres_a_second_are_pointed_out(speed):
-    table = f"from,to,cap,length,speed\n1,2,9,800,{speed}\n"
-    assert "--speed-unit m/s" in warnings(build(table, TRIPS))
+def test_speeds_that_look_like_metres_a_second_are_refused(speed):
+    table = f"from,to,cap,length_m,speed\n1,2,9,800,{speed}\n"
+    assert "`speed_unit`" in refusal(build, table, TRIPS)
     assert not warnings(build(table, TRIPS, speed_unit="km/h"))
 
 
-def test_times_that_do_not_fit_the_lengths_are_pointed_out():
+def test_times_that_do_not_fit_the_lengths_are_refused():
     table = "from,to,cap,length_km,time\n1,2,9,1,70\n"
-    assert "Are times in seconds" in warnings(build(table, TRIPS, time_unit="minutes"))
+    assert "Are times in seconds" in refusal(build, table, TRIPS, time_unit="minutes")
     assert not warnings(build(table, TRIPS, time_unit="seconds"))
 
 
 def test_osm2gmns_gives_the_capacity_of_all_lanes():
     assert links(f"{GMNS},osm_way_id\n1,2,900,50,2,2400,77\n").capacity[0] == 2400
     by_lane = "".join(f"1,2,900,50,{lanes},1000,77\n" for lanes in (1, 2, 1, 3))
-    assert links(f"{GMNS},osm_way_id\n{by_lane}").capacity.tolist() == [1000, 2000, 1000, 3000]
+    assert "does not grow" in refusal(links, f"{GMNS},osm_way_id\n{by_lane}")
 
 
-def test_capacities_that_do_not_fit_their_lanes_are_pointed_out():
+def test_capacities_that_do_not_fit_their_lanes_are_refused():
     wide = f"{GMNS}\n1,2,900,50,3,6000\n"
-    assert "--no-capacity-per-lane" in warnings(build(wide, TRIPS))
+    assert "no lane carries 6,000" in refusal(build, wide, TRIPS)
     assert not warnings(build(wide, TRIPS, capacity_per_lane=True))
     flat = "from,to,time,lanes,cap\n" + "".join(f"1,2,1,{lanes},1700\n" for lanes in (1, 2, 1, 3))
-    assert "give --capacity-per-lane" in warnings(build(flat, TRIPS))
+    assert "does not grow" in refusal(build, flat, TRIPS)
 
 
 @pytest.mark.parametrize("oneway", ["False", "no"])
@@ -173,9 +182,13 @@ def test_each_class_pays_its_own_toll(header):
     network = build(table, TRIPS, classes=CLASSES, value_of_time=60)
     assert network.existing_tolls.tolist() == [[1, 0], [9, 0]]
     assert total(network) == pytest.approx(30 * 5 + 30 * 8)
-    assert build(table, TRIPS, mode="lorry").links.toll.tolist() == [9, 0]
-    assert "may be a toll" in warnings(build(table, TRIPS, toll_factor=1))
-    named = build(table, TRIPS, classes=CLASSES, columns={"toll": header.split(",")[0]})
+    assert build(
+        table, TRIPS, mode="lorry", toll_factor=1, ignore="VDF_toll_auto"
+    ).links.toll.tolist() == [9, 0]
+    assert "is not read" in refusal(build, table, TRIPS, toll_factor=1)
+    named = build(
+        table, TRIPS, classes=CLASSES, columns={"toll": header.split(",")[0]}, toll_factor=1
+    )
     assert named.existing_tolls.tolist() == [[1, 0], [1, 0]]
 
 
@@ -184,7 +197,7 @@ def test_tolls_in_cents_meet_the_value_of_time(tmp_path):
         return network.links.toll[0] * network.existing_toll_weight[0]
 
     link, config = f"{GMNS},toll\n1,2,9,50,1,900,75\n", "currency\nUS cents\n"
-    assert "cents" in warnings(read_gmns(tmp_path, link, {"value_of_time": 15}))
+    assert "cents" in refusal(read_gmns, tmp_path, link, {"value_of_time": 15})
     for options in ({"value_of_time": 15}, {"value_of_time": 1500}, {"toll_factor": 0.04}):
         assert minutes(read_gmns(tmp_path, link, options, config_csv=config)) == pytest.approx(3)
     headed = build("from,to,cap,time_min,toll (cents)\n1,2,9,1,75\n", TRIPS, value_of_time=15)
@@ -193,9 +206,9 @@ def test_tolls_in_cents_meet_the_value_of_time(tmp_path):
 
 @pytest.mark.parametrize("mark", ["yes", "True"])
 def test_a_toll_column_may_only_mark_toll_roads(mark):
-    network = build(f"from,to,time,cap,toll\n1,2,5,9,{mark}\n", TRIPS)
-    assert network.links.toll.tolist() == [0]
-    assert "marks 1 toll road" in said(network, "left out")
+    table = f"from,to,time,cap,toll\n1,2,5,9,{mark}\n"
+    assert "marks toll roads" in refusal(build, table, TRIPS)
+    assert build(table, TRIPS, ignore="links.toll").links.toll.tolist() == [0]
 
 
 @pytest.mark.parametrize(
@@ -207,9 +220,9 @@ def test_links_without_access_are_closed(column, closed, open_):
     assert links(table).free_flow_time.tolist() == [np.inf, 5]
 
 
-def test_an_open_link_that_is_no_road_is_pointed_out():
+def test_a_link_that_is_no_road_is_closed():
     table = "from,to,time,cap,type\n1,2,1,9,rail\n1,2,5,9,main\n"
-    assert "row 1: the link is of the type rail" in warnings(build(table, TRIPS))
+    assert build(table, TRIPS).links.free_flow_time.tolist() == [np.inf, 5]
 
 
 def test_a_road_with_no_lanes_is_closed_and_a_connector_is_not():
@@ -221,9 +234,11 @@ def test_a_road_with_no_lanes_is_closed_and_a_connector_is_not():
         *["4,2,1,9,2,"] * 3,
         "3,4,1,9,1,",
     ]
-    network = build("\n".join(["from,to,time,cap,lanes,drive_access", *rows]), TRIPS)
+    network = build(
+        "\n".join(["from,to,time,cap,lanes,drive_access", *rows]), TRIPS, capacity_per_lane=False
+    )
     assert np.flatnonzero(np.isinf(network.links.free_flow_time)).tolist() == [2]
-    assert "row 3: lanes is 0" in warnings(network)
+    assert "row 3: lanes is 0" in said(network, "left out")
 
 
 def test_uses_nest_in_groups(tmp_path):

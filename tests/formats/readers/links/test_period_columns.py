@@ -46,7 +46,7 @@ def test_gmns_numbers_its_periods():
     assert column(network) == [[900, 700], [800, 1200], [2400, 1800]]
     assert column(network, "free_flow_time") == [[180, 300], [240, 360], [180, 300]]
     assert not warnings(network)
-    assert "VDF_cap2 is not used" in warnings(build(links, TRIPS, periods=both()))
+    assert "VDF_cap2 is not read" in refusal(build, links, TRIPS, periods=both())
 
 
 def test_a_column_follows_the_networks_lanes_and_unit_unless_it_has_its_own():
@@ -149,7 +149,7 @@ def test_a_key_wins_then_the_users_column_then_the_name_and_blanks_are_filled():
 
     keyed = [{"name": "am", "toll": "dear"}, DAY[1]]
     assert tolls(DAY) == [[1, 2], [3, 3]]
-    assert tolls(keyed) == [[4, 4], [3, 3]]
+    assert tolls(keyed, ignore="toll_am") == [[4, 4], [3, 3]]
     assert tolls(keyed, columns={"toll": "toll"}) == [[4, 4], [1, 1]]
     assert "no column 'x' to use as toll" in refusal(tolls, [{"name": "am", "toll": "x"}])
 
@@ -166,7 +166,7 @@ def test_lanes_and_preloads_by_period():
     network = build(links, TEN_TRIPS, periods=[{"name": "am"}, {"name": "pm", "preload": "buses"}])
     assert totals(network) == pytest.approx([10 * (1 + 10 / 20), 10 * (1 + 40 / 10)])
     whole = links.replace("capacity_per_lane", "capacity")
-    assert "lanes_am does not change" in warnings(build(whole, TEN_TRIPS, periods=DAY))
+    assert "lanes_am differs" in refusal(build, whole, TEN_TRIPS, periods=DAY)
 
 
 def test_a_road_without_lanes_is_closed_in_that_period():

@@ -33,7 +33,7 @@ def contents(folder):
 
 def test_directions_sides_and_modes(project):
     before = contents(project)
-    network = read(project)
+    network = read(project, ignore=["am_time_ab", "am_time_ba"])
     assert ends(network) == [(1, 3), (3, 1), (3, 2), (1, 2)]
     assert network.links.capacity[:3].tolist() == [10, 20, 30]
     assert network.links.free_flow_time == pytest.approx([1, 2, 3, np.inf])
@@ -44,7 +44,9 @@ def test_directions_sides_and_modes(project):
 def test_users_name_their_own_columns_but_not_queries(project):
     network = read(project, columns={"free_flow_time": "am_time"})
     assert network.links.free_flow_time[:3].tolist() == [5, 6, 7]
-    assert "no column" in refusal(read, project, columns={"capacity": "1; DROP TABLE links"})
+    assert "no table has a column" in refusal(
+        read, project, columns={"capacity": "1; DROP TABLE links"}
+    )
 
 
 def test_the_project_as_a_zip_or_a_folder(data, tmp_path):

@@ -29,8 +29,8 @@ def test_the_published_totals(data, name, total):
 
 def test_lima_solves_with_its_faults_reported(data):
     network = read(data / "gmns" / "gmns_lima_spec")
-    assert "declared in mi, but cannot be: they are read in ft" in said(network, "warning")
-    assert "25 zones of the demand with no match" in said(network, "warning")
+    assert "declared in mi, but the nodes' coordinates show that they are in ft" in said(network)
+    assert "25 zones of the demand with no match" in said(network)
     assert network.links.free_flow_time[0] == pytest.approx(277 / 5280 / 25 * 60)
     assert [f"{tail} {head}" for tail, head in ends(network)] == network.links.ids.tolist()
     assert network.crs == "EPSG:3735"
@@ -83,4 +83,4 @@ def test_links_closed_to_cars_carry_no_cars(tmp_path):
     assert solve(network).link_flow == pytest.approx([0, 4.5, 4.5])
     trucks = read(tmp_path, mode="truck")
     assert np.isinf(trucks.links.free_flow_time).tolist() == [True, True, False]
-    assert "no link names truck" in said(trucks, "warning")
+    assert "no link names truck" in said(trucks)

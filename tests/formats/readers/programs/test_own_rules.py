@@ -54,7 +54,7 @@ def test_aequilibraes_turns(tmp_path, turn, u_turns, right):
 
 
 def test_a_ban_for_one_class_is_named(tmp_path):
-    assert "some classes only" in warnings(project(tmp_path, (None, "h"), classes=CLASSES))
+    assert "some classes only" in refusal(project, tmp_path, (None, "h"), classes=CLASSES)
 
 
 def matsim(folder, bans=None, modes="car"):
@@ -84,10 +84,12 @@ def test_matsims_bans_and_closures(tmp_path, options, right):
 
 
 def test_what_matsim_has_and_we_cannot_take(tmp_path):
-    assert "row 3: disallowedNextLinks bans a run" in warnings(matsim(tmp_path, {"car": [[2, 5]]}))
+    assert "row 3: disallowedNextLinks bans a run" in refusal(matsim, tmp_path, {"car": [[2, 5]]})
     assert "row 3: disallowedNextLinks cannot be read" in refusal(matsim, tmp_path, {"car": 1})
     write(tmp_path, fees_xml='<?xml version="1.0"?>\n<roadpricing type="link"></roadpricing>')
-    assert "MATSim's tolls" in refusal(read_link_table, matsim(tmp_path), tmp_path / "fees.xml")
+    assert "MATSim's tolls" in refusal(matsim, tmp_path)
+    network = read(tmp_path, ignore="fees.xml")
+    assert "MATSim's tolls" in refusal(read_link_table, network, tmp_path / "fees.xml")
 
 
 def test_cubes_penalties(tmp_path):
@@ -95,7 +97,7 @@ def test_cubes_penalties(tmp_path):
         return read_two_ways(two_ways(), turns=write(tmp_path, t_txt=text) / "t.txt")
 
     assert total(turns("5 6 8 1 1.5\n5,7,8,1,-1\n")) == 65
-    assert "sets 1, 2 all apply" in warnings(turns("5 6 8 1 1.5\n5 7 8 2 -1\n"))
+    assert "sets 1, 2" in refusal(turns, "5 6 8 1 1.5\n5 7 8 2 -1\n")
     assert "row 2: a row of Cube's" in refusal(turns, "5 6 8 1 1.5\n5 7 8 1 LEFT\n")
 
 
@@ -141,5 +143,5 @@ def test_visums_codes_speeds_and_tolls(tmp_path, car, other, words):
 
 
 def test_visums_shares_of_connectors_are_named(tmp_path):
-    assert "share" not in warnings(visum(tmp_path))
-    assert "zone 1 has a share" in warnings(visum(tmp_path, by_shares=1))
+    assert not warnings(visum(tmp_path, toll_factor=0))
+    assert "zone 1 has a fixed share" in refusal(visum, tmp_path, by_shares=1)

@@ -51,15 +51,13 @@ def test_a_visum_network_with_its_connectors_and_turns(tmp_path, words):
     assert network.links.free_flow_time == pytest.approx([3, np.inf, 4, np.inf, 0.5, 1])
     assert network.links.name[0] == "High St; north"
     assert network.nodes.x[network.zones.node].tolist() == [5100, -100]
-    assert "--turns town.net" in warnings(network)
-    turning = read(tmp_path, turns="town.net")
-    assert (total(turning), warnings(turning)) == (pytest.approx(0.001 * 10), "")
+    assert (total(network), warnings(network)) == (pytest.approx(0.001 * 10), "")
 
 
 def test_visum_lists_in_files_of_their_own(tmp_path):
     tables = {part[1:5].lower(): f"$VISION\n{part}\n" for part in VISUM.split("\n\n")}
     write(tmp_path, links_att=tables["link"], nodes_att=tables["node"], od_csv="o,d,trips\n1,3,5\n")
-    assert "there are no connectors" in warnings(read(tmp_path))
+    assert "there are no connectors" in refusal(read, tmp_path)
     write(tmp_path, connectors_att=tables["conn"], od_csv="o,d,trips\n2,1,0.001\n")
     assert total(read(tmp_path)) == pytest.approx(0.001 * 8.5)
     write(tmp_path, links_att=tables["link"][:-12])
@@ -166,12 +164,14 @@ def test_the_trips_of_another_network_are_not_taken(tmp_path):
         North_net_tntp=TNTP_NET,
         South_trips_pm_tntp=TNTP_TRIPS.replace("ZONES> 2", "ZONES> 5"),
     )
-    said_alone = warnings(read(tmp_path))
-    assert "their names differ" in said_alone
+    said_alone = refusal(read, tmp_path)
+    assert "is named unlike" in said_alone
     assert "declares 5 zones" in said_alone
     write(tmp_path, South_net_tntp=TNTP_NET)
     assert "found no demand" in refusal(read, tmp_path / "North_net.tntp")
-    assert "South_trips_pm.tntp" in said(read(tmp_path / "South_net.tntp"))
+    assert "South_trips_pm.tntp" in said(
+        read(tmp_path / "South_net.tntp", ignore="NUMBER OF ZONES")
+    )
 
 
 @pytest.mark.parametrize("form", ["{number}{row}", "{row} 77"])
@@ -181,9 +181,7 @@ def test_tntp_rows_with_a_field_too_many(tmp_path, form):
         form.format(number=at, row=row.rstrip(";")) for at, row in enumerate(rows.splitlines(), 1)
     ]
     net = top + "link_type\t;\n" + "\n".join(rows)
-    network = read(write(tmp_path, a_net_tntp=net, a_trips_tntp=TNTP_TRIPS))
-    assert network.links.free_flow_time.tolist() == [2, 3, 4, 5]
-    assert "rows have 11 fields" in warnings(network)
+    assert "11 fields" in refusal(read, write(tmp_path, a_net_tntp=net, a_trips_tntp=TNTP_TRIPS))
 
 
 def test_street_names_are_kept(tmp_path):

@@ -85,7 +85,7 @@ def test_factors_come_from_the_metadata_unless_given(tmp_path):
     network = read_tntp(tmp_path, net, toll_factor=0, distance_factor=0)
     assert (network.toll_factor, network.distance_factor) == (0, 0)
     tolled = read_tntp(tmp_path, TNTP_NET.replace("0\t0\t2", "0\t50\t2"))
-    assert "tolls on 2 links do not affect routes" in said(tolled, "warning")
+    assert "tolls on 2 links do not affect routes" in said(tolled)
 
 
 @pytest.mark.parametrize(

@@ -116,10 +116,16 @@ def _checked_tolls(network: Network, draft: Draft, log: Log) -> Network:
     elif unweighed:
         is_partial = len(unweighed) < len(network.classes)
         whose = f"the routes of {', '.join(unweighed)}" if is_partial else "routes"
-        log.warn(
-            "existing_tolls_ignored",
-            f"{subject} do not affect {whose} without --toll-factor or --value-of-time.",
-        )
+        if draft.tolls_need_a_factor:
+            log.leave_out(
+                "existing_tolls_ignored",
+                f"{subject} do not affect {whose} without --toll-factor or --value-of-time.",
+            )
+        else:
+            log.refuse(
+                f"{subject} cannot be weighed against time. Give `value_of_time`, or the time that "
+                "one unit costs as `toll_factor`. If they are not in force, give `toll_factor=0`."
+            )
     return network
 
 
@@ -143,11 +149,12 @@ def _in_money(network: Network, draft: Draft, subject: str, log: Log) -> Network
         f"{subject} are in the money of the value of time (--toll-factor overrides).",
     )
     typical = float(np.median(network.existing_tolls[network.existing_tolls > 0]))
-    if typical > _DEAREST_LINK * value:
-        log.warn(
-            "tolls_implausible",
-            f"{draft.source}: the typical toll, {typical:g}, is worth {typical / value:.3g} hours. "
-            "If tolls are in cents, give --value-of-time in cents too, or give --toll-factor.",
+    header = draft.headers["toll"]
+    if typical > _DEAREST_LINK * value and not draft.tolls_in_cents and "(" not in header:
+        cents, whole = ({"links.toll": f"{header} ({unit})"} for unit in ("cents", "money"))
+        log.refuse(
+            f"{draft.source}: the typical {header}, {typical:g}, is worth {typical / value:.3g} "
+            f"hours. If it is in cents, give `columns={cents}`, and if not, `columns={whole}`."
         )
     return network
 

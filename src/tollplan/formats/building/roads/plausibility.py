@@ -7,17 +7,12 @@ import numpy as np
 
 from tollplan._arrays import Mask
 from tollplan.formats.draft import Draft
-from tollplan.formats.log import Log, shorten, some, typed
+from tollplan.formats.log import Log, shorten
 from tollplan.formats.tables.cell_values import cells_where
 from tollplan.formats.tables.signs import RESTRICTED
 from tollplan.formats.units import LENGTH, TIME
 from tollplan.network.model import Network
 
-_NOT_FOR_CARS = re.compile(
-    r"^((light|heavy|commuter)?[ _]?rail(way|road)?|subway|tram|foot(way|path)|sidewalk|pedestrian"
-    r"|steps|cycleway|bridleway|bike(way|[ _]?path)|walk(way)?|cycle[ _]?(path|track))$|"
-    + RESTRICTED
-)
 _SLOWEST, _FASTEST = 3.0, 400.0  # A network's typical speed, in km/h.
 
 
@@ -37,7 +32,7 @@ def without_laneless(network: Network, draft: Draft, log: Log) -> Network:
     shut[: len(draft.links)] &= ~draft.links["uses"].to_numpy().astype(bool)
     if not shut.any():
         return network
-    log.warn(
+    log.leave_out(
         "zero_lanes",
         f"{draft.where(shut[: len(draft.links)])}: {draft.headers['lanes']} is 0, so the link is "
         "closed. A drive_access column settles it.",
@@ -47,24 +42,24 @@ def without_laneless(network: Network, draft: Draft, log: Log) -> Network:
 
 
 def check_plausibility(network: Network, draft: Draft, log: Log) -> None:
-    """Warn of open links whose type is not for cars, and of speeds that suggest a wrong unit."""
+    """Refuse open links whose type is not for all cars, and speeds that suggest a wrong unit."""
     links, count = network.links, len(draft.links)
     is_open = network.open_links()[:, :count] & ~links.connector[:count]
     roads, types = np.asarray(is_open.any(axis=0)), links.link_type[:count]
     # Where the links name their uses, or some class is barred, the user has seen to it.
     unsettled = is_open.all(axis=0) & ~draft.links["uses"].to_numpy().astype(bool)
-    others = cells_where(types, lambda kind: _NOT_FOR_CARS.search(kind.casefold())) & unsettled
-    if others.any():
-        kinds = sorted(set(types[others]))
-        pair = f"barred_types={'+'.join(map(shorten, kinds))}"
-        how = f"give --class {typed(f'name=car,{pair}')}"
+    others = cells_where(types, lambda kind: re.search(RESTRICTED, kind.casefold())) & unsettled
+    kinds = sorted({kind for kind in types[others] if not log.ignores(kind)})
+    for kind in kinds:
+        barred = "+".join(map(shorten, kinds))
+        how = f"give `classes={[{'name': 'car', 'barred_types': barred}]}`"
         if log.options["classes"]:
-            how = f"give their --class the key {typed(pair)}"
-        log.warn(
-            "not_a_road",
-            f"{draft.where(others)}: the link is of the type {some(kinds)}, but is open to all. If "
-            f"cars may not use it, {how}. A drive_access column, in the links or in "
-            "--link-defaults, settles it either way.",
+            how = f"give their class the key barred_types={barred}"
+        log.doubt(
+            kind,
+            f"{draft.where(others & (types == kind))}: the link is of the type {shorten(kind)}. If "
+            f"ordinary cars may not use it, {how}.",
+            "If they may",
         )
     _check_speeds(network, draft, roads, log)
 
@@ -78,11 +73,11 @@ def _check_speeds(network: Network, draft: Draft, roads: Mask, log: Log) -> None
     per_hour = LENGTH.size[draft.length_unit] / LENGTH.size["km"] / TIME.size[network.time_unit]
     with np.errstate(all="ignore"):
         typical = float(np.median(length[known] / time[known])) * per_hour
-    if not _SLOWEST <= typical <= _FASTEST:
+    is_confirmed = log.options["time_unit"] and log.options["length_unit"]
+    if not (is_confirmed or _SLOWEST <= typical <= _FASTEST):
         times, lengths = ("seconds", "larger") if typical < _SLOWEST else ("hours", "smaller")
-        log.warn(
-            "speeds_implausible",
+        log.refuse(
             f"{draft.source}: with times in {network.time_unit} and lengths in "
             f"{draft.length_unit}, the typical speed is {typical:,.3g} km/h. Are times in "
-            f"{times}, or lengths in a {lengths} unit? See --time-unit and --length-unit.",
+            f"{times}, or lengths in a {lengths} unit? Give `time_unit` and `length_unit`.",
         )

@@ -27,7 +27,7 @@ def build_topology(
     plan = plan_zones(draft, linked, wanted, listed, log)
     check_limit(draft.source, "zones", len(plan.nodes))
     ids = sorted(linked, key=label_order)
-    _warn_of_twins(draft, ids, log)
+    _refuse_twins(draft, ids, log)
     hubs = _hubs(plan, linked)
     position = {node: index for index, node in enumerate([*ids, *hubs.values()])}
     for zone, hub in hubs.items():
@@ -65,20 +65,22 @@ def build_topology(
     return nodes, links, zones
 
 
-def _warn_of_twins(draft: Draft, ids: list[Label], log: Log) -> None:
-    """Ids that differ only in letter case are often a typing error, which cuts a road in two."""
+def _refuse_twins(draft: Draft, ids: list[Label], log: Log) -> None:
+    """Ids that differ only in letter case are often a typing error, which cuts a road in two.
+
+    Short ones, such as a zone A beside a junction a, are meant.
+    """
     first: dict[str, str] = {}
     twins = [
         f"{first[node.casefold()]} and {node}"
         for node in ids
-        if isinstance(node, str) and first.setdefault(node.casefold(), node) != node
+        if isinstance(node, str)
+        and len(node) > 2
+        and first.setdefault(node.casefold(), node) != node
     ]
     if twins:
-        log.warn(
-            "node_ids_differ_in_case",
-            f"{draft.source}: node ids that differ only in letter case are separate nodes: "
-            f"{some(twins)}.",
-        )
+        text = f"{draft.source}: some node ids differ only in letter case: {some(twins)}."
+        log.doubt("letter_case", f"{text} Spell each node one way.", "If they are separate nodes")
 
 
 def _hubs(plan: ZonePlan, taken: set[Label]) -> dict[Label, Label]:
@@ -100,7 +102,7 @@ def _coordinates(draft: Draft, ids: list[Label], groups: list[list[Label]], log:
         placed = [known[node] for node in inside if node in known]
         points.append(tuple(np.mean(placed, axis=0)) if placed else nowhere)
     if known and (lacking := [node for node in ids if node not in known]):
-        log.warn(
+        log.leave_out(
             "coordinates_missing",
             f"{draft.nodes.source or draft.source}: no coordinates for "
             f"{counted(len(lacking), 'node')} of the links: {some(lacking)}.",
@@ -130,6 +132,6 @@ def _describe(draft: Draft, links: Links, node_count: int, log: Log) -> None:
         parts.append(counted(parallel, "parallel link"))
     log.inform("link_count", f"{draft.source}: {', '.join(parts)}.")
     if (loops := (links.tail == links.head)[real]).any():
-        log.warn(
+        log.leave_out(
             "self_loop", f"{draft.where(loops)}: the link ends where it starts, so no trip uses it."
         )

@@ -9,11 +9,13 @@ import numpy as np
 from tollplan.formats.log import counted, place, some
 from tollplan.formats.readers.turn_tables import TurnRows
 from tollplan.formats.tables.cell_values import Label
+from tollplan.formats.units import TIME
 from tollplan.network.model import Network, Turns
 
 _Pair = tuple[int, int]
-# A turn that takes this many times as long as the typical link was surely given in seconds.
+# A turn that takes this many times as long as the typical link may have been given in seconds.
 _LONG_TURN = 20.0
+_LONG_WAIT = 0.2  # Hours. Beyond it, a quarter of that multiple is enough.
 
 
 class _Unmatched(Exception):
@@ -126,12 +128,15 @@ def _describe(rows: TurnRows, turns: Turns, network: Network) -> None:
             f"{source}: {counted(at_centroid.sum(), 'turn')} at nodes that no trip passes through.",
         )
     times = links.free_flow_time[np.isfinite(links.free_flow_time) & (links.free_flow_time > 0)]
-    is_bare = rows.table.unit("penalty") is None and not rows.only_listed
-    if not (is_bare and len(delays) and len(times)) or network.time_unit == "seconds":
+    if rows.has_unit or not (len(delays) and len(times)) or network.time_unit == "seconds":
         return
-    if (typical := np.median(delays)) > _LONG_TURN * np.median(times):
-        log.warn(
-            "penalties_implausible",
-            f"{source}: the typical penalty is {typical:g}, in the unit of the link times. If "
-            "penalties are in seconds, head their column penalty (s).",
+    typical, header = np.median(delays), rows.table.header("penalty")
+    is_long = network.time_unit is not None and typical * TIME.size[network.time_unit] > _LONG_WAIT
+    if typical > (_LONG_TURN / 4 if is_long else _LONG_TURN) * np.median(times):
+        seconds, minutes = (
+            rows.table.naming("penalty", f"{header} ({unit})") for unit in ("s", "min")
+        )
+        log.refuse(
+            f"{source}: the typical {header} is {typical:g}, which is long beside a link's time. "
+            f"If it is in seconds, give {seconds}, and if in minutes, {minutes}."
         )

@@ -35,7 +35,7 @@ def unmarked_centroids(links: pd.DataFrame, zones: set[Label]) -> Unmarked | Non
     is_zone = pd.Index(ids, dtype=object).isin(zones)
     if is_zone.all() or not is_zone.any():
         return None
-    apart, has_break = _numbered_apart(ids, is_zone)
+    apart, has_break = numbered_apart(ids, is_zone)
     is_zone = is_zone if apart is None else apart
     at_zone, between = is_zone[tail] | is_zone[head], is_zone[tail] & is_zone[head]
     if between.sum() > _FEW * at_zone.sum() or not _offers_a_short_cut(tail, head, is_zone):
@@ -50,11 +50,14 @@ def unmarked_centroids(links: pd.DataFrame, zones: set[Label]) -> Unmarked | Non
         reason = "are never joined to each other"
     else:
         return None
-    is_certain = is_certain and not between.any() and _roads_hold_together(tail, head, is_zone)
+    with_zones, without = _pieces(tail, head, is_zone)
+    if without.max() <= with_zones.max() / 2:  # The roads fall apart, so these are junctions.
+        return None
+    is_certain = is_certain and not between.any() and len(without) == len(with_zones)
     return Unmarked(set(ids[is_zone]), reason, bool(is_certain))
 
 
-def _numbered_apart(ids: Labels, is_zone: Mask) -> tuple[Mask | None, bool]:
+def numbered_apart(ids: Labels, is_zone: Mask) -> tuple[Mask | None, bool]:
     """The run of lowest or highest ids that holds the zones, and whether a break ends it.
 
     Before a break it also holds the zones that have no trips.
@@ -91,13 +94,14 @@ def _unlike_roads(links: pd.DataFrame, at_zone: Mask) -> bool:
     return False
 
 
-def _roads_hold_together(tail: Ints, head: Ints, is_zone: Mask) -> bool:
-    """Whether the roads are in no more pieces without the zones than with them."""
+def _pieces(tail: Ints, head: Ints, is_zone: Mask) -> tuple[Ints, Ints]:
+    """How many junctions each piece of the roads has, with the zones and without them."""
     from scipy.sparse import csgraph, csr_array
 
-    def pieces(kept: Mask) -> int:
+    def sizes(kept: Mask) -> Ints:
         ends = tail[kept].astype(np.int32), head[kept].astype(np.int32)
         graph = csr_array((np.ones(kept.sum()), ends), shape=(len(is_zone),) * 2)
-        return len(set(csgraph.connected_components(graph, directed=False)[1][~is_zone]))
+        piece = csgraph.connected_components(graph, directed=False)[1]
+        return np.unique_counts(piece[~is_zone]).counts
 
-    return pieces(~is_zone[tail] & ~is_zone[head]) == pieces(np.ones(len(tail), dtype=bool))
+    return sizes(np.ones(len(tail), dtype=bool)), sizes(~is_zone[tail] & ~is_zone[head])

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from tollplan.errors import InputError
-from tollplan.formats.building.roads.unmarked import Unmarked, unmarked_centroids
+from tollplan.formats.building.roads.unmarked import Unmarked, numbered_apart, unmarked_centroids
 from tollplan.formats.draft import Draft, NodeFacts
 from tollplan.formats.log import Log, counted, some
-from tollplan.formats.tables.cell_values import Label, label_order
+from tollplan.formats.tables.cell_values import Label, label_order, labels
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ def plan_zones(
         for zone, own in facts.members.items()
         if (inside := [node for node in own if node in nodes])
     }
-    if 0 not in wanted or _zero_means_none(members, facts):
+    if (0 not in wanted and members.get(0) != [0]) or _zero_means_none(members, facts):
         members.pop(0, None)
     zones, centroids, rule = _apply_rule(facts, members, nodes, wanted, log)
     log.assume("centroids_assumed", f"{counted(len(zones), 'zone')}: {rule} (--zones overrides).")
@@ -70,10 +72,9 @@ def _blocked_if_certain(unmarked: Unmarked, source: str, log: Log) -> set[Label]
             f"{text} are centroids, which no trip passes through (--through-zones overrides).",
         )
         return unmarked.nodes
-    log.warn(
-        "unmarked_centroids",
-        f"{text} look like centroids, but trips may pass through them. If they are centroids, "
-        "give --no-through-zones. --through-zones confirms that they are junctions.",
+    log.refuse(
+        f"{text} look like centroids, but nothing marks them. If they are, give "
+        "`through_zones=False`. If they are junctions, give `through_zones=True`."
     )
     return set()
 
@@ -111,8 +112,10 @@ def _apply_rule(
     shared = any(len(inside) > 1 for inside in members.values())
     if rule == "auto" and shared and 2 * len(own) > len(members) and wanted <= nodes:
         strays = sorted(wanted - set(members), key=label_order)
-        if strays:
-            log.warn(
+        # A stray among the junctions' numbers may be a slip, and is refused as an unknown zone.
+        ids = labels(nodes)
+        if strays and numbered_apart(ids, pd.Index(ids).isin(labels(own | wanted)))[1]:
+            log.assume(
                 "zones_unmatched",
                 f"{counted(len(strays), 'zone')} of the demand with no match in the zone_id of "
                 f"{facts.source}: {some(strays)}. All the demand's ids are node ids, and are read "

@@ -27,12 +27,13 @@ def user_class(group: ClassOptions, draft: Draft, network: Network, log: Log) ->
             source = f"barred links of class {group['name']}"
             barred[link_table(network, _as_table(group["barred"]), log, source)["link"]] = True
     value = group["value_of_time"] or log.options["value_of_time"]
+    mode = group["mode"] or log.options["mode"] or draft.car_code or ""
     spread = group["value_of_time_spread"]
     return UserClass(
         name=group["name"],
         value_of_time=None if value is None else float(value),
         value_of_time_spread=log.options["value_of_time_spread"] if spread is None else spread,
-        pce=float(group["pce"]),
+        pce=float(group["pce"] or draft.car_equivalents.get(mode.casefold(), 1.0)),
         toll_multiplier=float(group["toll_multiplier"]),
         barred=tuple(np.flatnonzero(barred & np.isfinite(network.links.free_flow_time)).tolist()),
     )

@@ -46,7 +46,7 @@ def with_demand(
                 f"{counted(len(group.barred), 'barred link')}.",
             )
         if homes and not len(part.trips) and not log.problems:
-            log.warn(
+            log.leave_out(
                 "class_without_trips",
                 f"Class {group.name} has no trips. Check the classes' homes and shares.",
             )

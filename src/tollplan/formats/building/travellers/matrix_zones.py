@@ -14,8 +14,8 @@ def joined_to_zones(tables: Iterable[Trips], draft: Draft, log: Log) -> dict[Tri
     joined = {table: _labelled(table, draft, log) for table in distinct}
     for table in joined:
         if table.zone_count and draft.zone_count and table.zone_count != draft.zone_count:
-            log.warn(
-                "zone_counts_differ",
+            log.doubt(
+                "NUMBER OF ZONES",
                 f"{table.source} declares {table.zone_count:,} zones, and {draft.source} "
                 f"{draft.zone_count:,}. Is this the demand of another network?",
             )
@@ -31,20 +31,13 @@ def _labelled(table: Trips, draft: Draft, log: Log) -> Trips:
     zones = marked or nodes
     if len(zones) == size and zones != set(table.zones):
         ordered = sorted(zones, key=label_order)
-        log.warn(
-            "no_zone_lookup",
-            f"{subject}: its rows are taken as the network's zones in rising order, "
-            f"{some(ordered)}. Add a lookup to be sure.",
-        )
+        order = f"If its rows are the network's zones in rising order, {some(ordered)}"
+        log.doubt("lookup", f"{subject}, and the zones are not 1 to {size}. Add one.", order)
         return replace(table, zones=labels(ordered))
-    text = f"{subject}: its rows are zones 1 to {size}."
     if 0 in zones:
-        log.warn(
-            "no_zone_lookup",
-            f"{text} The network counts from 0: if the matrix does too, add a lookup.",
-        )
-    else:
-        log.assume("no_zone_lookup", text)
+        text = f"{subject}, and the network counts from 0. Add one."
+        log.doubt("lookup", text, f"If its rows are zones 1 to {size}")
+    log.assume("no_zone_lookup", f"{subject}: its rows are zones 1 to {size}.")
     return table
 
 

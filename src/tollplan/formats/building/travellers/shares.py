@@ -57,7 +57,7 @@ def class_shares(
         for at in others:
             shares[at] = shares[at] * left
         if not others:
-            _warn_of_lost_trips(table, Share(left, from_home), zones, log)
+            _refuse_lost_trips(table, Share(left, from_home), zones, log)
     return [Share(share, from_home) for share in shares]
 
 
@@ -83,8 +83,8 @@ def check_transit_shares(
                 "are, or give that file a column or matrix for each class."
             )
         elif (abs(total - 1) > _ROUNDING).any():
-            log.warn(
-                "shares_not_one",
+            log.doubt(
+                "shares",
                 f"The shares of {names} also apply to the transit trips of {table.source}, where "
                 f"they add up to {total[abs(total - 1).argmax()]:g}, not 1.",
             )
@@ -102,17 +102,15 @@ def _check_shares(sharing: Sequence[ClassOptions], table: Trips, log: Log) -> No
             "share, or its own demand or matrix."
         )
     elif abs((total := sum(map(_share, sharing))) - 1) > _ROUNDING:
-        log.warn(
-            "shares_not_one", f"The shares of {names} in {table.source} add up to {total:g}, not 1."
-        )
+        text = f"The shares of {names} in {table.source} add up to {total:g}, not 1."
+        log.assume("shares_not_one", f"{text} Each is a multiple of its trips.")
 
 
-def _warn_of_lost_trips(table: Trips, left: Share, zones: Zones, log: Log) -> None:
+def _refuse_lost_trips(table: Trips, left: Share, zones: Zones, log: Log) -> None:
     origin, destination = table.ends_in(zones)
     rows = (origin >= 0) & (destination >= 0) & (origin != destination) & (table.trips > 0)
     if lost := (table.trips[rows] * left.between(origin[rows], destination[rows])).sum():
-        log.warn(
-            "trips_without_class",
+        log.refuse(
             f"{table.source}: no class takes {counted(lost, 'trip')}, since all that draw on it "
             "have homes. Add a class without homes for the rest.",
         )

@@ -130,11 +130,11 @@ def _merged(table: Trips, keep: Mask, pair: Ints, log: Log) -> tuple[Ints, Float
         return pair, table.trips[keep], elasticity
     distinct, group, count = np.unique(pair, return_inverse=True, return_counts=True)
     if len(distinct) < len(pair):
-        log.warn(
-            "repeated_od_pair",
+        log.doubt(
+            "repeated_pairs",
             f"{place(table.source, table.rows[keep][count[group] > 1])}: "
-            f"{counted((count > 1).sum(), 'OD pair')} "
-            "listed more than once. Their trips are added up.",
+            f"{counted((count > 1).sum(), 'OD pair')} listed more than once. Keep one row a pair.",
+            "To add them up",
         )
     if elasticity is not None:
         elasticity = _one_elasticity(table, keep, group, elasticity, log)

@@ -13,9 +13,11 @@ from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
 from tollplan.network.model import Network, ZoneData
 
+OUTSIDE = "Outside"  # The district of external stations.
+
 
 def read_zone_data(network: Network, folder: NetworkFolder, log: Log) -> ZoneData | None:
-    """The table that `zone_data` names. It must have every zone at which trips start or end."""
+    """The table that `zone_data` names. A zone that it leaves out is outside, and has no people."""
     if (given := log.options["zone_data"]) is None:
         return None
     grid = given_grid(given, "zone data", ZONE_DATA, folder.locate, log)
@@ -42,7 +44,7 @@ def read_zone_data(network: Network, folder: NetworkFolder, log: Log) -> ZoneDat
         text = "there is no population, so the fifths by income are of the trips from each home."
         log.assume("population_missing", f"{table.source}: {text}")
     return ZoneData(
-        np.append(district, "")[row] if "district" in table else None,
+        np.append(district, OUTSIDE)[row] if "district" in table else None,
         np.append(population, 0.0)[row] if "population" in table else None,
         np.append(income, np.nan)[row] if "income" in table else None,
     )
@@ -57,10 +59,16 @@ def _rows(table: Table, network: Network) -> np.ndarray:
     position = {zone: row for row, zone in enumerate(ids)}
     row = np.array([position.pop(zone, -1) for zone in zones], dtype=np.int64)
     ends = np.append(network.demand.origin, network.demand.destination)
-    if (missing := (row < 0) & (np.bincount(ends, minlength=len(zones)) > 0)).any():
-        table.log.refuse(f"{table.source}: zone {some(zones[missing])} has trips, but no row here.")
-    if unknown := [zone for zone in position if zone != ""]:
-        table.log.warn(
+    missing = (row < 0) & (np.bincount(ends, minlength=len(zones)) > 0)
+    unknown = [zone for zone in position if zone != ""]
+    lacks = f"{table.source}: zone {some(zones[missing])} has trips, but no row here"
+    if missing.any() and unknown:
+        text = f"{lacks}, and the network has no zone {some(unknown)}. Are they numbered alike?"
+        table.log.doubt("unmatched_zones", text, "If they are")
+    if missing.any():
+        table.log.assume("zones_outside", f"{lacks}. Its trips are reported as from outside.")
+    if unknown:
+        table.log.leave_out(
             "zone_data_unknown",
             f"{table.source}: the network lacks {counted(len(unknown), 'zone')}, whose people are "
             f"left out: {some(unknown)}.",

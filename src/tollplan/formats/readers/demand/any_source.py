@@ -197,9 +197,10 @@ def _with_sole_column(table: Table) -> Table:
 def _from_rows(table: Table, views: list[Table]) -> Trips:
     table.require()
     views.append(table)
-    ends = [table.ids(name, needed=True) for name in ("origin", "destination")]
-    codes, zones = pd.factorize(np.concatenate(ends))
-    origin, destination = np.split(codes, 2)
+    # Zones repeat in millions of rows, so each distinct cell is turned into an id only once.
+    starts, ends = (table.distinct_ids(name) for name in ("origin", "destination"))
+    codes, zones = pd.factorize(np.concatenate([starts.ids, ends.ids]))
+    origin, destination = codes[starts.of_row], codes[len(starts.ids) + ends.of_row]
     lacks_a_zone = (zones == "")[origin] | (zones == "")[destination]
     trips = np.where(lacks_a_zone, 0.0, table.numbers("trips", allow_nan=True))
     rows = Trips(table.source, zones, origin, destination, trips, table.rows, table.header("trips"))
@@ -231,15 +232,15 @@ def _describe(source: TripSource, log: Log) -> None:
     elif source.taken and not isinstance(content, Trips | Grid):
         names = {trips.column for trips in source.taken.values()}
         if unused := [name for name in content.names if name not in names]:
-            log.note(
-                "read" if source.is_chosen else "left out",
-                "unused_matrix",
-                f"{content.source}: did not use the matrix {some(unused, most=30)}.",
-            )
+            text = f"{content.source}: did not use the matrix {some(unused, most=30)}."
+            log.inform("unused_matrix", text)
+            for name in [] if source.is_chosen else unused:
+                text = f"{content.source}: no class takes the matrix {shorten(name)}."
+                log.doubt(name, f"{text} Take it with `classes`.")
 
 
 def _other_periods(table: Table) -> list[str]:
-    """The columns named after periods, if the trips copy one of them: they need no warning."""
+    """The columns named after periods, if the trips copy one of them: they are in no doubt."""
     grid = table.grid
     named = zip(grid.keys, grid.columns, strict=True)
     columns = {name: column for name, column in named if _PERIOD.fullmatch(name)}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tollplan.formats.draft import Trips
-from tollplan.formats.log import Log, counted, quoted, some
+from tollplan.formats.log import Log, counted, quoted, shorten, some
 from tollplan.formats.readers.row_periods import spelt_as
 from tollplan.formats.tables.table import Table
 
@@ -15,7 +15,7 @@ class PeriodRows:
     """The period of each row. A blank stands for all."""
 
     def __init__(self, table: Table) -> None:
-        self.source, self.header = table.source, table.header("period")
+        self.table, self.source, self.header = table, table.source, table.header("period")
         self.names = [period["name"] for period in table.log.options["periods"]]
         self.given, self.found = spelt_as(table, self.names)
         self.stated = [period for period in pd.unique(self.given) if period != ""]
@@ -45,19 +45,19 @@ class PeriodRows:
             if lacking and not (self.found == "").any():
                 log.refuse(f"{has}, so there are no trips for period {some(lacking)}.")
             if (unknown := np.equal(self.found, np.array(None))).any():
-                log.warn(
+                log.leave_out(
                     "unused_period",
                     f"{self.source}: there is no period {quoted(self.given[unknown])}, which "
                     f"leaves out {counted(unknown.sum(), 'row')}.",
                 )
         elif self.known and lacking:
-            log.warn("unused_period", f"{has} only, and period {some(lacking)} takes those trips.")
+            self.table.reporting_to(log).doubt(
+                self.header, f"{has} only, and period {some(lacking)} would take those trips."
+            )
         elif not self.known and len(self.stated) > 1:
-            if len(takers) > 1:
+            if len(takers) > 1 or takers[0]:
                 log.refuse(f"{has}, but the periods are {some(takers, most=20)}.")
             else:
-                log.warn(
-                    "unused_period",
-                    f"{self.source}: {self.header} is not used. All rows are added up, unless "
-                    f"there are `periods` with its names: {some(self.stated, most=20)}.",
-                )
+                given = [{"name": shorten(name)} for name in self.stated[:20]]
+                text = f"{has}, which are not one period's trips. Give `periods={given}`."
+                self.table.reporting_to(log).doubt(self.header, text)

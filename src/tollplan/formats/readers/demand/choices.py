@@ -67,7 +67,7 @@ def choose(source: str, names: list[str], wanted: str | None, what: str, option:
 
 
 def check_choices(log: Log, *keys: _Key) -> None:
-    """Refuse the keys that contradict each other, and warn of those that nothing uses."""
+    """Refuse the keys that contradict each other, and name those that nothing uses."""
     problems = [problem for key in keys for problem in _check_key(key, log)]
     if problems:
         raise InputError(*problems)
@@ -91,12 +91,12 @@ def _check_key(key: _Key, log: Log) -> list[str]:
             f"write {PERIOD_MARK} in the class's, where it stands for each period's name."
         ]
     if keyed and len(giving) == len(groups):
-        log.warn(
+        log.leave_out(
             "unused_option",
             f"The {key} of period {', '.join(keyed)} is not used: each class has its own.",
         )
     if len(keyed) == len(options["periods"]) and is_given(options[key]):
-        log.warn("unused_option", f"`{key}` is not used: each period has its own.")
+        log.leave_out("unused_option", f"`{key}` is not used: each period has its own.")
     return []
 
 

@@ -13,11 +13,12 @@ from tollplan.errors import InputError
 from tollplan.formats.draft import Trips
 from tollplan.formats.extras import damage_errors, import_extra
 from tollplan.formats.limits import check_limit
-from tollplan.formats.log import Log, counted, shorten, some
+from tollplan.formats.log import Log, counted, some
 from tollplan.formats.readers.demand.choices import choose
-from tollplan.formats.readers.demand.square import warn_of_null_cells
+from tollplan.formats.readers.demand.square import LOWEST_FLOAT, warn_of_null_cells
 from tollplan.formats.tables.cell_values import labels, to_label
 
+_MAIN_LOOKUP = "main_index"  # AequilibraE's name for the zones' own.
 _BLOCK_CELLS = 4_000_000
 
 
@@ -32,6 +33,7 @@ class OmxFile:
     def __init__(self, source: str, data: bytes) -> None:
         self.source, self._data = source, data
         self._h5py = import_extra("h5py", "omx", source)
+        import_extra("hdf5plugin", "omx", source)  # PyTables compresses with blosc and bzip2.
         with self._open() as file:
             self.names = [*self._datasets(file, "data"), *self._sparse(file)]
         if not self.names:
@@ -48,7 +50,6 @@ class OmxFile:
                 marker = np.zeros(0)
             else:
                 size = _size(source, dataset)
-                self._load_filters(dataset)
                 origin, destination, trips = _nonzero(source, dataset)
                 marker = np.ravel(dataset.attrs.get("NA", []))
             zones = self._zones(file, size, log)
@@ -61,6 +62,8 @@ class OmxFile:
                     f"{source}: no trips in {counted(absent.sum(), 'cell')} marked NA.",
                 )
                 trips[absent] = 0
+        lowest = np.iinfo(trips.dtype).min + 1 if trips.dtype.kind == "i" else LOWEST_FLOAT
+        trips = np.where(trips <= lowest, np.nan, trips)
         warn_of_null_cells(source, (np.isnan(trips) & (origin != destination)).sum(), log)
         trips[np.isnan(trips)] = 0
         ids = labels(range(1, size + 1)) if zones is None else zones
@@ -79,7 +82,6 @@ class OmxFile:
         arrays = [self._sparse(file)[name][part] for part in ("row_index", "col_index", "data")]
         for array in arrays:
             check_limit(source, "OD pairs", array.size)
-            self._load_filters(array)
         starts, destination, trips = (array[()] for array in arrays)
         size = len(starts) - 1
         is_whole = starts[-1] == len(destination) == len(trips) and (np.diff(starts) >= 0).all()
@@ -87,17 +89,6 @@ class OmxFile:
             raise InputError(f"{source}: the indices of this sparse matrix do not fit together.")
         origin = np.repeat(np.arange(size), np.diff(starts).astype(np.int64))
         return size, origin, destination.astype(np.int64), trips.astype(float)
-
-    def _load_filters(self, dataset: Any) -> None:
-        """PyTables compresses with blosc, bzip2 or LZO, which h5py alone cannot undo."""
-        recipe, filters = dataset.id.get_create_plist(), self._h5py.h5z
-        for code, _, _, name in map(recipe.get_filter, range(recipe.get_nfilters())):
-            method = shorten(name.decode(errors="replace")) or f"filter {code}"
-            subject = f"{self.source}, which is compressed with {method},"
-            if not filters.filter_avail(code):
-                import_extra("hdf5plugin", "omx", subject)
-            if not filters.filter_avail(code):
-                raise InputError(f"{subject} cannot be read. Save it with zlib, as OMX recommends.")
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
@@ -122,8 +113,6 @@ class OmxFile:
 
     def _zones(self, file: Any, size: int, log: Log) -> Labels | None:
         found = self._datasets(file, "lookup")
-        for item in found.values():
-            self._load_filters(item)
         lookups = {
             name: _labels(item)
             for name, item in found.items()
@@ -138,6 +127,8 @@ class OmxFile:
             raise InputError(
                 f"{self.source}: no lookup has {size} different zone ids ({some(list(found))})."
             )
+        if wanted is None and _MAIN_LOOKUP in usable:
+            wanted = _MAIN_LOOKUP
         if wanted is None and len({tuple(ids) for ids in usable.values()}) == 1:
             wanted = next(iter(usable))
         name = choose(self.source, list(usable), wanted, "lookup of zone ids", "`lookup`")

@@ -17,6 +17,8 @@ from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.numbers import NumberReader
 from tollplan.formats.tables.table import Table
 
+LOWEST_FLOAT = -3.4e38  # TransCAD marks a null cell with the lowest number of its type.
+
 
 def is_matrix(grid: Grid) -> bool:
     """Whether the headers are zones, like the first column."""
@@ -45,6 +47,9 @@ def from_matrix(table: Table) -> Trips:
     for at in np.flatnonzero(across).tolist():
         column = grid.columns[at + 1]
         values[:, at] = numbers.read(column, f"column {grid.headers[at + 1]}", allow_nan=True)
+        is_lowest = values[:, at] <= LOWEST_FLOAT
+        values[is_lowest, at] = np.nan
+        nulls += int(is_lowest.sum())
         # Models leave the intrazonal cell so, and it is never assigned.
         empty = np.flatnonzero(np.isnan(values[:, at]) & down)
         empty = empty[origins[empty] != destinations[at]]
@@ -91,7 +96,7 @@ def _check_axes(table: Table, origins: Labels, destinations: Labels) -> None:
         )
     if down != across:
         odd = sorted(map(str, down ^ across))
-        table.log.warn(
+        table.log.assume(
             "matrix_not_square",
             f"{table.source}: the matrix is not square: zone {some(odd)} is on one side only.",
         )

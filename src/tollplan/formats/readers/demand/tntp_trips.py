@@ -121,4 +121,4 @@ def _check_total(document: Document, trips: Floats, log: Log) -> None:
     if total < declared * (1 - _TOTAL_TOLERANCE):
         log.refuse(f"{figures} Is the file cut off? If you edited it, correct or remove that line.")
     elif total > declared * (1 + _TOTAL_TOLERANCE):
-        log.warn("more_than_declared", f"{figures} All are read.")
+        log.doubt("TOTAL OD FLOW", f"{figures} Are some there twice?", "If all are meant")

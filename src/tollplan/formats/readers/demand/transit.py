@@ -34,7 +34,7 @@ def read_transit(
     if all(is_given(group["transit_demand"]) for group in groups) and is_given(
         log.options["transit_demand"]
     ):
-        log.warn("unused_option", "`transit_demand` is not used: each class has its own.")
+        log.leave_out("unused_option", "`transit_demand` is not used: each class has its own.")
 
     def claim(group: ClassOptions, period: PeriodOptions, cars: Trips) -> _Claim | None:
         given, named = choice(log.options, group, period, "transit_demand")
@@ -111,17 +111,21 @@ def _check(
             if table is not None:
                 beside.setdefault((table, user_class), {})[cars[user_class]] = period["name"]
     for (table, _), demands in beside.items():
-        if len(demands) > 1:
-            log.warn(
-                "transit_repeated",
+        if len(demands) > 1 and not all(
+            is_given(own["transit_demand"]) for own in periods(log.options)
+        ):
+            log.refuse(
                 f"The periods {some(list(demands.values()))} differ in their demand, but each "
                 f"takes the same transit trips from {table.source}. Give each a transit_demand, "
                 "or give that file the demand's columns or matrices.",
             )
         if not table.used_zones():
-            log.warn("transit_empty", f"{table.source}: {shorten(table.column)} has no trips.")
+            log.leave_out("transit_empty", f"{table.source}: {shorten(table.column)} has no trips.")
         elif any(np.array_equal(table.trips, own.trips, equal_nan=True) for own in demands):
-            log.warn("transit_is_demand", f"{table.source}: the transit trips equal the car trips.")
+            text = f"{table.source}: the transit trips equal the car trips. Is it the right table?"
+            if any(own.source == table.source for own in demands):
+                log.refuse(text)
+            log.assume("transit_is_demand", text)
         if table.elasticity is not None:
             log.leave_out(
                 "transit_elasticity",

@@ -16,6 +16,10 @@ from tollplan.formats.tables.table import Table
 _PER_LANE = re.compile(r"per.?lane|/\s*(lane|ln)|lane.?cap|phpl", re.IGNORECASE)
 _MOST_IN_A_LANE = 2600.0  # Vehicles an hour.
 _ENOUGH_TO_COMPARE = 4  # Links.
+_REMEDY = (
+    "If it is for one lane, give `capacity_per_lane=True`, and if for all lanes together, "
+    "`capacity_per_lane=False`."
+)
 
 
 def capacities(rows: OneWayRows, conventions: Conventions) -> tuple[Floats, bool]:
@@ -65,12 +69,9 @@ def capacities(rows: OneWayRows, conventions: Conventions) -> tuple[Floats, bool
             f"{counted(blank.sum(), 'link')} with no capacity: {log.options['lane_capacity']:g} a "
             "lane.",
         )
-    if table.is_named("lanes") and not by_lane.any():
-        log.warn(
-            "unused_lanes",
-            f"{table.source}: {rows.header('lanes')} does not change the capacities without "
-            "--capacity-per-lane.",
-        )
+    if table.is_named("lanes") and not by_lane.any() and log.options["capacity_per_lane"] is None:
+        cause = f"{rows.header('lanes')} is named, but {rows.header('capacity')} is not said to be"
+        log.refuse(f"{table.source}: {cause} per lane. {_REMEDY}")
     lanes = rows.numbers("lanes", by_lane)
     wrong = by_lane & ((lanes < 0) | np.isinf(lanes))
     rows.refuse(wrong, f"{rows.header('lanes')} is negative or infinite.")
@@ -113,24 +114,18 @@ def _is_per_lane(rows: OneWayRows, given: Floats, conventions: Conventions) -> b
         return conventions.per_lane
     lanes = lane_counts(rows)
     known = (given > 0) & np.isfinite(given) & (lanes > 0)
+    per_lane = conventions.per_lane
     ignores_lanes = _ignores_lanes(rows, given, lanes, known)
-    if conventions.per_lane and "osmwayid" in table.grid.keys:
-        return ignores_lanes  # Today's osm2gmns writes that of all lanes, against the spec.
-    if conventions.per_lane and (wide := known & (lanes > 1)).any() and not ignores_lanes:
+    if per_lane and (wide := known & (lanes > 1)).any():
         typical = float(np.median(given[wide]))
-        if typical > _MOST_IN_A_LANE >= np.median(given[wide] / lanes[wide]):
-            table.log.warn(
-                "capacity_basis_doubtful",
-                f"{table.source}: {header} is read as per lane, but no lane carries {typical:,.0f} "
-                "vehicles an hour. If it is for all lanes together, give --no-capacity-per-lane.",
-            )
-    elif ignores_lanes and not conventions.per_lane and np.median(given[known]) <= _MOST_IN_A_LANE:
-        table.log.warn(
-            "capacity_basis_doubtful",
-            f"{table.source}: {header} is read as for all lanes together, but does not grow with "
-            f"{rows.header('lanes')}. If it is per lane, give --capacity-per-lane.",
-        )
-    return conventions.per_lane
+        is_total = typical > _MOST_IN_A_LANE >= np.median(given[wide] / lanes[wide])
+        if is_total and not ignores_lanes:
+            cause = f"should be per lane, but no lane carries {typical:,.0f} vehicles an hour"
+            table.log.refuse(f"{table.source}: {header} {cause}. {_REMEDY}")
+    elif not per_lane and ignores_lanes and np.median(given[known]) <= _MOST_IN_A_LANE:
+        cause = f"does not grow with {rows.header('lanes')}"
+        table.log.refuse(f"{table.source}: {header} {cause}. {_REMEDY}")
+    return per_lane
 
 
 def _ignores_lanes(rows: OneWayRows, given: Floats, lanes: Floats, known: Mask) -> bool:

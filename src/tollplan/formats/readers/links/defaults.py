@@ -2,18 +2,18 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
 from tollplan.errors import InputError
-from tollplan.formats.log import some
-from tollplan.formats.readers.folders import NetworkFolder
+from tollplan.formats.log import shorten, some
 from tollplan.formats.readers.links.link_units import StatedUnits, stated_unit
 from tollplan.formats.tables.cell_values import blank_cells, map_cells, to_number
 from tollplan.formats.tables.columns import LINK_DEFAULTS, WAYS
-from tollplan.formats.tables.file_types.sheets import given_grid
+from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import SIDES, key
 from tollplan.formats.tables.spellings import bare
 from tollplan.formats.tables.table import Table
@@ -26,12 +26,9 @@ _MEASURES = {"free_flow_time": TIME, "length": LENGTH, "speed": SPEED}
 class LinkDefaults:
     """The table of `link_defaults`, matched to the rows of one link table."""
 
-    def __init__(self, links: Table, declared: StatedUnits, folder: NetworkFolder) -> None:
+    def __init__(self, grid: Grid, links: Table, declared: StatedUnits) -> None:
         """`declared` are the units of the links' format."""
-        log = links.log
-        given = log.options["link_defaults"]
-        grid = given_grid(given, "link defaults", LINK_DEFAULTS, folder.locate, log)
-        table = Table(grid, LINK_DEFAULTS, log)
+        table = Table(grid, LINK_DEFAULTS, links.log)
         if "link_type" not in table:
             raise InputError(f"{table.missing('link_type')} The type all covers every link.")
         table.refuse_a_beside_b()
@@ -123,15 +120,16 @@ class LinkDefaults:
             types = np.concatenate([links.side_texts("link_type", side) for side in SIDES])
         names = map_cells(types, bare)
         present = set(names[types != "-1"]) - {""}
-        if idle := [row for name, row in row_of.items() if name not in present | {"all", ""}]:
-            known = some(sorted(set(types) - {"", "-1"}), most=20) or "not given"
-            # One table often serves several networks, so spare types alone are no slip.
-            links.log.note(
-                "warning" if not present or present - set(row_of) else "read",
-                "link_type_unknown",
-                f"{self.table.source}: no link has the type "
-                f"{some(self.table.texts('link_type')[idle])}. The links' types are {known}.",
-            )
+        # One table often serves several networks, so only some spare types are slips.
+        spare = [name for name in row_of if name not in present | {"all", ""}]
+        for name in spare:
+            if present.isdisjoint(row_of) or get_close_matches(
+                name, present - set(row_of), 1, 0.85
+            ):
+                spelt = self.table.texts("link_type")[row_of[name]]
+                known = some(sorted(set(types) - {"", "-1"}), most=20) or "not given"
+                text = f"no link has the type {shorten(spelt)}. The links' types are {known}."
+                links.log.doubt(spelt, f"{self.table.source}: {text}")
         found = map_cells(names, lambda name: row_of.get(name, row_of.get("all", -1)))
         return found.astype(np.int64).reshape(len(SIDES), -1)
 

@@ -8,6 +8,7 @@ import numpy as np
 from tollplan._arrays import Floats, Labels, Mask
 from tollplan.formats.log import counted, quoted
 from tollplan.formats.tables.cell_values import map_cells
+from tollplan.formats.tables.columns import WAYS
 from tollplan.formats.tables.table import FLAGS, Table
 
 _FORWARD, _BACKWARD, _BOTH, _NEITHER = 1.0, -1.0, 0.0, 2.0
@@ -36,10 +37,10 @@ def directions(
         listed = set(zip(tail, head, strict=True))
         mirrored = np.array([pair in listed for pair in zip(head, tail, strict=True)])
         if (unsure := unsure & ~mirrored).any():
-            table.log.warn(
-                "one_way_assumed",
-                f"{table.where(unsure)}: {table.header('oneway')} is blank, "
-                "and the link is read as one-way. Write no where it runs both ways.",
+            table.refuse(
+                unsure,
+                f"{table.header('oneway')} is blank, where other rows are one-way. Write yes, or "
+                "no where the link runs both ways.",
             )
         both = both & _lacks_its_mirror(table, both, mirrored, tail != head)
     forward, backward = ~backward | both, (backward | both) & ((tail != head) | ~both)
@@ -59,11 +60,13 @@ def _lacks_its_mirror(table: Table, both: Mask, mirrored: Mask, is_road: Mask) -
         "two_way_rows",
         f"{table.source}: {counted(both.sum(), 'two-way row')}, each read as two links.",
     )
-    if (twice := both & mirrored & is_road).any():
-        table.log.warn(
-            "two_way_row_repeated",
-            f"{table.where(twice)}: two-way, but another row also runs the "
-            "other way. Both are kept, as parallel links.",
+    if mirrored[both].all() and (both & is_road).sum() > 1:
+        name = next((name for name in WAYS if name in table), "direction")
+        text = f"{table.source}: each two-way row has another row that runs the other way."
+        table.log.doubt(
+            "two_way_rows",
+            f"{text} If a row is one direction, set {table.header(name)} so.",
+            "If they are parallel roads",
         )
     return True
 
@@ -83,11 +86,10 @@ def _oneway(table: Table) -> Floats:
             )
             return _coded(table, "oneway", words, _LETTERS, "F, T or B")
         if not table.is_named("oneway"):
-            table.log.warn(
-                "direction_codes_doubtful",
-                f"{table.source}: T and F in {header} are read as true and false, which --columns "
-                f"oneway={header} confirms. If F is forwards and T backwards, as in Geofabrik's "
-                f"layers, give --columns direction={header}.",
+            table.log.refuse(
+                f"{table.source}: {header} has only T and F. If they are true and false, give "
+                f"{table.naming('oneway', header)}. If F is forwards and T backwards, as in "
+                f"Geofabrik's layers, give {table.naming('direction', header)}."
             )
     return _coded(table, "oneway", words, FLAGS | {"-1": _BACKWARD}, "true or false")
 

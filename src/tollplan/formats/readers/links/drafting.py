@@ -1,5 +1,7 @@
 """One-way links from a table whose format is known."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tollplan.errors import InputError
@@ -14,6 +16,8 @@ from tollplan.formats.readers.links.link_units import inferred_length_unit, stat
 from tollplan.formats.readers.links.one_way import OneWayRows
 from tollplan.formats.readers.links.period_columns import period_views, read_supplies
 from tollplan.formats.readers.links.tolls import forget_marks
+from tollplan.formats.tables.columns import LINK_DEFAULTS
+from tollplan.formats.tables.file_types.sheets import given_grid
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
 from tollplan.formats.tables.unused import describe
@@ -31,10 +35,11 @@ def draft_from_table(
     if not len(table):
         raise InputError(f"{table.source}: there are no links under the header.")
     defaults = None
-    if table.log.options["link_defaults"] is not None:
-        defaults = LinkDefaults(table, conventions.units, folder)
+    given = table.log.options["link_defaults"]
+    if (source := conventions.link_defaults if given is None else given) is not None:
+        grid = given_grid(source, "link defaults", LINK_DEFAULTS, folder.locate, table.log)
+        defaults = LinkDefaults(grid, table, conventions.units)
         table = defaults.widen(table)
-    table.require_named(elsewhere=defaults.table if defaults else None)
     _forget_function_numbers(table)
     forget_marks(table)
     views = period_views(table)
@@ -49,8 +54,9 @@ def draft_from_table(
     )
     length_unit = table.log.options["length_unit"]
     length_unit = length_unit or stated_unit(table, rows.present("length"), LENGTH)
-    inferred = inferred_length_unit(links, nodes, conventions.units)
-    supplies = read_supplies(rows, views, nodes, conventions, length_unit or inferred)
+    inferred = length_unit or inferred_length_unit(links, nodes, conventions.units, table)
+    units = replace(conventions.units, length=inferred)
+    supplies = read_supplies(rows, views, replace(conventions, units=units))
     for column in supplies.each[0].columns:
         links[column] = np.fmax.reduce([supply.columns[column] for supply in supplies.each])
 

@@ -35,7 +35,7 @@ def end_nodes(table: Table, nodes: NodeFacts) -> EndNodes:
     if all(f"{name}_ab" in sided for name in ENDS):
         return _by_side(sided)
     lacking = [name for name in ENDS if name not in table]
-    problems = [table.unmapped(name) or table.missing(name) for name in lacking]
+    problems = [table.missing(name) for name in lacking]
     is_silent = len(lacking) == len(ENDS) and table.mapping.keys().isdisjoint(ENDS)
     if is_silent and (found := _by_position(table, nodes)):
         return found

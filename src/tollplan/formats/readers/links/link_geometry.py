@@ -8,11 +8,11 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints, Labels, Mask
 from tollplan.formats.draft import NodeFacts
-from tollplan.formats.extras import import_extra
 from tollplan.formats.log import counted
 from tollplan.formats.tables.cell_values import Label, labels, map_cells
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
+from tollplan.formats.writing.geojson import transformer
 from tollplan.network.magnitudes import LARGEST
 
 _LINE, _LINES = 1, 5  # Shapely's numbers for the types.
@@ -52,8 +52,9 @@ def row_points(
         return None
     points, counts = _points(found)
     if crs and table.grid.crs and key(crs) != key(table.grid.crs):
-        moved = _transformed(points, table.grid.crs, crs, table)
-        return None if moved is None else (moved, counts)
+        points = np.column_stack(transformer(table.grid.crs, crs).transform(*points.T))
+    if not np.isfinite(points).all():
+        return None
     return points, counts
 
 
@@ -116,20 +117,6 @@ def _points(shapes: Labels) -> tuple[Floats, np.ndarray]:
     lines[row[~(np.abs(points) <= LARGEST).all(axis=1)]] = None
     lines[kind == _LINES] = shapely.line_merge(lines[kind == _LINES], directed=True)
     return shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
-
-
-def _transformed(points: Floats, source: str, target: str, table: Table) -> Floats | None:
-    pyproj = import_extra("pyproj", "crs", f"{table.source}, in another system than its nodes,")
-    try:
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-        moved: Floats = np.column_stack(transformer.transform(*points.T, errcheck=True))
-    except pyproj.exceptions.ProjError:
-        table.log.leave_out(
-            "shapes_not_used",
-            f"{table.source}: the links' shapes, which do not convert to the nodes' system.",
-        )
-        return None
-    return moved
 
 
 def _meet(gaps: Floats, points: Floats) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from tollplan._arrays import Labels, Mask
 from tollplan.formats.log import Log, counted, some
 from tollplan.formats.options import user_classes
+from tollplan.formats.readers.links.road_kinds import BUSES, NOBODY, closed_by_status
 from tollplan.formats.tables.cell_values import cells_where, labels, map_cells
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
@@ -18,7 +19,6 @@ CARS = frozenset(
 )
 _WORDS = re.compile(r"autos?|cars?|all|trucks?|bus|bikes?|cycle|walk|transit|rail|hov.*|sov", re.I)
 _ALL = frozenset({"all"})  # Allows all, like the empty set, but the file says so.
-_NOBODY, _BUSES = frozenset({"nobody"}), frozenset({"bus", "mode b"})
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ def parse_uses(table: Table, use_groups: UseGroups) -> Labels:
     name = "modes" if "modes" in table and "allowed_uses" not in table else "allowed_uses"
     texts = table.texts(name)
     if key(table.header(name)) == "tsysset":  # In Visum, an empty set allows none.
-        return map_cells(texts, lambda text: _systems(text, use_groups.cars) or _NOBODY)
+        return map_cells(texts, lambda text: _systems(text, use_groups.cars) or NOBODY)
     if not use_groups.blank_allows_all and (texts != "").any():
         uses = parse_uses(table, replace(use_groups, blank_allows_all=True))
-        return np.where(texts == "", labels([_NOBODY]), uses)
+        return np.where(texts == "", labels([NOBODY]), uses)
     if not _has_letters(set(texts) - {""}, name, use_groups):
         return map_cells(texts, lambda text: use_groups.expand(use_words(text)))
     if name == "allowed_uses":
@@ -66,8 +66,8 @@ def link_uses(table: Table, use_groups: UseGroups) -> Labels:
     uses = parse_uses(table, use_groups)
     access = table.flags("drive_access")
     uses[(access == 1) & ~uses.astype(bool)] = _ALL
-    uses[(access == 0) | (table.flags("bus_only") == 1)] = _BUSES
-    uses[table.flags("rail_only") == 1] = _NOBODY
+    uses[(access == 0) | (table.flags("bus_only") == 1)] = BUSES
+    uses[(table.flags("rail_only") == 1) | closed_by_status(table)] = NOBODY
     return uses
 
 
@@ -95,7 +95,7 @@ def open_to_anyone(uses: Labels, source: str, log: Log) -> Mask:
                 "choose one with `mode`."
             )
         elif mode and not (allowed & uses.astype(bool)).any():
-            log.warn(
+            log.assume(
                 "mode_not_named",
                 f"{source}: no link names {mode}, which has only those open to all.",
             )
@@ -104,16 +104,15 @@ def open_to_anyone(uses: Labels, source: str, log: Log) -> Mask:
         name = group["name"]
         could_have_a_mode = not mode and name.casefold() in known
         if could_have_a_mode and (open_to(uses, name) != open_to(uses, None)).any():
-            log.warn(
-                "class_mode_assumed",
-                f"{source}: class {name} uses the links that are open to cars. For those that "
-                f"allow {name}, give it mode={name}.",
+            log.refuse(
+                f"{source}: its links name the use {name}, but class {name} has no mode. Give the "
+                f"class mode={name}, or mode=car if it uses the links that are open to cars."
             )
     if not is_open.all():
         log.leave_out(
             "other_modes_only",
-            f"{source}: {counted((~is_open).sum(), 'link')} for other modes only, which stay "
-            "closed.",
+            f"{source}: {counted((~is_open).sum(), 'link')} not open to these classes, by "
+            "their uses, type or status.",
         )
     return is_open
 

@@ -12,6 +12,7 @@ from tollplan.formats.readers.links.defaults import LinkDefaults
 from tollplan.formats.readers.links.directions import directions
 from tollplan.formats.readers.links.end_nodes import EndNodes
 from tollplan.formats.readers.links.modes import UseGroups, link_uses, open_to_anyone
+from tollplan.formats.readers.links.road_kinds import uses_by_type
 from tollplan.formats.tables.cell_values import labels
 from tollplan.formats.tables.headers import SIDES
 from tollplan.formats.tables.table import Table
@@ -37,12 +38,15 @@ class OneWayRows:
         self._of_period: Mapping[str, Table] = {}
         self.row, side = np.nonzero(np.column_stack(directions(table, views, tail, head)))
         self.back = side == 1
+        link_types = self._texts("link_type")
+        uses = self._uses(use_groups)
         columns = {
             "link_id": _link_ids(table, tail, head)[self.row],
             "from_node": np.where(self.back, head[self.row], tail[self.row]),
             "to_node": np.where(self.back, tail[self.row], head[self.row]),
-            "uses": self._uses(use_groups),
-        } | {name: self._texts(name) for name in ("function", "link_type", "name")}
+            "uses": np.where(uses.astype(bool), uses, uses_by_type(link_types)),
+            "link_type": link_types,
+        } | {name: self._texts(name) for name in ("function", "name")}
         self.links = pd.DataFrame(columns, dtype=object).assign(row=table.rows[self.row])
         self.in_use = open_to_anyone(columns["uses"], table.source, table.log)
 

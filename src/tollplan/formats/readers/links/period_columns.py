@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan.errors import InputError
-from tollplan.formats.draft import NodeFacts, Supply, class_toll
+from tollplan.formats.draft import Supply, class_toll
 from tollplan.formats.log import Log, some
 from tollplan.formats.options import PeriodOptions, periods
 from tollplan.formats.per_period import by_period
@@ -16,6 +16,7 @@ from tollplan.formats.readers.links.link_units import stated_unit
 from tollplan.formats.readers.links.one_way import OneWayRows
 from tollplan.formats.readers.links.times import link_times
 from tollplan.formats.readers.links.tolls import Tolls, read_tolls
+from tollplan.formats.tables.columns import LINKS
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
 from tollplan.formats.units import TIME
@@ -50,13 +51,7 @@ def period_views(table: Table) -> list[Table]:
     return [view.reporting_to(table.log) for view in views]
 
 
-def read_supplies(
-    rows: OneWayRows,
-    views: list[Table],
-    nodes: NodeFacts,
-    conventions: Conventions,
-    length_unit: str | None,
-) -> Supplies:
+def read_supplies(rows: OneWayRows, views: list[Table], conventions: Conventions) -> Supplies:
     """A period's column that says nothing of its unit or its lanes follows the network's."""
     per_lane = per_lane_by_name(rows.header("capacity"))
     time_unit = stated_unit(rows.table, rows.present("free_flow_time"), TIME)
@@ -69,7 +64,7 @@ def read_supplies(
 
     def read(at: int, log: Log) -> _SupplyAsRead:
         view = views[at].reporting_to(log)
-        return _read(rows, view, given[at], nodes, conventions, length_unit)
+        return _read(rows, view, given[at], conventions)
 
     readings = by_period(log, range(len(views)), read)
     unit = next((reading.time_unit for reading in readings if reading.time_unit), None)
@@ -97,9 +92,8 @@ def _view(table: Table, period: PeriodOptions, log: Log) -> Table:
         # VDF_cap2 is read as VDF_cap1 is: for all lanes, with its blanks filled from `capacity`.
         column = rival if key(header).startswith(prefix) else name
         mapping = {ours: theirs for ours, theirs in view.mapping.items() if ours != rival}
-        columns = mapping | {column: header}
-        own = replace(log, options={**log.options, "columns": columns})
-        view = Table(table.grid, tuple(table.columns.values()), own, evidence=table)
+        own = replace(log, options={**log.options, "columns": None})
+        view = Table(table.grid, LINKS, own, mapping | {column: header}, evidence=table)
         if not view.is_named(column):
             raise _no_column(table, header, name)
     if not table.sides("toll"):  # It may have been found to hold only yes and no.
@@ -122,13 +116,12 @@ def _own_columns(table: Table, period: PeriodOptions) -> dict[str, Table]:
     keys = {"toll": period["toll"], "lanes": period["lanes"], "preload": period["preload"]}
     for name, header in keys.items():
         if header:
-            if (own := table.other_column(name, [], header)) is None:
+            if (own := table.other_column(name, named=header)) is None:
                 raise _no_column(table, header, name)
             found[name] = own
         elif key(own_name) and not table.is_named(name):
-            usual, tag = table.columns[name].names, key(own_name)
-            headers = [form for word in usual for form in (f"{word}_{tag}", f"{tag}_{word}")]
-            if (own := table.other_column(name, headers)) is not None:
+            own = table.other_column(name, [own_name])
+            if own is not None:
                 found[name] = own
     if found:
         taken = ", ".join(f"{own.first_header(name)} as {name}" for name, own in found.items())
@@ -137,18 +130,13 @@ def _own_columns(table: Table, period: PeriodOptions) -> dict[str, Table]:
 
 
 def _read(
-    network_rows: OneWayRows,
-    view: Table,
-    period: PeriodOptions,
-    nodes: NodeFacts,
-    conventions: Conventions,
-    length_unit: str | None,
+    network_rows: OneWayRows, view: Table, period: PeriodOptions, conventions: Conventions
 ) -> _SupplyAsRead:
     own = _own_columns(view, period)
     rows = network_rows.seen_as(view, own)
     capacity, by_lanes = capacities(rows, conventions)
-    time, unit, by_speeds = link_times(rows, capacity, nodes, conventions.units)
-    tolls = read_tolls(rows, key(period["name"]), length_unit, conventions.uses)
+    time, unit, by_speeds = link_times(rows, capacity, conventions.units)
+    tolls = read_tolls(rows, key(period["name"]), conventions.units.length, conventions.uses)
     columns = {"capacity": capacity, "free_flow_time": time, "toll": tolls.common}
     columns |= {"lanes": lane_counts(rows), "preload": rows.numbers("preload")}
     headers = {name: rows.header(name) for name in columns}
@@ -158,10 +146,10 @@ def _read(
     if "lanes" in own and not by_lanes and not period["capacity"]:
         usual = lane_counts(network_rows)
         if (differs := (columns["lanes"] > 0) & ~np.isclose(columns["lanes"], usual)).any():
-            view.log.warn(
-                "unused_lanes",
-                f"{rows.where(differs)}: {rows.header('lanes')} does not change the capacity, "
-                "which is for all lanes together. Name the period's own with its key capacity.",
+            view.doubt(
+                rows.header("lanes"),
+                f"{rows.where(differs)}: {rows.header('lanes')} differs from the lanes, but the "
+                "capacity is for all lanes together. Name the period's own with its key capacity.",
             )
     positions = [at for table in own.values() for at in table.positions().values()]
     positions += [view.positions()[side] for name in view.mapping for side in view.sides(name)]

@@ -1,32 +1,18 @@
 """The tolls in force in one period: for everyone, and for single classes."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tollplan._arrays import Floats
-from tollplan.formats.log import counted
 from tollplan.formats.options import ClassOptions, user_classes
-from tollplan.formats.readers.links.link_units import stated_unit
 from tollplan.formats.readers.links.modes import CARS, UseGroups
 from tollplan.formats.readers.links.one_way import OneWayRows
-from tollplan.formats.tables.cell_values import map_cells
 from tollplan.formats.tables.headers import key, per_length
+from tollplan.formats.tables.price_terms import price_unit
 from tollplan.formats.tables.table import FLAGS, Table
-from tollplan.formats.units import LENGTH, MONEY
-
-_FORMS = ("toll_{}", "{}_toll", "vdf_toll_{}", "vdf_toll_{}1", "existing_toll_{}", "toll_prtsys_{}")
-_FORMS_IN_A_PERIOD = (
-    "toll_{0}_{1}",
-    "toll_{1}_{0}",
-    "{0}_toll_{1}",
-    "{1}_toll_{0}",
-    "{0}_{1}_toll",
-    "{1}_{0}_toll",
-)
-_CENTS = re.compile(r"(?<![a-z])(cents?|pence|cpm)(?![a-z])|¢", re.IGNORECASE)
+from tollplan.formats.units import LENGTH, MONEY, TIME
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +35,8 @@ def read_tolls(rows: OneWayRows, period: str, length_unit: str | None, uses: Use
         return Tolls(common, {}, [], in_cents)
     for index, group in enumerate(groups):
         names = _names(group, table, uses)
-        timed = [form.format(name, period) for name in names for form in _FORMS_IN_A_PERIOD]
-        of_period = table.other_column("toll", timed) if period else None
-        all_day = table.other_column(
-            "toll", [form.format(name) for name in names for form in _FORMS]
-        )
+        of_period = table.other_column("toll", names, [period]) if period else None
+        all_day = table.other_column("toll", names)
         if (own := of_period or all_day) is None:
             continue
         positions += own.positions().values()
@@ -64,19 +47,17 @@ def read_tolls(rows: OneWayRows, period: str, length_unit: str | None, uses: Use
         in_cents |= _in_cents(own)
         text = f"{table.source}: class {group['name']} pays {own.first_header('toll')}"
         if rows.is_periods_own("toll") and own is all_day:
-            table.log.warn(
-                "class_toll_for_all_periods",
-                f"{text}, and not {rows.header('toll')}. For its tolls in one period, head a "
-                f"column toll_{names[0]}_{period}.",
+            table.log.refuse(
+                f"{text}, and in this period all pay {rows.header('toll')}. Say what the class "
+                f"pays then, in a column toll_{names[0]}_{period}."
             )
-        else:
-            table.log.inform("class_tolls", f"{text}.")
+        table.log.inform("class_tolls", f"{text}.")
     if len(groups) == 1:
         return Tolls(by_class.get(0, common), {}, positions, in_cents)
     rest = [group["name"] for at, group in enumerate(groups) if at not in by_class]
     if by_class and rest:
         pays = rows.header("toll") if rows.has("toll") else "no existing toll"
-        table.log.warn(
+        table.log.assume(
             "class_tolls_missing",
             f"{table.source}: there is no toll column for {', '.join(rest)}, which pays {pays}.",
         )
@@ -89,13 +70,10 @@ def forget_marks(table: Table) -> None:
         return
     words = {str(cell).lower() for cell in pd.unique(table.cells("toll"))} - {""}
     if words <= FLAGS.keys() and any(map(str.isalpha, words)):
-        marked = map_cells(table.cells("toll"), lambda cell: FLAGS.get(str(cell).lower(), 0)).sum()
-        if marked:
-            table.log.leave_out(
-                "toll_without_amount",
-                f"{table.source}: {table.header('toll')} marks {counted(marked, 'toll road')} but "
-                "gives no amount, so none is charged.",
-            )
+        if any(FLAGS[word] for word in words):
+            header = table.header("toll")
+            text = f"{table.source}: {header} marks toll roads, but gives no amount. Write them in."
+            table.doubt(header, text)
         table.forget("toll")
 
 
@@ -115,13 +93,19 @@ def _common(rows: OneWayRows, length_unit: str | None) -> tuple[Floats, bool]:
 
 
 def _in_cents(table: Table) -> bool:
-    stated = stated_unit(table, table.sides("toll")[0], MONEY)
-    return stated is not None or _CENTS.search(table.first_header("toll")) is not None
+    return price_unit(table, table.sides("toll")[0]) == "cents"
 
 
 def _amounts(tolls: Floats, table: Table, rows: OneWayRows, length_unit: str | None) -> Floats:
     """The toll for the whole of each link, where the header says that it is a rate."""
     header, log = table.first_header("toll"), rows.table.log
+    if (
+        price_unit(table, table.sides("toll")[0]) in TIME.size
+        and log.options["toll_factor"] is None
+    ):
+        log.refuse(
+            f"{table.source}: {header} is a time. Give the time of one unit as `toll_factor`."
+        )
     if (unit := per_length(header)) is None or not (tolls > 0).any():
         return tolls
     length = rows.links["length"].to_numpy(dtype=float)
@@ -144,4 +128,7 @@ def _names(group: ClassOptions, table: Table, uses: UseGroups) -> list[str]:
     names = [key(name) for name in (group["name"], mode) if name]
     is_car = any(name in CARS for name in names) or not (mode or table.log.options["classes"])
     cars = ["auto", "car", "cars", "sov", "c"] if uses.cars is None else [uses.cars]
-    return names + cars * (is_car or (uses.cars is not None and not mode))
+    if is_car or (uses.cars is not None and not mode):
+        names += cars
+    # Visum heads a class's toll TOLL_PRTSYS(C), and DTALite numbers it by the period.
+    return [*names, *(f"prtsys{name}" for name in names), *(f"{name}1" for name in names)]

@@ -50,7 +50,12 @@ def read_project(name: str, file: InputFile, folder: NetworkFolder, log: Log) ->
     log.inform("format", f"{file.name} is an AequilibraE project.")
     conventions = Conventions(units=StatedUnits(length="m"), uses=UseGroups(blank_allows_all=False))
     draft = draft_from_table(name, Table(grid, LINKS, log), facts, conventions, folder)
-    return replace(draft, turns=turns, u_turns=u_turns)
+    return replace(
+        draft,
+        turns=None if log.ignores(_TURNS) else turns,
+        u_turns=u_turns,
+        tolls_need_a_factor=True,
+    )
 
 
 def _turns(connection: sqlite3.Connection, source: str, log: Log) -> tuple[Grid | None, bool]:
@@ -59,11 +64,8 @@ def _turns(connection: sqlite3.Connection, source: str, log: Log) -> tuple[Grid 
     for name in names:
         is_other = name.startswith("turn") and name != _TURNS and row_count(connection, name)
         if is_other and log.options["turns"] is None:
-            log.warn(
-                "unused_turns",
-                f"{source}: its table {name} is not read. Export it as CSV, and give it with "
-                "--turns.",
-            )
+            text = f"{source}: its table {name} is not read. Export it as CSV for `turns`."
+            log.doubt(name, text)
     if _TURNS not in names:
         return None, True
     about = _table(connection, source, "about") if "about" in names else pd.DataFrame()

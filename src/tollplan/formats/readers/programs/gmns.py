@@ -68,10 +68,11 @@ def check_dir_flag(table: Table) -> None:
     if "directed" in table or table.is_named("direction"):
         return
     if (zero := table.grid.texts("dirflag") == "0").any():
-        table.log.warn(
-            "one_way_assumed",
-            f"{table.where(zero)}: dir_flag is 0, and the link is read as one-way. If 0 means both "
-            "ways, give --columns direction=dir_flag.",
+        table.log.doubt(
+            "dir_flag",
+            f"{table.where(zero)}: dir_flag is 0. If that means both ways, as in DTALite, give "
+            f"{table.naming('direction', 'dir_flag')}.",
+            "If each row runs one way",
         )
 
 
@@ -85,11 +86,10 @@ def _read_config(file: InputFile, log: Log) -> tuple[Conventions, str | None]:
     table = _table(file, log, *names)
     length, speed, crs, currency = (next(iter(table.texts(name)), "") for name in names)
     for text, units in ((length, LENGTH), (speed, SPEED)):
-        if text and units.find(text) is None:
-            log.warn(
-                "unit_unknown",
-                f"{file.name}: the unit {text!r} is not one of {', '.join(units.size)}, and is "
-                "not used.",
+        if text and units.find(text) is None and not log.options.get(units.option):
+            log.refuse(
+                f"{file.name}: the unit {text!r} is not one of {', '.join(units.size)}. Give "
+                f"`{units.option}`."
             )
     conventions = Conventions(
         units=StatedUnits(length=LENGTH.find(length), speed=SPEED.find(speed)),

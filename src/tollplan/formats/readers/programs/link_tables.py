@@ -25,10 +25,18 @@ def read_links(name: str, grid: Grid, nodes: NodeFacts, folder: NetworkFolder, l
         kind, grid = "GMNS", gmns.without_nan(grid)
     elif osm.is_osm(grid):
         kind, grid = "OpenStreetMap", osm.from_osm(grid, log)
+    grid, costs = _with_reverse_sides(grid)
     table = Table(grid, LINKS, log)
     conventions, crs = gmns.side_tables(table, folder)
     if kind == "GMNS":
-        conventions = replace(conventions, per_lane=True)
+        # osm2gmns writes the capacity of all lanes, against the spec.
+        types = folder.named("link_types.csv")
+        conventions = replace(
+            conventions,
+            per_lane="osmwayid" not in headers,
+            link_defaults=types,
+            units=replace(conventions.units, small_length="m"),
+        )
     elif is_visum_links(grid):
         kind, (table, conventions) = "Visum", visum_links(grid, {}, log)
     elif _is_matsim(table):
@@ -36,7 +44,7 @@ def read_links(name: str, grid: Grid, nodes: NodeFacts, folder: NetworkFolder, l
     elif {"flow", "connector", "existingtoll"} <= headers:  # A result of ours.
         conventions = replace(conventions, quiet=frozenset({"traveltime", "cordontoll"}))
     else:
-        conventions = replace(conventions, quiet=osm.QUIET)
+        conventions = replace(conventions, quiet=osm.QUIET | costs)
     article = "an" if kind == "OpenStreetMap" else "a"
     log.inform("format", f"{grid.source} is {article} {kind} link table.")
     table.refuse_a_beside_b()
@@ -44,6 +52,29 @@ def read_links(name: str, grid: Grid, nodes: NodeFacts, folder: NetworkFolder, l
     nodes = replace(nodes, crs=nodes.crs or crs)
     draft = draft_from_table(name, table, nodes, conventions, folder)
     return replace(draft, turns=matsim.own_turns(table)) if kind == "MATSim" else draft
+
+
+def _with_reverse_sides(grid: Grid) -> tuple[Grid, frozenset[str]]:
+    """pgRouting has `cost` and `reverse_cost`, and a negative one closes its direction.
+
+    Also gives the keys of these costs, which are no tolls.
+    """
+    keys = grid.keys
+    pairs = [
+        (at, keys.index(f"reverse{name}"))
+        for at, name in enumerate(keys)
+        if name.startswith("cost") and f"reverse{name}" in keys
+    ]
+    if not pairs:
+        return grid, frozenset()
+    headers, columns = list(grid.headers), list(grid.columns)
+    forward, backward = (~(loose_numbers(columns[at]) < 0) for at in pairs[0])
+    for along, against in pairs:
+        headers[along], headers[against] = f"{headers[along]}_ab", f"{headers[along]}_ba"
+    ways = np.select([forward & backward, forward, backward], ["B", "FT", "TF"], "N")
+    both = replace(grid, headers=[*headers, "oneway"], columns=[*columns, ways.astype(object)])
+    costs = frozenset(key(headers[at]) for pair in pairs for at in pair)
+    return both.without({at for at, name in enumerate(keys) if name == "oneway"}), costs
 
 
 def _is_matsim(table: Table) -> bool:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
@@ -17,10 +16,10 @@ from tollplan.formats.readers.folders import NetworkFolder
 from tollplan.formats.readers.links.conventions import Conventions
 from tollplan.formats.readers.links.drafting import draft_from_table
 from tollplan.formats.readers.links.link_units import StatedUnits
-from tollplan.formats.readers.links.modes import UseGroups
+from tollplan.formats.readers.links.modes import UseGroups, class_modes, open_to, use_words
 from tollplan.formats.readers.nodes import node_facts
+from tollplan.formats.tables.cell_values import labels, to_number
 from tollplan.formats.tables.columns import LINKS
-from tollplan.formats.tables.file_types.decoding import decode
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.table import Table
 
@@ -32,17 +31,12 @@ CONVENTIONS = Conventions(
 )
 
 
-def is_matsim(data: bytes) -> bool:
-    """Whether the content is XML whose root is a network."""
-    return re.match(rb"\W*<(?s:.*?)(?<=<)network[\s>]", data[:4096].replace(b"\0", b"")) is not None
-
-
 def read_network(
-    name: str, source: str, data: bytes, nodes: NodeFacts, folder: NetworkFolder, log: Log
+    name: str, source: str, text: str, nodes: NodeFacts, folder: NetworkFolder, log: Log
 ) -> Draft:
     """The links, and the file's own nodes unless `nodes` came from elsewhere."""
     document = _Document(source)
-    document.parse(_text(source, data, log))
+    document.parse(text)
     log.inform("format", f"{source} is a MATSim network.")
     if not nodes.source and document.records["node"]:
         crs = document.network.get("coordinateReferenceSystem")
@@ -74,17 +68,20 @@ def own_turns(links: Table) -> Grid | None:
         try:
             for mode, runs in json.loads(texts[at]).items():
                 for first, *rest in runs:
-                    if rest:
-                        longer.append(links.rows[at])
-                    else:
+                    if not rest:
                         modes.setdefault((at, str(first)), []).append(mode)
+                    elif any(
+                        open_to(labels([use_words(mode)]), own)[0] for own in class_modes(links.log)
+                    ):
+                        longer.append(links.rows[at])
         except (AttributeError, RecursionError, TypeError, ValueError):
             links.refuse(np.arange(len(links)) == at, "disallowedNextLinks cannot be read.")
     if longer:
-        links.log.warn(
-            "long_turn_bans",
-            f"{place(links.source, longer)}: disallowedNextLinks bans a run of several turns. "
-            "Only single turns can be banned, so the run is open.",
+        links.log.doubt(
+            "long_bans",
+            f"{place(links.source, longer)}: disallowedNextLinks bans a run of several turns, and "
+            "only single turns can be banned. Ban one turn of the run, or join its links.",
+            "To leave the runs open",
         )
     rows = [(ids[at], exit_, True, ";".join(own)) for (at, exit_), own in modes.items()]
     frame = pd.DataFrame(
@@ -94,18 +91,13 @@ def own_turns(links: Table) -> Grid | None:
     return replace(grid, rows=links.rows[[at for at, _ in modes]]) if rows else None
 
 
-def _text(source: str, data: bytes, log: Log) -> str:
-    """Expat knows few encodings, so it is given text."""
-    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data):
-        with suppress(LookupError, UnicodeError):
-            return data.decode(declared[1].decode())
-    return decode(source, data, log)
-
-
 def _hours(source: str, period: str) -> float:
     clock = re.fullmatch(r"([0-9]{1,6}):([0-9]{1,2})(?::([0-9]{1,2}))?", period.strip())
-    hours = clock and sum(int(part or 0) / 60**at for at, part in enumerate(clock.groups()))
-    if not hours:
+    if clock:
+        hours = sum(int(part or 0) / 60**at for at, part in enumerate(clock.groups()))
+    else:
+        hours = (to_number(period, ".") or 0.0) / 3600
+    if not 0 < hours < np.inf:
         raise InputError(
             f"{source}: capperiod must be a time such as 01:00:00, not {shorten(period)!r}."
         )

@@ -16,7 +16,7 @@ from tollplan.formats.readers.tntp_metadata import Document
 from tollplan.formats.tables.cell_values import to_number
 from tollplan.formats.tables.columns import LINKS, NODES
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.tables.headers import match_headers
+from tollplan.formats.tables.headers import key, match_headers
 from tollplan.formats.tables.table import Table
 from tollplan.formats.units import LENGTH, TIME
 
@@ -42,17 +42,18 @@ def read_network(
     document.describe(_NETWORK_TAGS, log)
     declared = document.number("NUMBER OF LINKS", "links")
     document.number("NUMBER OF NODES", "nodes")
-    table = Table(_link_grid(document, log), LINKS, log)
+    table = Table(_link_grid(document), LINKS, log)
     if declared is not None and len(table) < declared:
         log.refuse(
             f"{document.name}: {counted(len(table), 'link')}, but <NUMBER OF LINKS> declares "
             f"{declared:,.0f}. Is the file cut off?"
         )
     elif declared is not None and len(table) > declared:
-        log.warn(
-            "more_than_declared",
-            f"{document.name}: {counted(len(table), 'link')}, more than the {declared:,.0f} "
-            "declared. All are read.",
+        log.doubt(
+            "NUMBER OF LINKS",
+            f"{document.name}: {counted(len(table), 'link')}, but <NUMBER OF LINKS> declares "
+            f"{declared:,.0f}. Are some there twice?",
+            "If all are meant",
         )
     original = document.tags.get("ORIGINAL HEADER", "")
     if "per lane" in original.lower() and log.options["capacity_per_lane"] is None:
@@ -71,6 +72,7 @@ def read_network(
     return replace(
         draft,
         nodes=zoned,
+        tolls_need_a_factor=True,
         zone_count=len(zoned.centroids) or None,
         distance_factor=document.number("DISTANCE FACTOR"),
         toll_factor=document.number("TOLL FACTOR"),
@@ -95,7 +97,7 @@ def node_grid(name: str, text: str) -> Grid:
     return _grid(name, headers, rows)
 
 
-def _link_grid(document: Document, log: Log) -> Grid:
+def _link_grid(document: Document) -> Grid:
     headers, rows = _STANDARD, dict[int, list[str]]()
     for number, line in enumerate(document.body.split("\n"), document.first_row):
         content, _, comment = line.partition("~")
@@ -103,47 +105,21 @@ def _link_grid(document: Document, log: Log) -> Grid:
             headers = named
         elif content := content.strip().rstrip("; \t"):
             rows[number] = _fields(content, len(headers))
-    least = min(_NEEDED, len(headers))
     widths = np.array([len(fields) for fields in rows.values()], dtype=int)
+    # The standard's last columns may be left off, but a field lost in the middle shifts the rest.
     usual = int(np.bincount(widths, minlength=1).argmax())
-    # A row that lacks a field in the middle would shift the rest into the wrong columns.
-    wrong = (widths < least) | (widths != usual) & ((widths > len(headers)) | (widths < usual))
-    if wrong.any():
+    is_standard = list(map(key, headers)) == list(map(key, _STANDARD))
+    least = int(np.clip(usual, _NEEDED, len(headers))) if is_standard else len(headers)
+    if (wrong := (widths < least) | (widths > len(headers))).any():
         raise InputError(
             f"{place(document.name, np.array(list(rows))[wrong])}: {widths[wrong][0]} fields, "
-            f"where a link has {max(usual, least)}. Is the file cut off, or a value missing?"
+            f"where a link has {least}. Is the file cut off, or a value missing? If not, give it "
+            "a header that names every field."
         )
-    if usual > len(headers):
-        headers = _widened(document, headers, list(rows.values()), log)
-    elif rows and usual < len(headers) and headers is not _STANDARD:
-        fits = match_headers(headers[:usual], LINKS, {}).keys() >= _ESSENTIAL
-        reading = "The last columns are taken as blank" if fits else "They are read in TNTP's order"
-        log.warn(
-            "short_rows",
-            f"{document.name}: rows have {usual} fields under a header of {len(headers)}. "
-            f"{reading}.",
-        )
-        headers = headers if fits else _STANDARD
     # Speeds are in no stated unit and often unrelated to the times, so they never stand in for one.
     speeds = {match.position for match in match_headers(headers, LINKS, {}).get("speed", [])}
     headers = ["" if at in speeds else header for at, header in enumerate(headers)]
     return _grid(document.name, headers, rows)
-
-
-def _widened(document: Document, headers: list[str], rows: list[list[str]], log: Log) -> list[str]:
-    """The header for rows that are wider than it, as they are when each begins with its number."""
-    width, most = max(map(len, rows)), document.number("NUMBER OF NODES") or np.inf
-    counts = all(row[0] == str(number) for number, row in enumerate(rows, int(rows[0][0] != "0")))
-    # In a chain the first nodes count up too, but then the third field is a capacity.
-    is_numbered = counts and all(row[2].isdecimal() and float(row[2]) <= most for row in rows)
-    is_numbered &= "link_id" not in match_headers(headers, LINKS, {})
-    reading = "The first is read as the link's number" if is_numbered else "The last are not used"
-    log.warn(
-        "long_rows",
-        f"{document.name}: rows have {width} fields, where {len(headers)} are expected. {reading}. "
-        "A header that names every field settles it.",
-    )
-    return ["link_id", *headers] if is_numbered else headers
 
 
 def _header(line: str) -> list[str] | None:

@@ -20,11 +20,16 @@ from tollplan.formats.readers.links.modes import (
     parse_uses,
 )
 from tollplan.formats.readers.nodes import node_facts
-from tollplan.formats.readers.programs.visum_links import visum_links
+from tollplan.formats.readers.programs.visum_links import (
+    car_equivalents,
+    class_systems,
+    visum_links,
+    with_top_speeds,
+)
 from tollplan.formats.tables.cell_values import cells_where, labels, map_cells
 from tollplan.formats.tables.columns import NODES, REQUIRED, Column
 from tollplan.formats.tables.file_types.decoding import decode
-from tollplan.formats.tables.file_types.visum_tables import is_visum, visum_tables
+from tollplan.formats.tables.file_types.visum_tables import NOT_MODELLED, is_visum, visum_tables
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.table import Table
@@ -44,27 +49,32 @@ def read_network(
             "FromNodeNo, ToNodeNo, TSysSet, Length, CapPrT and V0PrT."
         )
     log.inform("format", f"{source} is a Visum network.")
-    if "turn" in tables and log.options["turns"] is None:
-        log.warn(
-            "unused_turns", f"{source}: its turns are not used. To use them, give --turns {source}."
+    for title in ("tsys", "linktype", "connector", "zone", "turn", *NOT_MODELLED):
+        if title not in tables and (found := _beside(folder, title, log)):
+            tables[title] = found
+        if log.ignores(title):
+            tables.pop(title, None)
+    for title in tables.keys() & NOT_MODELLED:
+        log.doubt(
+            title.upper(),
+            f"{source}: ${title.upper()} is not read. Visum's main turns, toll systems and "
+            "restricted areas must be made into plain turns, and tolls or bans on links.",
         )
     if not nodes.source and "node" in tables:
         nodes = node_facts(replace(tables["node"], source=f"{source}, nodes"), log)
-    for title in ("tsys", "linktype"):
-        if title not in tables and (found := _beside(folder, title, log)):
-            tables[title] = found
     table, conventions = visum_links(tables["link"], tables, log)
     draft = draft_from_table(name, table, nodes, conventions, folder)
-    for title in ("connector", "zone"):
-        if title not in tables and (found := _beside(folder, title, log)):
-            tables[title] = found
+    draft = replace(
+        draft, turns=tables.get("turn"), car_equivalents=car_equivalents(tables.get("tsys"))
+    )
+    if "linktype" in tables:
+        draft = with_top_speeds(draft, tables["linktype"], log)
     if "connector" in tables:
         return _with_connectors(draft, tables["connector"], tables.get("zone"), log)
     if not (nodes.members or nodes.centroids) and log.options["zones"] == "auto":
-        log.warn(
-            "connectors_missing",
-            f"{source}: there are no connectors, so the demand's zones are taken as node numbers, "
-            "which --zones node-id confirms. Visum numbers zones apart: export the connectors too.",
+        log.refuse(
+            f"{source}: there are no connectors, and Visum numbers zones apart from nodes. Export "
+            "the connectors too. If the demand's zones are node numbers, give `zones='node-id'`."
         )
     return draft
 
@@ -78,7 +88,12 @@ def _beside(folder: NetworkFolder, title: str, log: Log) -> Grid | None:
 
 
 def _with_connectors(draft: Draft, grid: Grid, zones: Grid | None, log: Log) -> Draft:
-    car = next(filter(None, class_modes(log)), draft.car_code)
+    car, *others = class_systems(draft, log)
+    for other in others:
+        times = [grid.texts(key(f"t0_tsys({code})")) for code in (car, other)]
+        if ((times[0] != times[1]) & (times[1] != "")).any():
+            text = f"{grid.source}: the connectors' times differ by class, which is not modelled."
+            log.doubt(f"T0_TSYS({other.upper()})", text)
     columns = (
         Column("zone_no", "", "", REQUIRED),
         Column("node_no", "", "", REQUIRED),
@@ -99,7 +114,7 @@ def _with_connectors(draft: Draft, grid: Grid, zones: Grid | None, log: Log) -> 
     tail, head = np.where(side, node[row], centroid[row]), np.where(side, centroid[row], node[row])
     uses = parse_uses(table, UseGroups(cars=draft.car_code))[row]
     is_open = np.any([open_to(uses, mode) for mode in class_modes(log)], axis=0)
-    _warn_of_shares(table, zones, zone[row][is_open], side[is_open], row[is_open])
+    _refuse_shares(table, zones, zone[row][is_open], side[is_open], row[is_open])
     time = _converted(table, "connector_time", draft.time_unit or "minutes")[row]
     if (untimed := np.isnan(time) & is_open).any():
         log.assume(
@@ -131,7 +146,7 @@ def _with_connectors(draft: Draft, grid: Grid, zones: Grid | None, log: Log) -> 
     return replace(draft, links=links, nodes=nodes)
 
 
-def _warn_of_shares(table: Table, zones: Grid | None, zone: Labels, side: Ints, row: Ints) -> None:
+def _refuse_shares(table: Table, zones: Grid | None, zone: Labels, side: Ints, row: Ints) -> None:
     """Visum can split a zone's trips over its connectors in fixed shares, and we cannot."""
     weights = [name for name in table.grid.keys if name in ("weightprt", "gewichtiv")]
     ways = pd.DataFrame({"zone": zone, "side": side})
@@ -145,11 +160,11 @@ def _warn_of_shares(table: Table, zones: Grid | None, zone: Labels, side: Ints, 
     else:
         found = [name for name, _ in spread.index[spread["nunique"] > 1]]
     if found:
-        table.log.warn(
+        table.log.doubt(
             "connector_shares",
-            f"{table.source}: zone {some(list(dict.fromkeys(found)))} has a share of its trips for "
-            "each connector. The shares are not used, and each trip takes the best connector. To "
-            "keep them, split the zone.",
+            f"{table.source}: zone {some(list(dict.fromkeys(found)))} has a fixed share of its "
+            "trips for each connector, which is not modelled. Split the zone to keep them.",
+            "To let each trip take the best connector",
         )
 
 

@@ -5,18 +5,20 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from tollplan._arrays import Labels
-from tollplan.formats.log import Log
+from tollplan.formats.draft import Draft
+from tollplan.formats.log import Log, counted
 from tollplan.formats.readers.links.conventions import Conventions
 from tollplan.formats.readers.links.link_geometry import geometries
-from tollplan.formats.readers.links.link_units import StatedUnits
+from tollplan.formats.readers.links.link_units import StatedUnits, stated_unit
 from tollplan.formats.readers.links.modes import UseGroups, class_modes, use_words
 from tollplan.formats.tables.cell_values import loose_numbers, map_cells, to_text
-from tollplan.formats.tables.columns import LINKS
+from tollplan.formats.tables.columns import LINKS, Column
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import CUT_AT, key
 from tollplan.formats.tables.table import Table
+from tollplan.formats.units import LENGTH, SPEED, TIME
 
 _CAR_CODES = ("car", "pkw", "auto", "c", "sov", "p", "a")  # Likeliest first.
 _CAR_NAME = re.compile(r"(?i)\b(cars?|pkw|autos?|automobiles?|kfz|voitures?|coches?|sov)\b")
@@ -33,13 +35,12 @@ def visum_links(grid: Grid, tables: Mapping[str, Grid], log: Log) -> tuple[Table
     """The links with a row for each direction. `tables` are the others of the same file."""
     grid = _with_reverse_rows(grid, log)
     cars = _car_code(grid, tables.get("tsys"), log)
-    if "linktype" in tables:
-        grid = _with_top_speeds(
-            grid, tables["linktype"], next(filter(None, class_modes(log)), cars), log
-        )
     version = tables.get("version")
     units = _UNITS.get(version.texts("unit")[0] if version else "", StatedUnits())
-    quiet = frozenset(header for header in grid.keys if re.search("putsys|oevsys", header))
+    # A column such as TOLL_PRTSYS(H) matters only if a class is of that system.
+    own = tuple(f"sys{key(mode or cars)}" for mode in class_modes(log))
+    by_system = [name for name in grid.keys if re.search("(put|oev|prt|iv)sys", name)]
+    quiet = frozenset(name for name in by_system if not name.endswith(own))
     uses = UseGroups(cars=cars)
     return Table(grid, LINKS, log), Conventions(
         check_lanes=False, units=units, uses=uses, quiet=quiet
@@ -69,29 +70,51 @@ def _car_code(links: Grid, systems: Grid | None, log: Log) -> str:
     return next(iter(found), "" if "tsysset" in links.keys else "c")
 
 
-def _with_top_speeds(links: Grid, types: Grid, code: str, log: Log) -> Grid:
-    """A link type's greatest speed for a transport system bounds that of its links."""
-    header = key(f"vmax_prtsys({code})")
-    if header not in types.keys or "v0prt" not in links.keys:
-        return links
-    top = dict(zip(types.texts("id"), types.texts(header), strict=True))
-    limit = map_cells(links.texts("typeno"), lambda kind: top.get(kind, ""))
-    own = links.texts("v0prt")
-    lower = (_number(limit) < _number(own)) & (_number(limit) > 0)
-    if not lower.any():
-        return links
-    shown = types.headers[types.keys.index(header)]
-    log.inform(
-        "type_speed", f"{links.source}: the link types' {shown} slows {lower.sum():,} of the links."
-    )
-    columns = list(links.columns)
-    columns[links.keys.index("v0prt")] = np.where(lower, limit, own)
-    return replace(links, columns=columns)
+def class_systems(draft: Draft, log: Log) -> list[str]:
+    """The distinct transport systems of the classes, in lower case."""
+    return list(dict.fromkeys(str(mode or draft.car_code).casefold() for mode in class_modes(log)))
 
 
-def _number(speeds: Labels) -> np.ndarray:
-    """A file has all its speeds in one unit."""
-    return loose_numbers(map_cells(speeds, lambda text: re.sub(r"[^0-9.,].*", "", text)))
+def car_equivalents(systems: Grid | None) -> dict[str, float]:
+    """Of each transport system that states them."""
+    if systems is None:
+        return {}
+    listed = zip(systems.texts("code"), loose_numbers(systems.texts("pcu")), strict=True)
+    return {code.casefold(): float(pcu) for code, pcu in listed if pcu > 0}
+
+
+def with_top_speeds(draft: Draft, types: Grid, log: Log) -> Draft:
+    """A link type's greatest speed for a transport system bounds the time of its links."""
+    metres = draft.links["length"].to_numpy(float) * LENGTH.size[draft.inferred_length_unit or "km"]
+    times = {}
+    for code in class_systems(draft, log):
+        column = Column("top_speed", f"vmax_prtsys_{key(code)}", "", units=SPEED)
+        table = Table(types, [column], log)
+        unit = stated_unit(table, "top_speed", SPEED) or (
+            "mph" if draft.inferred_length_unit == "mi" else "km/h"
+        )
+        by_type = pd.Series(table.numbers("top_speed") * SPEED.size[unit], types.texts("id"))
+        top = draft.links["link_type"].map(by_type[by_type > 0].to_dict()).to_numpy(float)
+        times[code] = metres / top / TIME.size[draft.time_unit or "minutes"]
+    least, *others = times.values()
+    own = draft.links["free_flow_time"].to_numpy(float)
+    if not all(
+        np.allclose(np.fmax(own, least), np.fmax(own, other), equal_nan=True) for other in others
+    ):
+        log.doubt(
+            "LINKTYPE",
+            f"{draft.source}: VMAX_PRTSYS gives the classes different speeds, and all classes "
+            "share a link's time. Give them one limit.",
+            "To use no limits",
+        )
+    if (slowed := least > own * (1 + 1e-9)).any():
+        log.inform(
+            "type_speed", f"{draft.source}: VMAX_PRTSYS slows {counted(slowed.sum(), 'link')}."
+        )
+    for supply in draft.supplies:
+        time = supply.columns["free_flow_time"]
+        supply.columns["free_flow_time"] = np.where(least > time, least, time)
+    return draft
 
 
 def _with_reverse_rows(grid: Grid, log: Log) -> Grid:

@@ -4,6 +4,7 @@ import re
 
 from tollplan.errors import InputError
 from tollplan.formats.files import InputFile
+from tollplan.formats.log import shorten
 
 _LINKS = "each link's end nodes, capacity, and free-flow time or length and speed"
 _EMME_NETWORK = (
@@ -20,6 +21,7 @@ _VISUM = (
     "a binary file of Visum. Save the network as a .net file with its links, nodes, zones, "
     "connectors and turns, and each matrix as OMX or in the text format $V or $O"
 )
+_MATSIM_PLANS = "MATSim's plans. Add them up as origin, destination and trips"
 _BY_SUFFIX = {
     ".aem": "an AequilibraE matrix. Export it as OMX",
     ".ver": _VISUM,
@@ -35,11 +37,16 @@ _BY_CONTENT = (
     (rb"(?m)^t +(nodes|links)\b", _EMME_NETWORK),
     (rb"(?m)^t +turns\b", _EMME_TURNS),
     (rb"\A.{0,4}\$B[IKL]", _VISUM),
-    (rb"<osm[ >]", _BY_SUFFIX[".pbf"]),
-    (rb"<net [^>]*version=", f"a SUMO network. Export a CSV table with {_LINKS}"),
-    (rb"<roadpricing[ >]", "MATSim's tolls, by the clock. List them as link_id, toll and period"),
-    (rb"<(population|plans)[ >]", "MATSim's plans. Add them up as origin, destination and trips"),
 )
+_BY_XML_ROOT = {
+    "osm": _BY_SUFFIX[".pbf"],
+    "net": f"a SUMO network. Export a CSV table with {_LINKS}",
+    "network": "a MATSim network, where another table is needed",
+    "roadpricing": "MATSim's tolls, by the clock. List them as link_id, toll and period",
+    "population": _MATSIM_PLANS,
+    "plans": _MATSIM_PLANS,
+    "counts": "MATSim's counts. List them in a table, as link_id and count",
+}
 _TOP = 4096
 
 
@@ -51,3 +58,17 @@ def refuse_foreign(file: InputFile, data: bytes) -> None:
         kind = _EMME_NETWORK if file.stem == "emmebank" else _BY_SUFFIX.get(file.suffix)
     if kind is not None:
         raise InputError(f"{file.name}: this is {kind}.")
+
+
+def xml_root(text: str) -> str | None:
+    """The name of the outermost element, if the text is XML."""
+    prologue = r"<!--.*?-->|<!DOCTYPE[^>\[]*\[.*?\]\s*>|<[?!][^>]*>"
+    found = re.match(rf"(?s)\s*(?:(?:{prologue})\s*)*+<(?:\w+:)?([\w.-]+)[\s/>]", text[:_TOP])
+    return found[1] if found else None
+
+
+def refuse_xml(name: str, text: str) -> None:
+    """Name an XML file for what it is, where a table is needed."""
+    if root := xml_root(text):
+        kind = _BY_XML_ROOT.get(root, f"XML of the kind <{shorten(root)}>. Export a CSV table")
+        raise InputError(f"{name}: this is {kind}.")

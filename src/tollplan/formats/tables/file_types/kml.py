@@ -17,11 +17,6 @@ from tollplan.formats.tables.file_types.features import WGS84
 from tollplan.formats.tables.grid import Grid
 
 
-def is_kml(text: str) -> bool:
-    """Whether text is XML that holds KML."""
-    return re.match(r"\s*<(?s:.*?)(?<=[<:])kml[\s>]", text[:4096]) is not None
-
-
 def kml_grid(name: str, text: str) -> Grid:
     """A row for each placemark, with its name, its data and its shape."""
     if "<!ENTITY" in text:
@@ -60,4 +55,6 @@ def _shape(mark: ElementTree.Element) -> Any:
     ]
     if polygons:
         return shapely.MultiPolygon(polygons)
+    if (ring := mark.find(".//{*}LinearRing")) is not None:
+        return shapely.MultiPolygon([shapely.Polygon(points) for points in rings(ring)])
     return shapely.MultiPoint([point for ring in rings(mark) for point in ring])

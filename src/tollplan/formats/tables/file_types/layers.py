@@ -4,6 +4,7 @@ GDAL gets bytes whose kind we have checked, and never a path: it reads formats t
 other files and to servers.
 """
 
+import codecs
 import io
 import warnings
 import zipfile
@@ -18,14 +19,14 @@ from tollplan.errors import InputError
 from tollplan.formats.extras import damage_errors, import_extra
 from tollplan.formats.files import InputFile
 from tollplan.formats.log import Log
-from tollplan.formats.tables.cell_values import labels
 from tollplan.formats.tables.columns import Column
 from tollplan.formats.tables.file_types import databases
-from tollplan.formats.tables.file_types.decoding import decode_legacy
+from tollplan.formats.tables.file_types.decoding import decoded
 from tollplan.formats.tables.file_types.layout import check_size, row_limit
 from tollplan.formats.tables.grid import Grid
 
-_LANGUAGE_BYTE = 29  # In a dBase header.
+_HEADER_SIZE = slice(8, 10)  # In a dBase header, as is the next.
+_LANGUAGE_BYTE = 29
 _NO_LANGUAGE = (b"\0", b"\x57")  # None, and "the writer's own Windows code page".
 
 
@@ -68,14 +69,17 @@ def shapefile_grid(file: InputFile, data: bytes, columns: Sequence[Column], log:
     parts = {end: beside[end].read(log) for end in wanted if end in beside and end != file.suffix}
     parts[file.suffix] = data
     unmarked = ".cpg" not in parts and parts[".dbf"][_LANGUAGE_BYTE:][:1] in _NO_LANGUAGE
-    if undecided := unmarked or log.options["encoding"] is not None:
-        parts[".cpg"] = b"ISO-8859-1"  # It keeps every byte, for us to decode.
+    if unmarked or log.options["encoding"] is not None:
+        # GDAL would take Latin-1, so it is told the encoding in which the records decode.
+        first_record = int.from_bytes(parts[".dbf"][_HEADER_SIZE], "little")
+        records = parts[".dbf"][first_record:].replace(b"\0", b" ")
+        encoding = decoded(file.name, records, log).encoding
+        parts[".cpg"] = codecs.lookup(encoding).name.upper().encode()
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for end, content in parts.items():
             archive.writestr("layer" + end, content)
     with _gdal(file.name, "shapefile" if ".shp" in parts else "dBase table") as pyogrio:
-        grid = _layer_grid(pyogrio, packed.getvalue(), file.name, columns)
-    return _decoded(grid, log) if undecided else grid
+        return _layer_grid(pyogrio, packed.getvalue(), file.name, columns)
 
 
 @contextmanager
@@ -100,23 +104,3 @@ def _layer_grid(
         frame[facts["fid_column"]] = keys
     crs = None if "Undefined" in str(meta["crs"]) else meta["crs"]
     return replace(Grid.from_frame(frame, source), geometry=shapes, crs=crs)
-
-
-def _decoded(grid: Grid, log: Log) -> Grid:
-    """The grid with its text, which GDAL read as Latin-1, decoded in the code page that fits."""
-    texts = [pd.unique(column) for column in grid.columns if column.dtype == object]
-    cells = [grid.headers, *texts]
-    raw = [text for part in cells for text in part if isinstance(text, str) and not text.isascii()]
-    if not raw:
-        return grid
-    data = "\0".join(raw).encode("latin-1", errors="replace")
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        text = decode_legacy(grid.source, data, log)
-    right = dict(zip(raw, text.split("\0"), strict=False))
-    columns = [
-        labels(right.get(cell, cell) for cell in column) if column.dtype == object else column
-        for column in grid.columns
-    ]
-    return replace(grid, headers=[right.get(name, name) for name in grid.headers], columns=columns)

@@ -1,33 +1,32 @@
 """Finding the table among rows of cells: below a title, and without totals or remarks."""
 
 import re
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tollplan._arrays import Ints
+from tollplan._arrays import Ints, Mask
 from tollplan.errors import InputError
 from tollplan.formats.limits import check_limit
 from tollplan.formats.log import Log, place
-from tollplan.formats.tables.cell_values import labels, to_number
+from tollplan.formats.tables.cell_values import to_number
 from tollplan.formats.tables.columns import Column
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key, match_headers, user_mapping
-from tollplan.formats.units import LENGTH, SPEED, TIME
+from tollplan.formats.units import LENGTH, MONEY, SPEED, TIME
 
 Row = Sequence[Any]  # Text from a file, and numbers too from a workbook.
 
 TOP_ROWS = 60  # The header stands among these.
 TOTALS = frozenset({"total", "totals", "sum", "grandtotal", "rowtotal", "columntotal", "subtotal"})
 _REMARKS = ("# ", "```")
-_UNIT = re.compile(r"[-–—]*|[(\[]\D*[)\]]|[a-z]+(/[a-z]+)+|veh\w*|pc[eu]\w*|vph\w*|trips|deg\w*")
+_UNIT = re.compile(
+    r"[-–—]*|[$€£¥]|[(\[]\D*[)\]]|[a-z]+(/[a-z]+)+|veh\w*|pc[eu]\w*|vph\w*|trips|deg\w*"
+)
 # What a table's rows are, by its first column.
 _ROWS = {"node_id": "nodes", "origin": "OD pairs"}
-_CHUNK_CELLS = 2000  # Few enough rows that they die before the garbage collector must visit them.
 
 
 class Header(NamedTuple):
@@ -51,7 +50,7 @@ def check_size(source: str, columns: Sequence[Column], rows: int, width: int) ->
 
 def find_header(rows: Sequence[Row], columns: Sequence[Column], log: Log) -> Header:
     """The first row that names the most columns, or else the first that is as wide as the table."""
-    mapping = user_mapping(log.options["columns"])
+    mapping = user_mapping(log.options["columns"], columns)
     widths = [max((at + 1 for at, cell in enumerate(row) if cell != ""), default=0) for row in rows]
     # None of our names starts with a digit, which spares most cells of most rows the matching.
     words = [
@@ -71,31 +70,30 @@ def find_header(rows: Sequence[Row], columns: Sequence[Column], log: Log) -> Hea
     return Header(0, least if usual else 0, first)
 
 
-def gather(source: str, rows: Iterator[Row], header: Header, log: Log) -> Grid:
-    """The rows under the header, taken in chunks so that repeated text is held once."""
-    headers = [str(cell).strip() for cell in next(islice(rows, header.position, None), [])]
+def grid_under(
+    source: str,
+    header: Header,
+    headers: list[str],
+    columns: list[np.ndarray],
+    widths: Ints,
+    log: Log,
+) -> Grid:
+    """The table in the cells below a header. `widths` count the fields that each row has."""
     if not header.known and len(headers) == header.width - 1:
-        headers.insert(0, "")  # A matrix whose corner has no field, as R writes it.
-    check_limit(source, "table columns", len(headers))
-    width = max(len(headers), 1)
-    first = header.position + 2
-    blocks, numbers = [np.empty((0, width), dtype=object)], [np.empty(0, dtype=np.int64)]
-    while chunk := list(islice(rows, 1 + _CHUNK_CELLS // width)):
-        block, number = _cells(source, chunk, first, width)
-        first += len(chunk)
-        keep = _are_data(source, block, headers, number, log)
-        blocks.append(block[keep])
-        numbers.append(number[keep])
-    cells = np.concatenate(blocks)
-    used = [at for at, name in enumerate(headers) if name or (cells[:, at] != "").any()]
-    grid = Grid(
-        source,
-        [headers[at] for at in used],
-        [cells[:, at] for at in used],
-        np.concatenate(numbers),
-        usual_mark=None,
-        header_row=header.position + 1,
-    )
+        headers = ["", *headers]  # A matrix whose corner has no field, as R writes it.
+    named = [*headers, *[""] * (len(columns) - len(headers))]
+    rows = np.arange(len(widths)) + header.position + 2
+    grid = Grid(source, named, columns, rows, usual_mark=None, header_row=header.position + 1)
+    if len(others := _rows_without_data(grid, widths != len(headers), log)):
+        grid = grid.select(np.isin(np.arange(len(rows)), others, invert=True))
+    for column in grid.columns[len(headers) :]:
+        if (is_long := column != "").any():
+            raise InputError(
+                f"{place(source, grid.rows[is_long])}: more fields than the {len(headers)} of the "
+                "header. Text or a number that holds the separator must be in quotation marks."
+            )
+    unnamed = [at for at, name in enumerate(named) if not name]
+    grid = grid.without({at for at in unnamed if (grid.columns[at] == "").all()})
     return _without_total(_with_units(grid), log) if header.known > 1 else grid
 
 
@@ -105,45 +103,23 @@ def _is_axis(row: Row) -> bool:
     return len(cells) > 1 and all(to_number(cell, ".") is not None for cell in cells)
 
 
-def _cells(source: str, rows: list[Row], first: int, width: int) -> tuple[np.ndarray, Ints]:
-    """The cells of some rows, and the rows' numbers."""
-    numbers = np.arange(first, first + len(rows))
-    if set(map(len, rows)) != {width}:
-        filled = {at: row for at, row in enumerate(rows, first) if row.count("") < len(row)}
-        rows = [_fitted(source, row, width, number) for number, row in filled.items()]
-        numbers = np.fromiter(filled, np.int64, len(filled))
-    try:
-        flat = labels(map(sys.intern, map(str.strip, chain.from_iterable(rows))))
-    except TypeError:  # A workbook's cells are numbers too.
-        flat = labels(chain.from_iterable(rows))
-    return flat.reshape(-1, width), numbers
-
-
-def _fitted(source: str, row: Row, width: int, number: int) -> Row:
-    if str(row[0]).startswith(_REMARKS):
-        return [""] * width
-    if any(str(cell).strip() for cell in row[width:]):
-        raise InputError(
-            f"{source}, row {number}: {len(row)} fields under a header of {width}. Text or a "
-            "number that holds the separator must be in quotation marks."
-        )
-    return [*row[:width], *[""] * (width - len(row))]
-
-
-def _are_data(
-    source: str, block: np.ndarray, headers: list[str], numbers: np.ndarray, log: Log
-) -> np.ndarray:
-    """Which rows hold data, and are not blank, a comment, a repeated header or a subtotal."""
-    filled = block != ""
-    keep = filled.any(axis=1) & ~(block == np.array(headers or [""], dtype=object)).all(axis=1)
-    for at in np.flatnonzero(keep & (filled[:, :2].sum(axis=1) < 2)):
-        first = block[at, filled[at].argmax()]
-        if str(first).startswith(_REMARKS) and filled[at].sum() == 1:
-            keep[at] = False
-        elif key(first) in TOTALS and len(headers) > 2:
-            keep[at] = False
-            log.leave_out("totals_left_out", f"{place(source, numbers[[at]])}: a row of totals.")
-    return np.asarray(keep)
+def _rows_without_data(grid: Grid, is_ragged: Mask, log: Log) -> list[int]:
+    """The rows that are blank, a remark, a repeated header or a subtotal."""
+    first, second = grid.columns[0], grid.columns[:2][-1]
+    others = []
+    may_be_other = (first == grid.headers[0]) | (first == "") | (second == "") | is_ragged
+    for at in np.flatnonzero(may_be_other).tolist():
+        row = [column[at] for column in grid.columns]
+        filled = [cell for cell in row if cell != ""]
+        is_remark = bool(filled) and str(filled[0]).startswith(_REMARKS)
+        if not filled or row == grid.headers or (is_remark and (len(filled) == 1 or is_ragged[at])):
+            others.append(at)
+        elif key(filled[0]) in TOTALS and len(row) > 2 and "" in row[:2]:
+            others.append(at)
+            log.leave_out(
+                "totals_left_out", f"{place(grid.source, grid.rows[[at]])}: a row of totals."
+            )
+    return others
 
 
 def _with_units(grid: Grid) -> Grid:
@@ -152,14 +128,14 @@ def _with_units(grid: Grid) -> Grid:
     if not cells or not all(map(_is_unit, cells)):
         return grid
     headers = [
-        f"{header} ({cell.strip('()[]')})" if key(cell) else header
+        f"{header} ({cell.strip('()[]')})" if cell.strip("-–—") else header
         for header, cell in zip(grid.headers, cells, strict=True)
     ]
     return replace(grid, headers=headers).select(slice(1, None))
 
 
 def _is_unit(cell: str) -> bool:
-    is_known = any(units.find(cell) for units in (TIME, LENGTH, SPEED))
+    is_known = any(units.find(cell) for units in (TIME, LENGTH, SPEED, MONEY))
     return is_known or bool(_UNIT.fullmatch(cell.lower()))
 
 

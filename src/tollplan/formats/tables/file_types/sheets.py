@@ -3,45 +3,31 @@
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from tollplan.errors import InputError
 from tollplan.formats.files import InputFile, words_of
 from tollplan.formats.log import Log, some
+from tollplan.formats.tables.cell_values import labels
 from tollplan.formats.tables.columns import (
-    CORDONS,
-    DEMAND,
-    LINK_DEFAULTS,
     LINK_LISTS,
-    LINKS,
-    NODES,
-    TURNS,
+    USUAL_NAMES,
     Column,
 )
 from tollplan.formats.tables.file_types.databases import is_database
 from tollplan.formats.tables.file_types.decoding import decode
 from tollplan.formats.tables.file_types.delimited import text_grid
 from tollplan.formats.tables.file_types.features import feature_grid, is_json
-from tollplan.formats.tables.file_types.foreign import refuse_foreign
-from tollplan.formats.tables.file_types.kml import is_kml, kml_grid
+from tollplan.formats.tables.file_types.foreign import refuse_foreign, refuse_xml, xml_root
+from tollplan.formats.tables.file_types.kml import kml_grid
 from tollplan.formats.tables.file_types.layers import package_fields, package_grid, shapefile_grid
-from tollplan.formats.tables.file_types.layout import TOP_ROWS, find_header, gather
+from tollplan.formats.tables.file_types.layout import TOP_ROWS, check_size, find_header, grid_under
 from tollplan.formats.tables.file_types.parquet import is_parquet, parquet_grid
 from tollplan.formats.tables.file_types.visum_tables import is_visum, visum_tables
 from tollplan.formats.tables.file_types.workbooks import is_workbook, workbook_sheets
 from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key, match_headers, user_mapping
-
-# The usual names of each table's file, sheet or layer.
-USUAL_NAMES: Mapping[tuple[Column, ...], tuple[str, ...]] = {
-    LINKS: ("links", "link", "net", "network", "edges", "edge", "roads", "arcs"),
-    NODES: ("nodes", "node", "coordinates", "coords"),
-    DEMAND: ("demand", "demands", "trips", "trip", "od", "matrix"),
-    TURNS: ("turns", "turn", "movements", "movement"),
-    LINK_LISTS: ("tolls", "toll", "candidates"),
-    CORDONS: ("cordons", "cordon"),
-    LINK_DEFAULTS: ("defaults", "linkdefaults", "linktypes", "types"),
-}
 
 
 def given_grid(
@@ -82,8 +68,9 @@ def written_grid(name: str, text: str, columns: Sequence[Column], log: Log) -> G
     """The table in text."""
     if is_json(text) or name.lower().endswith("json"):
         return feature_grid(name, text)
-    if is_kml(text):
+    if xml_root(text) == "kml":
         return kml_grid(name, text)
+    refuse_xml(name, text)
     if not is_visum(text):
         return text_grid(name, text, columns, log)
     tables = visum_tables(name, text)
@@ -126,11 +113,17 @@ def _best_sheet(file: InputFile, data: bytes, columns: Sequence[Column], log: Lo
             if header.width
         }
         best, source = _choose(file, fits, _names(columns), "sheet", log)
-        return gather(source, sheets[best](), headers[best], log)
+        top, *rows = islice(sheets[best](), headers[best].position, None)
+    width = max(map(len, [top, *rows]))
+    check_size(source, columns, len(rows), width)
+    cells = labels(cell for row in rows for cell in [*row, *[""] * (width - len(row))])
+    names = [str(cell) for cell in top]
+    widths = np.full(len(rows), len(names))
+    return grid_under(source, headers[best], names, list(cells.reshape(-1, width).T), widths, log)
 
 
 def _best_layer(file: InputFile, data: bytes, columns: Sequence[Column], log: Log) -> Grid:
-    mapping = user_mapping(log.options["columns"])
+    mapping = user_mapping(log.options["columns"], columns)
     fits = {}
     for layer, fields in package_fields(file, data).items():
         known = len(match_headers(fields, columns, mapping))
@@ -150,6 +143,7 @@ def _choose(
     fits = {
         title: (key(title) == names[0], word in names, *rest)
         for title, (word, *rest) in parts.items()
+        if not log.ignores(title)
     }
     best = [title for title, fit in fits.items() if fit == max(fits.values())]
     if not best:

@@ -11,7 +11,9 @@ from tollplan.formats.log import place
 from tollplan.formats.tables.grid import Grid
 
 _HEADING = re.compile(r"^\$([A-Za-z_]+)(?::(.*))?$", re.MULTILINE)
-_READ = ("version", "tsys", "linktype", "link", "node", "zone", "connector", "turn")
+# Tables that can change a route, and that are not modelled.
+NOT_MODELLED = ("mainturn", "restrictedtrafficarea", "tollsystem")
+_READ = ("version", "tsys", "linktype", "link", "node", "zone", "connector", "turn", *NOT_MODELLED)
 _ENGLISH = {
     "STRECKE": "LINK", "KNOTEN": "NODE", "BEZIRK": "ZONE", "ANBINDUNG": "CONNECTOR",
     "ABBIEGER": "TURN", "NR": "NO", "VONKNOTNR": "FROMNODENO", "NACHKNOTNR": "TONODENO",
@@ -19,7 +21,8 @@ _ENGLISH = {
     "ANZFAHRSTREIFEN": "NUMLANES", "KAPIV": "CAPPRT", "V0IV": "V0PRT", "T0IV": "T0PRT",
     "XKOORD": "XCOORD", "YKOORD": "YCOORD", "BEZNR": "ZONENO", "KNOTNR": "NODENO",
     "RICHTUNG": "DIRECTION", "VSYS": "TSYS", "STRECKENTYP": "LINKTYPE", "TYP": "TYPE",
-    "MAUT-IVSYS": "TOLL_PRTSYS", "VMAX-IVSYS": "VMAX_PRTSYS",
+    "MAUT-IVSYS": "TOLL_PRTSYS", "VMAX-IVSYS": "VMAX_PRTSYS", "OBERABBIEGER": "MAINTURN",
+    "PKWE": "PCU", "MAUTSYSTEM": "TOLLSYSTEM", "VERKEHRSGEBIET": "RESTRICTEDTRAFFICAREA",
 }  # fmt: skip
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from tollplan._arrays import Floats, Mask
 from tollplan.assignment.equilibrium import Flows
 from tollplan.assignment.periods import period_flows
+from tollplan.message import Message
 from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Network
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 from tollplan.results.scoring.impacts.roads import road_name
 
 # Every scheme diverts traffic. Half as much again is what those who live on a road would notice,
@@ -50,14 +51,14 @@ def _much_more_traffic(
         rise = f"by {new / old - 1:.0%}" if old > new / 10 else f"from little to {new:,.0f}"
         others = _sections(int(gains.any(axis=0).sum()) - 1, "other ")
         also = f" It rises by over half on {others} too." if others else ""
-        yield Message.of("road_gains_much_traffic", road=road, when=when, rise=rise, also=also)
+        yield worded("road_gains_much_traffic", road=road, when=when, rise=rise, also=also)
 
 
 def _over_capacity(network: Network, before: Floats, after: Floats) -> Iterator[Message]:
     if (over := _passes_capacity(before, after)).any():
         worst, road, when = _worst(network, over, after)
         relieved = _sections(int(_passes_capacity(after, before).any(axis=0).sum()))
-        yield Message.of(
+        yield worded(
             "roads_over_capacity",
             road=road,
             when=when,

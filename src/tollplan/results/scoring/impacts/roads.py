@@ -7,9 +7,10 @@ import pandas as pd
 
 from tollplan._arrays import Floats
 from tollplan.assignment.equilibrium import Flows
+from tollplan.message import Message
 from tollplan.network.minor_roads import distance_driven, is_road, minor_roads
 from tollplan.network.model import Links, Network, time_divisor
-from tollplan.results.messages import Message
+from tollplan.results.messages import worded
 
 # A larger rise in the traffic on minor roads earns a warning.
 _MUCH = 0.05
@@ -61,4 +62,4 @@ def minor_road_warnings(network: Network, untolled: Flows, flows: Flows) -> Iter
         old, new = before[minor].sum(), after[minor].sum()
         if new > (1 + _MUCH) * old and new > _LEAST_SHARE * after.sum():
             rise = f"by {new / old - 1:.1%}" if old > new / 100 else "from almost none"
-            yield Message.of("more_traffic_on_minor_roads", roads=name, rise=rise, advise=advise)
+            yield worded("more_traffic_on_minor_roads", roads=name, rise=rise, advise=advise)
