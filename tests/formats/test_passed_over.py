@@ -38,6 +38,8 @@ def with_column(text, header, value):
         ("closed", "yes"),
         ("build_state", "Proposed"),
         ("demand_adj", 1.1),
+        ("in_service", 0),
+        ("min_occ", 2),
         ("truck_access", False),
         ("alhpa", 0.8),
         ("VDF_beta2", 5),
@@ -105,6 +107,8 @@ def test_columns_of_demand_and_nodes():
     assert not warnings(build(demand=both, matrix="trips"))
     assert not warnings(build(demand=both, classes=[{"name": "trips"}, {"name": "trucks"}]))
     assert "growth is not read" in refusal(build, demand=with_column(DEMAND, "growth", 1.2))
+    assert "external is not read" in refusal(build, demand=with_column(DEMAND, "external", 7))
+    assert not warnings(build(demand=with_column(DEMAND, "distance_km", 7)))
     assert "is_centriod is not" in refusal(build, nodes="id,is_centriod\n1,1\n2,1\n1003,0\n")
 
 

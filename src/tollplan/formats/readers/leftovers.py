@@ -13,7 +13,8 @@ from tollplan.message import Message
 
 _LISTED = 30
 _TURN_SUFFIXES = (".pen", ".231")
-_TURNS = r"\b(turns?|movements?|mvmts?|turnpen\w*|penalt\w+|prohibit\w+|restrictions?)\b"
+_TURNS = r"\b(turns?|movements?|mvmts?|turnpen\w*|penalt\w+|prohibit\w+|ban(s|ned)|restrictions?)\b"
+_GOODS = r"(trucks?|lorry|lorries|[hl]gvs?|vans?|freight|externals?)"
 _SETTINGS = (
     "another program's settings, which can scale the trips and close types of link. State them "
     "with `demand_scale`, `classes` and `periods`"
@@ -21,6 +22,8 @@ _SETTINGS = (
 # By the words of a table's name: what it holds, and what to do in its place.
 _TABLES = {
     r"^(settings?|(mode|agent) type|demand (file list|period))$": _SETTINGS,
+    r"\b(existing|current) tolls?\b": "tolls in force. Put them in a column toll of the links",
+    r"^lanes?$": "lanes that are closed to cars. Count only the others in the links' lanes",
     r"\btod\b": "values by time of day. Give the links a column for each period",
     r"^segments?\b": "values for parts of links. Split the links there",
     r"\b(preloads?|background)\b": "preloads. Put them in a column preload of the links",
@@ -61,7 +64,8 @@ def check_files(
     )
     is_any_read = any(file.identity in log.opened for file in folder.of_role("demand"))
     if is_any_read and not (is_chosen or is_library):
-        for file in NetworkFolder(folder.name, own).of_role("demand"):
+        goods = [file for file in own if file.suffix in TABLES and re.fullmatch(_GOODS, file.stem)]
+        for file in NetworkFolder(folder.name, own).of_role("demand") + goods:
             log.doubt(
                 file.name,
                 f"{file.name} is not read, and may hold more trips. Take each file with "
@@ -82,7 +86,9 @@ def check_parts(file: InputFile, titles: list[str], log: Log) -> None:
 def _content(file: InputFile, log: Log) -> str | None:
     if file.suffix == ".xml":
         return next((text for sign, text in _MATSIM.items() if re.search(sign, _top(file))), None)
-    if file.suffix not in (*TABLES, *LAYERS, *_TURN_SUFFIXES, ".geojson", ".yml", ".yaml"):
+    if file.suffix in (".yml", ".yaml", ".json", ".ini"):
+        return _SETTINGS if file.stem in ("settings", "setting", "config") else None
+    if file.suffix not in (*TABLES, *LAYERS, *_TURN_SUFFIXES, ".geojson"):
         return None
     words = "turns" if file.suffix in _TURN_SUFFIXES else " ".join(file.words)
     content = _by_name(words, file.name, log)

@@ -41,7 +41,7 @@ _TO = Column(
 )
 _LINK_ID = "link edge_id link_no link_number id"
 _GEOMETRY = "wkt geom the_geom geometry_wkt wkt_poly"
-_RATES = "toll_per_mile toll_per_km"
+_RATES = "toll_per_mile toll_per_km rate_per_mile rate_per_km cents_per_mile cents_per_km"
 _PERIOD = Column("period", "time_period period_name", "The period in which the row applies", "all")
 WAYS = ("directed", "oneway", "two_way", "direction")
 _WAYS = " ".join(WAYS)

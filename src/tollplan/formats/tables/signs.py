@@ -20,7 +20,8 @@ class Sign:
 # Types of link that an ordinary car may not use.
 RESTRICTED = (
     r"(?<![a-z])(?<!non[ -])(?<!no )(hov\d?|hot lanes?|car ?pool|high.occupancy|brt"
-    r"|bus.?(way|lanes?|only|gate)|transit(.?(way|lanes?|only))?|(truck|taxi).?only)(?![a-z])"
+    r"|bus.?(way|lanes?|only|gate)|transit(.?(way|lanes?|only))?|(truck|taxi).?only"
+    r"|managed|walk|pedestrian)(?![a-z])"
 )
 # Observations, results and dates describe a run, and do not enter one.
 HARMLESS = (
@@ -34,7 +35,7 @@ _FACTOR = Sign(
     neutral=1.0,
 )
 _MONEY = r"toll(?!ed)|\b(cost|fare|charge|price|fee|tariff|maut|p[eé]a[gj]e)\b"
-_DELAY = Sign(r"penalt|delay")
+_DELAY = Sign(r"penalt|delay|\bwait")
 _WHO_OR_WHEN = (
     r"^(modes?|(user )?class|(agent|veh\w*) (type|class)|(\w+ )?period|tod|time of day|hour|year"
     r"|scenario)$"
@@ -63,23 +64,31 @@ _LINK_SIGNS = (
         content=r"^(?![nsew]{1,2}b?$|north|south|east|west)",
     ),
     Sign(
-        r"clos(ed|ure)|banned|prohibit|restrict|disallow|disabled|\b(only|hov|excl\w*)\b",
+        r"clos(ed|ure)|banned|prohibit|restrict|disallow|disabled|\b(only|hov|excl\w*)\b"
+        r"|\b(private|occ|occupancy)\b|^use ?class$|^limit$",
         may_be_text=True,
-    ),
-    Sign(
-        r"\b(status|state|stage|phase)\b",
-        may_be_text=True,
-        content=r"closed|inactive|disabled|planned|proposed|future|construction",
     ),
     Sign(
         r"^(?!.*(walk|bike|cycle|ped|foot|transit|rail|bus)).*"
-        r"(access\b|allow|\b(open|active|enabled|modes?|motor vehicle|motorcar)\b)",
+        r"(access\b|allow|\b(open|active|enabled|modes?|motor vehicle|motorcar)\b"
+        r"|^((is )?built|in service|autos?|cars?|drive|sov)$)",
         "allowed_uses",
         may_be_text=True,
         neutral=1.0,
     ),
+    Sign(
+        r"^(?!.*(name|street|bike|\bcycle|walk|ped|foot|park))",
+        may_be_text=True,
+        content=r"^(closed|inactive|disabled|planned|proposed|future|(under )?construction)\b",
+    ),
 )
-_CORDON_SIGNS = (Sign(_MONEY + r"|\brate\b", "price"), _PERIOD)
+_CORDON_SIGNS = (
+    Sign(_MONEY + r"|\brate\b", "price"),
+    _PERIOD,
+    Sign(
+        r"^(modes?|(user )?class|veh\w*( type| class)?)$|applies|exempt|discount", may_be_text=True
+    ),
+)
 
 SIGNS: dict[tuple[columns.Column, ...], tuple[Sign, ...]] = {
     columns.LINKS: _LINK_SIGNS,
@@ -88,15 +97,19 @@ SIGNS: dict[tuple[columns.Column, ...], tuple[Sign, ...]] = {
         Sign(r"centroid|\bis zone", "is_centroid", may_be_text=True),
         Sign(r"\b(zone|taz)", "zone_id"),
         Sign(r"\b(thru|through)\b", "through", may_be_text=True, neutral=1.0),
+        Sign(r"\b(closed|banned)\b", may_be_text=True),
+        Sign(_MONEY),
         _DELAY,
     ),
     columns.DEMAND: (
         _FACTOR,
         Sign(r"elastic", "elasticity"),
         Sign(_WHO_OR_WHEN, may_be_text=True, must_vary=True),
+        Sign(r"\b(start|depart\w*|dep) (time|hour)", may_be_text=True, must_vary=True),
+        # Beside trips, any other amount may be more trips, unless it describes the pair.
         Sign(
-            r"trip|volume|demand|flow|lorr|freight|peak|\b(vans?|taxis?|hb[wo]|nhb)\b"
-            r"|\b(veh\w*|cars?|autos?|trucks?|[hl]gv|bus|sov|hov|am|pm)\b",
+            r"^(?!.*(\b(id|no|nr|fid|objectid|index|unnamed|row|code|x|y|km|mi|miles?|min|minutes)\b"
+            r"|name|zone|taz|dist|len|time|cost|skim|speed|access|\b(lat|lon|lng)|coord|year))",
             "trips",
         ),
     ),
@@ -116,7 +129,14 @@ SIGNS: dict[tuple[columns.Column, ...], tuple[Sign, ...]] = {
         Sign(r"requir|\b(must|force\w*|mandat\w*|fixed)\b", "required", may_be_text=True),
         _PERIOD,
         Sign(r"group|cordon", "group", may_be_text=True),
-        Sign(r"exclu|exempt|discount|forbid|banned|^(modes?|veh\w*)$", may_be_text=True),
+        Sign(
+            r"exclu|exempt|discount|forbid|banned|^(modes?|veh\w*|when)$|applies", may_be_text=True
+        ),
+        Sign(r"\b(two|2) ?way|\b(both|bidir\w*)\b", may_be_text=True),
+        Sign(r"\bdir\b|direction", may_be_text=True, content=r"^(both|two|2|b$)"),
+        Sign(
+            r"\b(start|end|from|to) (time|hour)|^(hours?|times?)$", may_be_text=True, must_vary=True
+        ),
         Sign(
             r"\b(allow\w*|eligible|candidate|include\w*|tollable|active)\b(?! uses)",
             may_be_text=True,

@@ -14,6 +14,7 @@ from tollplan.formats.tables.signs import HARMLESS, SIGNS, Sign
 from tollplan.formats.tables.table import FLAGS, Table
 
 _LISTED = 100
+_MOST_CODES = 1000  # A column with more values than this holds no types or states.
 _NUMBER_FIRST = re.compile(r"[-+$€£]?[0-9.,]+ ?[A-Za-z/%]{0,7}")
 # A slip in the header of one of these changes no total, or is refused anyway.
 _LABELS = re.compile(r"name|link_type|geometry.*|[xy]|nodes|.*_(id|node|link)|origin|destination")
@@ -109,9 +110,12 @@ def _is_slip(spelt: str, name: str) -> bool:
 
 def _has_effect(column: np.ndarray, sign: Sign) -> bool:
     """Whether any cell holds something other than a blank or the neutral value."""
-    texts = {to_text(cell) for cell in pd.unique(column)}
+    distinct = pd.unique(column)
+    if sign.content and len(distinct) > _MOST_CODES:
+        return False
+    texts = map(to_text, distinct)
     if sign.must_vary:
-        return len(texts) > 1
+        return len(set(texts)) > 1
     for text in texts:
         if re.search(sign.content, text.lower()):
             value = FLAGS.get(text.lower(), to_number(text, "."))

@@ -30,7 +30,9 @@ from tollplan.formats.tables.unused import describe
 from tollplan.network.demand_curves import MOST_ELASTICITY
 
 _Content = Trips | Grid | omx.OmxFile | emme.Batch
-_NOT_TRIPS = re.compile(r"time|cost|dist|length|toll|speed|skim|minutes|^(|id|name|km)$|id$")
+_NOT_TRIPS = re.compile(
+    r"time|cost|dist|length|toll|speed|skim|minutes|daily|annual|person|^(|id|name|km)$|id$"
+)
 _PERIOD = re.compile(
     r"(trips)?(am|pm|midday|(inter|off)peak|morning|evening|night)(peak|shoulder|trips)?"
 )

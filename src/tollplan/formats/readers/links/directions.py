@@ -32,7 +32,7 @@ def directions(
     both, backward, neither = ((ways == way).any(axis=0) for way in (_BOTH, _BACKWARD, _NEITHER))
     if neither.any():
         table.log.leave_out("closed_both_ways", f"{table.where(neither)}: closed both ways.")
-    unsure = np.isnan(ways).all(axis=0) & (oneway == _FORWARD).any() & ~both.any()
+    unsure = np.isnan(ways).all(axis=0) & (oneway == _FORWARD).any()
     if (both | unsure).any():
         listed = set(zip(tail, head, strict=True))
         mirrored = np.array([pair in listed for pair in zip(head, tail, strict=True)])

@@ -18,7 +18,8 @@ _BUILT = r"|open|existing|active|built|current|operational|in (service|use|opera
 _USES_BY_TYPE = {
     r"(guided )?bus ?(way|guideway|lanes?|only|gate)( (lanes?|road|street))?|brt"
     r"|transit( ?(way|lanes?|only))?( (lanes?|road|street))?": BUSES,
-    r"foot ?(way|path)|sidewalk|pedestrian|steps|path|corridor|platform|bridleway|walk(way)?"
+    r"foot ?(way|path)|sidewalk|pedestrian|steps|path|corridor|platform|bridleway"
+    r"|walk( ?(way|link|access))?"
     r"|(bike|cycle) ?(way|path|track)|(shared|multi) use path|trail": frozenset({"walk", "bike"}),
     rf"((light|heavy|commuter) ?)?rail(way|road)?|subway|tram(way)?|raceway|{_UNBUILT}": NOBODY,
 }

@@ -28,7 +28,7 @@ _TWO_WAY = ("no", "false", "0", "n", "b")
 def is_osm(grid: Grid) -> bool:
     """Whether a table has OpenStreetMap's tags as they stand."""
     headers = set(grid.keys)
-    is_tagged = "highway" in headers and not headers.isdisjoint({"maxspeed", "key", "osmtype"})
+    is_tagged = "highway" in headers and not headers.isdisjoint({"maxspeed", "key", "osmtype", "u"})
     return "fromnodeid" not in headers and (is_tagged or "osmid" in headers)
 
 
@@ -54,7 +54,7 @@ def from_osm(grid: Grid, log: Log) -> Grid:
     if any(name in tags for name in _ACCESS):
         tags["drive_access"] = _access(tags, len(grid.rows))
     is_two_way = np.zeros(len(grid.rows), dtype=bool)
-    if "oneway" in tags:
+    if "oneway" in tags or ({"u", "v", "highway"} <= tags.keys() and not _has_rows_back(grid)):
         tags["oneway"] = _oneway(grid) if "highway" in tags else tags["oneway"]
         is_two_way = cells_where(tags["oneway"], lambda tag: to_text(tag).lower() in _TWO_WAY)
     if not tags.keys().isdisjoint({"lanes", "lanes:forward", "lanes:backward"}):
@@ -66,6 +66,12 @@ def from_osm(grid: Grid, log: Log) -> Grid:
             spelling["length"] = "length"
     headers = [spelling.get(name, name) for name in tags]
     return replace(grid, headers=headers, columns=list(tags.values()))
+
+
+def _has_rows_back(grid: Grid) -> bool:
+    """Whether a road has a row each way, so that every row is one direction."""
+    starts, ends = grid.texts("u"), grid.texts("v")
+    return not set(zip(starts, ends, strict=True)).isdisjoint(zip(ends, starts, strict=True))
 
 
 def _oneway(grid: Grid) -> Labels:
