@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tollplan.errors import InputError
+    from tollplan.explorer.serving import explore
     from tollplan.formats import fetch, read
     from tollplan.network.model import Network
     from tollplan.pricing.paper.parameters import PbcdParameters
@@ -45,6 +46,7 @@ __all__ = [
     "assign",
     "compare",
     "evaluate",
+    "explore",
     "fetch",
     "load",
     "read",
@@ -56,6 +58,7 @@ __all__ = [
 # Each name is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
     "errors": ("InputError",),
+    "explorer.serving": ("explore",),
     "formats": ("fetch", "read"),
     "network.model": ("Network",),
     "pricing.paper.parameters": ("PbcdParameters",),

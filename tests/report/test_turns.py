@@ -50,7 +50,7 @@ def test_no_table_or_map_has_a_turn(turning, tmp_path):
     assert list(tollplan.assign(turning).links["link_id"]) == ids
     assert list(tollplan.toll_gradient(turning)["link_id"]) == ids
     geometry = locate(result)
-    drawn = map_data([SchemeView(result, geometry)], geometry, 0)
+    drawn = map_data(result, [SchemeView(result, geometry)], geometry, 0)
     assert (drawn["links"]["ids"], len(drawn["nodes"]["ids"])) == (ids, 3)
     assert (len(result.setting.nodes), len(result.zones)) == (3, len(turning.zones))
     plotted = result.plot(Figure().subplots()).collections

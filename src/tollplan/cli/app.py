@@ -14,6 +14,7 @@ _COMMANDS = {
     "compare": ("studies", "Run the methods side by side."),
     "evaluate": ("studies", "Score a given scheme."),
     "appraise": ("studies", "Compare several schemes over their lives, and under tests."),
+    "explore": ("studies", "Draw schemes on a map, and see at once what they do."),
     "assign": ("studies", "Solve one traffic assignment."),
     "check": ("utilities", "Validate the input, and print what was read and assumed."),
     "report": ("utilities", "Draw the report again from a saved result."),

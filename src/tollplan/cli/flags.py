@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tollplan.errors import InputError
+from tollplan.explorer.options import ServingOptions
 from tollplan.formats import ReadOptions
 from tollplan.options.declaring import Option, options_of
 from tollplan.options.kinds import File, PythonObject, Unfit
@@ -17,7 +18,7 @@ _FIRST_PANEL = "Options"
 _FIRST_FLAGS = (
     "max_tolls", "tolls", "cordon", "price", "design_cordon", "time_unit",
     "value_of_time", "value_of_time_spread", "route_noise", "elasticity", "out", "schemes",
-    "years", "tests",
+    "years", "tests", "port", "no_browser",
 )  # fmt: skip
 _PANELS = {
     "Rules": study.RuleOptions,
@@ -74,6 +75,7 @@ ALL_FLAGS: Mapping[str, Flag] = flags_of(
     study.EvaluateOptions,
     study.AssignOptions,
     StudyOptions,
+    ServingOptions,
 )
 
 

@@ -14,6 +14,7 @@ from tollplan.cli.status import Status
 from tollplan.cli.summary import summarise, warn
 from tollplan.cli.terminal import say_json, tell
 from tollplan.errors import InputError
+from tollplan.explorer.options import ServingOptions
 from tollplan.formats import HARMLESS_ASSUMPTIONS
 from tollplan.message import Message
 from tollplan.results.appraisal import Appraisal, scored_names
@@ -72,6 +73,18 @@ def appraise(call: Call) -> None:
         raise typer.Exit(Status.SCHEME_FAILED)
     if any(map(misses_aim, study.results)):
         raise typer.Exit(Status.AIM_MISSED)
+
+
+@with_flags(flags_of(ServingOptions, StudyOptions))
+def explore(call: Call) -> None:
+    from tollplan.explorer.serving import serving
+
+    refuse_huge_example("evaluate", call.source)
+    keywords: Any = {**call.reading, **call.options}
+    with serving(call.source, keywords) as served:
+        _tell_notices(call, served.notices)
+        tell("serving", "open this address, and press Ctrl-C here when you are done")
+        served.wait()
 
 
 def _tell_notices(call: Call, notices: Iterable[Message]) -> None:

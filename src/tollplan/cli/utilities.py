@@ -1,5 +1,6 @@
 """The commands that solve nothing."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,16 +9,18 @@ import typer
 import tollplan
 from tollplan import formats
 from tollplan._json import Json, JsonObject
-from tollplan.cli.flags import flags_of, respelt
+from tollplan.cli.flags import ALL_FLAGS, flags_of, respelt
 from tollplan.cli.memory_needs import memory_needs, needs_text
 from tollplan.cli.signatures import AsJson, Call, with_flags
 from tollplan.cli.terminal import say, say_facts, say_json, say_table, tell
 from tollplan.errors import InputError
 from tollplan.network.model import Network
+from tollplan.options.declaring import checked
 from tollplan.results.scoring.impacts.gains import mean_elasticity
 from tollplan.results.storage.exports import REPORT, has_report
 from tollplan.results.storage.reloading import result_file
 from tollplan.runs.folder import hold
+from tollplan.study.options import MapOptions
 
 
 @with_flags(flags_of())
@@ -51,18 +54,28 @@ def check(call: Call) -> None:
         raise InputError(*found.problems)
 
 
+def _option(name: str) -> object:
+    option = ALL_FLAGS[name].option
+    return typer.Option(metavar=option.metavar or "TEXT", help=option.help)
+
+
 def report(
     folder: Annotated[str, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
+    base_map: Annotated[str | None, _option("base_map")] = None,
+    base_map_credit: Annotated[str | None, _option("base_map_credit")] = None,
     as_json: AsJson = False,
 ) -> None:
     from tollplan.report import render
 
+    tiles = checked(MapOptions, {"base_map": base_map, "base_map_credit": base_map_credit})
     with hold(result_file(folder).parent) as held:
         outcome = tollplan.load(held.path)
         if not has_report(outcome):
             raise InputError(
                 f"{folder}: this is a saved assignment, which has no report without counts"
             )
+        setting = replace(outcome.setting, options={**outcome.setting.options, **tiles})
+        outcome = replace(outcome, setting=setting)
         held.write({REPORT: render(outcome).encode(errors="replace")})
     _say_path(held.path / REPORT, as_json)
 

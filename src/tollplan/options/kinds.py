@@ -3,6 +3,7 @@
 import glob
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -46,6 +47,18 @@ class Text(Kind):
 
     def check(self, value: object) -> str:
         return str(value).strip()
+
+
+class TileAddress(Kind):
+    """A template of map tiles. Its first group is the only site that a page may then call on."""
+
+    PATTERN = re.compile(r"(https?://(?:\{s\}\.)?[\w.-]+(?::\d+)?)/[!-~]+", re.ASCII)
+
+    def check(self, value: object) -> str:
+        text = str(value).strip()
+        if not self.PATTERN.fullmatch(text) or not all(f"{{{part}}}" in text for part in "zxy"):
+            raise Unfit.of(value, "an http or https address with {z}, {x} and {y} in it")
+        return text.replace("{s}", "a").replace("{r}", "")  # Any of a provider's servers will do.
 
 
 @dataclass(frozen=True)

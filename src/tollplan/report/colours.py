@@ -5,21 +5,22 @@ blindness. Line width repeats what the colour says, for print in grey.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from tollplan._arrays import Floats, Ints
-from tollplan.report.numerals import decimals_for, round_up, short
-from tollplan.report.scheme_view import SchemeView
+from tollplan._json import JsonObject
+from tollplan.report.numerals import round_up, short
 
 INK = "#14263c"
 BLUE = "#1f63a8"
 ORANGE = "#c2540a"
 HIGHLIGHT = "#ffd84d"
 CORDON = "#5a3fa0"
+COUNTS = {"close": "#7d8896", "high": ORANGE, "low": BLUE}
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,11 @@ class Scale:
             [mark for mark in marks if mark[0] not in (band, band + 1)] + [(band + 0.5, "0")]
         )
 
+    def as_json(self, title: str) -> JsonObject:
+        """For the page's map and its legend."""
+        bands = [asdict(band) for band in self.bands]
+        return {"title": title, "breaks": self.breaks, "bands": bands, "marks": self.marks}
+
 
 def _scale(breaks: Sequence[float], colours: Sequence[str], weights: Sequence[float]) -> Scale:
     pens = (Pen("", colour, weight) for colour, weight in zip(colours, weights, strict=True))
@@ -101,12 +107,11 @@ def change_scale(tables: Sequence[pd.DataFrame]) -> Scale:
     return _scale(_breaks(changes, noise), _DIVERGING, _DIVERGING_WEIGHTS)
 
 
-def gain_scale(schemes: Sequence[SchemeView]) -> Scale:
-    """One scale of gains per trip. Blue is again the welcome side.
+def gain_scale(gains: Floats, noise: float) -> Scale:
+    """A scale of gains per trip, in which those below `noise` are none. Blue is the welcome side.
 
     Gains and losses have breaks of their own, since one side is often far the smaller.
     """
-    gains, noise = _zone_gains(schemes)
     lost, won = -gains[gains <= -noise], gains[gains >= noise]
     most_lose = len(lost) >= len(won)
     losses = _side_breaks(lost, _MANY_ZONES if most_lose else _FEW_ZONES, noise)
@@ -114,18 +119,6 @@ def gain_scale(schemes: Sequence[SchemeView]) -> Scale:
     shades = [*_shades(_LOSSES, len(losses))[::-1], _UNCHANGED, *_shades(_GAINS, len(wins))]
     breaks = (*(-limit for limit in reversed(losses)), *wins)
     return Scale(breaks, tuple(Pen("", shade, 2.2) for shade in shades), len(losses))
-
-
-def gain_decimals(schemes: Sequence[SchemeView]) -> int:
-    """Decimal places for a zone's gain per trip."""
-    gains, noise = _zone_gains(schemes)
-    return max(2, decimals_for([*gains, 1e3 * noise], 3))
-
-
-def _zone_gains(schemes: Sequence[SchemeView]) -> tuple[Floats, float]:
-    """Those of all schemes, and the size below which one is only rounding error."""
-    noise = max(scheme.noise / scheme.result.untolled_trips for scheme in schemes)
-    return np.concatenate([scheme.zone_gains for scheme in schemes]), noise or 1e-12
 
 
 def _side_breaks(sizes: Floats, shares: Sequence[float], noise: float) -> list[float]:

@@ -1,7 +1,8 @@
-"""Fills the templates. The page is one file that can load nothing and send nothing."""
+"""Fills the templates. The page is one file that can load nothing but a base map."""
 
 import base64
 import hashlib
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from importlib.resources import files
@@ -9,24 +10,25 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from tollplan._json import JsonObject
+from tollplan.options.kinds import TileAddress
 from tollplan.report import colours, numerals
-from tollplan.report.maps.count_map import count_map
-from tollplan.report.maps.data import is_closed, map_data
+from tollplan.report.maps.data import assignment_map_data, map_data
 from tollplan.report.maps.geometry import links_once, locate
 from tollplan.report.places import Places
 from tollplan.report.scheme_view import SchemeView, results_of
 from tollplan.report.sections import options, side_by_side
+from tollplan.report.unit_names import UnitNames
 from tollplan.results.appraisal import Appraisal, scored_names
 from tollplan.results.labels import seeks_net_benefit
-from tollplan.results.outcome import Assignment, Outcome, Reported, trips_respond
+from tollplan.results.outcome import Assignment, Outcome, Reported, Setting, trips_respond
 from tollplan.results.series import Series
 
 # In the order in which they build on each other.
-_SCRIPTS = (
-    "view", "lines", "layers", "roads", "markers", "areas", "ruler", "details", "card", "gestures",
-    "map", "tables", "main",
+_MAP_SCRIPTS = (
+    "view", "lines", "layers", "roads", "markers", "areas", "places", "street_names", "tiles",
+    "ruler", "legend", "details", "card", "gestures", "map", "controls",
 )  # fmt: skip
-_STYLES = ("page", "map", "tables", "charts", "print")
 # The modules that the templates call by name.
 _SECTIONS = (
     "cautions", "cordon_effects", "curve", "evidence", "road_effects", "shifts", "side_by_side",
@@ -42,35 +44,62 @@ def render(result: Outcome) -> str:
     assert isinstance(result, Reported)
     context = _context(result)
     schemes, geometry = context["schemes"], context["geometry"]
-    script, style = _joined("scripts", _SCRIPTS, "js"), _joined("styles", _STYLES, "css")
-    page = _templates().get_template("page.html")
-    return page.render(
-        **context,
-        map_data=geometry and map_data(schemes, geometry, context["shown"]),
-        has_closed=is_closed(schemes[0].result.links).any(),
-        script=script,
-        style=style,
-        policy=_policy(script, style),
-    )
+    data = geometry and map_data(result, schemes, geometry, context["shown"])
+    return _report_page("page.html", result, data, context)
 
 
 def _assignment_page(result: Assignment) -> str:
-    style = _joined("styles", _STYLES, "css")
-    places = Places(links_once(result), locate(result))
-    page = _templates().get_template("assignment.html")
-    return page.render(
-        outcome=result,
-        setting=result.setting,
-        places=places,
-        stands_alone=True,
-        style=style,
-        policy=_policy("", style),
+    geometry = locate(result)
+    context = {
+        "outcome": result,
+        "places": Places(links_once(result), geometry),
+        "geometry": geometry,
+        "units": UnitNames.of(result.setting),
+        "stands_alone": True,
+    }
+    data = None if geometry is None else assignment_map_data(result, geometry)
+    return _report_page("assignment.html", result, data, context)
+
+
+def _report_page(
+    name: str, outcome: Outcome, data: JsonObject | None, context: Mapping[str, Any]
+) -> str:
+    script = map_script() + joined("tollplan.report", "scripts/{}.js", ("tables", "paper", "main"))
+    style = map_style() + joined("tollplan.report", "styles/{}.css", ("charts", "print"))
+    frame = page_frame(outcome.setting, script, style)
+    return templates().get_template(name).render({**context, **frame, "map_data": data})
+
+
+def map_script() -> str:
+    """The code of the map, for any page that has one."""
+    return joined("tollplan.report", "scripts/map/{}.js", _MAP_SCRIPTS)
+
+
+def map_style() -> str:
+    """The styles of such a page."""
+    return joined("tollplan.report", "styles/{}.css", ("page", "map", "tables"))
+
+
+def page_frame(
+    setting: Setting, script: str, style: str, connect: str = "'none'"
+) -> dict[str, Any]:
+    """What `head.html` and `foot.html` need.
+
+    Only this very script and style may run, whatever a name in the network holds. Pictures may come
+    only from the site of a base map, and data only from the sources in `connect`.
+    """
+    tiles = TileAddress.PATTERN.fullmatch(str(setting.options.get("base_map")))
+    policy = (
+        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
+        f"img-src data:{f' {tiles[1]}' if tiles else ''}; connect-src {connect}; "
+        "base-uri 'none'; form-action 'none'"
     )
+    return {"setting": setting, "script": script, "style": style, "policy": policy}
 
 
 def summary_html(result: Reported) -> str:
     """A few lines for a notebook, with no script and no style of their own."""
-    return _templates().get_template("summary.html").render(_context(result))
+    return templates().get_template("summary.html").render(_context(result))
 
 
 def _context(outcome: Reported) -> dict[str, Any]:
@@ -97,7 +126,8 @@ def _context(outcome: Reported) -> dict[str, Any]:
 
 
 @cache
-def _templates() -> Environment:
+def templates() -> Environment:
+    """The report's templates, with the modules that they call."""
     environment = Environment(
         loader=PackageLoader("tollplan.report"),
         autoescape=True,
@@ -108,25 +138,18 @@ def _templates() -> Environment:
     for name in _SECTIONS:
         environment.globals[name] = import_module(f"tollplan.report.sections.{name}")
     environment.globals.update(colours=colours, numerals=numerals, trips_respond=trips_respond)
-    environment.globals.update(seeks_net_benefit=seeks_net_benefit, count_map=count_map)
+    environment.globals.update(seeks_net_benefit=seeks_net_benefit)
     environment.globals["parts"] = environment.get_template("parts.html").module
     environment.filters.update(numbered=enumerate)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 
 
-def _joined(folder: str, names: tuple[str, ...], suffix: str) -> str:
-    source = files("tollplan.report") / folder
-    return "\n".join((source / f"{name}.{suffix}").read_text(encoding="utf-8") for name in names)
+def joined(package: str, pattern: str, names: Sequence[str]) -> str:
+    """Some of a package's files as one text. Each name takes the place of `{}` in the pattern."""
+    sources = [files(package) / pattern.format(name) for name in names]
+    return "".join(source.read_text(encoding="utf-8") for source in sources)
 
 
-def _policy(script: str, style: str) -> str:
-    """Only this very script and style may run, whatever a name in the network holds."""
-
-    def digest(text: str) -> str:
-        return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
-
-    return (
-        f"default-src 'none'; script-src {digest(script)}; style-src {digest(style)}; "
-        "img-src data:; base-uri 'none'; form-action 'none'"
-    )
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

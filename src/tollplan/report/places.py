@@ -1,4 +1,4 @@
-"""What places are called: by street name where there is one, with the id second."""
+"""What places are called: by their street, or else by their type of road and where they are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Ints
 from tollplan.report.maps.geometry import Geometry
 from tollplan.report.numerals import counted
+from tollplan.results.road_names import BOUNDS, coordinates_text, road_kind
 
-BOUNDS = ("eastbound", "northbound", "westbound", "southbound")
 _JOINT = " & "  # Between the ids in the name of a point that covers both directions.
 
 
@@ -36,11 +35,12 @@ class Places:
     geometry: Geometry | None
 
     def link(self, row: int) -> Place:
-        """Such as "High Street", "eastbound, link 7"; or "Link 7", "3 → 4"."""
-        street, own, tail, head = self._cells[row]
-        if not street:
-            return Place(f"Link {own}", f"{tail} → {head}")
-        return Place(street, f"{self._heading(row) or f'{tail} → {head}'}, link {own}")
+        """Such as "High Street", "eastbound, link 7"; or without a map "Link 7", "3 → 4"."""
+        street, link_id, tail, head = self._cells[row]
+        if not (name := self._road_name(row)):
+            return Place(f"Link {link_id}", f"{tail} → {head}")
+        detail = f"{self.heading(row) or f'{tail} → {head}'}, link {link_id}"
+        return Place(name, detail if street else f"{detail} ({tail} → {head})")
 
     def site(self, name: str, rows: Sequence[int]) -> Place:
         """A toll point. A name that the user gave it comes first."""
@@ -54,8 +54,8 @@ class Places:
             )
         if len(rows) == 1:
             return self.link(rows[0])
-        if street:
-            return Place(street, f"both ways, links {name}")
+        if road := street or self._road_name(rows[0]):
+            return Place(road, f"both ways, links {name}")
         return Place(f"Links {name}", "{} ↔ {}".format(*self._cells[rows[0], 2:]))
 
     def other_site(self, name: str) -> Place:
@@ -77,18 +77,20 @@ class Places:
     def _row_of_id(self) -> dict[str, int]:
         return {str(own): row for row, own in enumerate(self._cells[:, 1])}
 
-    @cached_property
-    def bounds(self) -> Ints:
-        """Each link's direction, as a position in `BOUNDS`, or −1 if it is not known."""
-        geometry = self.geometry
-        if geometry is None or geometry.is_automatic:
-            return np.full(len(self.links), -1)
-        east, north = (geometry.places[geometry.head] - geometry.places[geometry.tail]).T
-        quarter = np.round(np.arctan2(north, east) / (np.pi / 2)) % 4
-        return np.where(np.hypot(east, north) > 0, quarter, -1).astype(np.int64)
+    def heading(self, row: int) -> str:
+        """Such as "eastbound". It is empty if that is not known."""
+        bound = -1 if self.geometry is None else self.geometry.directions[row]
+        return BOUNDS[bound] if bound >= 0 else ""
 
-    def _heading(self, row: int) -> str:
-        return BOUNDS[self.bounds[row]] if self.bounds[row] >= 0 else ""
+    def _road_name(self, row: int) -> str:
+        geometry, street = self.geometry, self._cells[row, 0]
+        if street or not self.heading(row):
+            return str(street)
+        assert geometry is not None
+        assert geometry.projection is not None
+        middle = geometry.places[[geometry.tail[row], geometry.head[row]]].mean(axis=0)
+        kind = road_kind(self.links["link_type"].iat[row], self.links["connector"].iat[row])
+        return f"{kind} at {coordinates_text(middle, geometry.projection)}"
 
     @cached_property
     def _zone_streets(self) -> dict[int, str]:

@@ -51,7 +51,7 @@ class SchemeView:
     @cached_property
     def units(self) -> UnitNames:
         """The names of its units."""
-        return UnitNames.of(self.result)
+        return UnitNames.of(self.result.setting, self.result.classes["pce"])
 
     @cached_property
     def places(self) -> Places:
@@ -129,7 +129,9 @@ class SchemeView:
         """`Result.cordons` as a table. A count that an older result lacks is NaN."""
         names = ["name", "nodes", "price", "charge", "crossings", "revenue"]
         later = ["road_crossings", "connector_crossings", "gantries", "stated_gantries"]
-        return pd.DataFrame(self.result.cordons, columns=names + later)
+        table = pd.DataFrame(self.result.cordons, columns=names + later)
+        through = [cordon.get("through_links", []) for cordon in self.result.cordons]
+        return table.assign(through_links=pd.Series(through, dtype=object))
 
     @cached_property
     def cordons(self) -> pd.DataFrame:
@@ -144,8 +146,7 @@ class SchemeView:
         for row, nodes, charge in self.cordons[["nodes", "charge"]].itertuples():
             tail, head = (self.links[end].isin(nodes) for end in ("from_node", "to_node"))
             is_across = head & ~tail if charge in ("entry", "area") else head != tail
-            if "through_links" in self.cordons:
-                is_across |= self.links["link_id"].isin(self.cordons["through_links"][row])
+            is_across |= self.links["link_id"].isin(self.cordons["through_links"][row])
             across = np.flatnonzero(is_across & np.isfinite(self.links["free_flow_time"]))
             paid = self.by_period(self.result.links["cordon_toll"]).max(axis=0)[across]
             is_due = highest[row] > 0 and charge in ("entry", "crossing")
@@ -222,3 +223,8 @@ class SchemeView:
     def zone_gains(self) -> Floats:
         """Each zone's net gain per untolled trip, tolls included. NaN where no trip starts."""
         return gain_per_trip(self.result.zones)
+
+    def gain_decimals(self, gains: Floats) -> int:
+        """Decimal places for some gains per trip, in their table and on the map alike."""
+        sizes = [*gains, 1e3 * self.noise / self.result.untolled_trips]
+        return max(2, decimals_for(sizes, 2))

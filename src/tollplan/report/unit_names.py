@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from tollplan.formats.units import LENGTH, TIME
 from tollplan.report.numerals import price_texts, spoken
-from tollplan.results.result import Result
+from tollplan.results.outcome import Setting
 
 _ROAD_UNITS = {"m": "km", "km": "km", "ft": "mi", "mi": "mi"}
 _FEW_CENTS = 0.02
@@ -33,10 +33,9 @@ class UnitNames:
     flow: str
 
     @staticmethod
-    def of(result: Result) -> "UnitNames":
-        """The units of one result."""
-        setting = result.setting
-        vehicle = "vehicle" if (result.classes["pce"] == 1).all() else "car-equivalent"
+    def of(setting: Setting, pce: ArrayLike = 1.0) -> "UnitNames":
+        """The units of a study whose classes have these car equivalents."""
+        vehicle = "vehicle" if np.all(np.equal(pce, 1)) else "car-equivalent"
         time = setting.time_unit or "time units"
         currency = (setting.currency or "") if setting.in_money else ""
         money = currency or "money units"

@@ -37,6 +37,13 @@ _CAPTIVE = (
     "{share:.0%} of the revenue comes from drivers who have no other route to avoid it. Demand is "
     "fixed, so they pay any price and none stays away"
 )
+_OVER_CAPACITY = (
+    "The scheme takes {sections} over capacity{relief}. The fullest of the roads that it takes "
+    "over is "
+)
+_ONE_ZONE = (
+    "{share:.0%} of the revenue comes from the trips of zone {zone}, on the only road {way} it: "
+)
 _BENEFIT_LOST = "For {count:,} of {points:,} toll points the benefit lost if dropped"
 
 WORDINGS = {
@@ -77,22 +84,26 @@ WORDINGS = {
         "Traffic on minor roads ({roads}) rises {rise}.",
         "--external-cost can weigh against that.",
     ),
-    "road_gains_much_traffic": Wording("warning", "Traffic on {road} rises {rise}{when}.{also}"),
+    "road_gains_much_traffic": Wording(
+        "warning",
+        "Traffic on {road} rises {rise}{when}.{also}",
+        plain="Traffic on {place} rises {rise}{when}.{also}",
+    ),
     "roads_over_capacity": Wording(
         "warning",
-        "The scheme takes {sections} over capacity{relief}. The fullest of the roads that it takes "
-        "over is {road}, at {load:.0%}{when}.",
+        _OVER_CAPACITY + "{road}, at {load:.0%}{when}.",
+        plain=_OVER_CAPACITY + "{place}, at {load:.0%}{when}.",
     ),
     "revenue_from_one_zone": Wording(
         "warning",
-        "{share:.0%} of the revenue comes from the trips of zone {zone}, on the only road {way} "
-        "it: {roads}.",
+        _ONE_ZONE + "{roads}.",
+        plain=_ONE_ZONE + "{places}.",
     ),
     "loss_without_one_site": Wording(
         "warning",
         "Without toll point {point}, and at the same prices elsewhere, the scheme would make a "
         "net loss of {loss} {annual}.",
-        plain="Without toll point {point}, the rest would make a net loss at these prices.",
+        plain="Without the toll on {place}, the rest would make a net loss at these prices.",
         phrases={"annual": {True: "a year", False: "for the modelled demand"}},
     ),
     "cordon_without_price": Wording(
@@ -101,23 +112,28 @@ WORDINGS = {
     "connectors_tolled": Wording(
         "warning",
         "The scheme tolls centroid connectors, which are not roads: link {links}.",
+        plain="Some tolls stand on the model’s links to a zone, which are not real roads.",
     ),
     "access_streets_tolled": Wording(
         "warning",
         "The scheme tolls a zone's access streets: link {links}. The model lets that zone's trips "
         "avoid the toll by another connector, which real drivers cannot do, so the benefit is "
         "doubtful.",
+        plain="Some tolls stand on small streets that serve one zone. The model lets drivers avoid "
+        "those more easily than they really can, so the benefit is doubtful.",
     ),
     "start_tolls_dropped": Wording(
         "warning",
         "The search began without the starting scheme's tolls on connectors and access streets: "
         "link {links}.",
         "--no-exclude-connectors allows them.",
+        plain="The search left out the starting scheme’s tolls on streets that serve one zone.",
     ),
     "required_point_without_price": Wording(
         "warning",
         "Required point {points} is in the scheme at a price of 0.",
         "--min-toll forces a charge.",
+        plain="A toll point that was required is in the scheme at a price of 0.",
     ),
     "fewer_points_than_allowed": Wording(
         "warning",
@@ -135,6 +151,7 @@ WORDINGS = {
         "The search missed a better scheme: moving toll point {point} to {other} gains another "
         "{gain:.1f}% of the possible saving.",
         "Make that move in tolls.csv and give it as --start, or raise --effort.",
+        plain="The search missed a better scheme: see “Method and evidence”.",
     ),
     "revenue_not_reached": Wording(
         "warning",
@@ -160,10 +177,14 @@ WORDINGS = {
     ),
     "no_candidates": Wording("warning", "The options leave no link that may be tolled."),
     "unlisted_links_priced": Wording(
-        "warning", "Link {links} is priced too: it is required, or in a listed link's point."
+        "warning",
+        "Link {links} is priced too: it is required, or in a listed link's point.",
+        plain="Some roads that were not listed are priced too: see “Method and evidence”.",
     ),
     "tolled_one_way": Wording(
-        "warning", "Link {links} is tolled in one direction only: the other may not be tolled."
+        "warning",
+        "Link {links} is tolled in one direction only: the other may not be tolled.",
+        plain="Some roads are tolled in one direction only, since the other may not be tolled.",
     ),
     "given_cordon_breaks_rules": Wording(
         "warning",
@@ -191,16 +212,22 @@ WORDINGS = {
         "The model fits the counts poorly: {share:.0%} of {counts:,} have a GEH under 5, where "
         f"{GUIDANCE} asks for more than {SHARE_TO_BE_CLOSE:.0%}.",
         "If they cover more than an hour, give them an hours column.",
+        plain="The model fits the traffic counts poorly: it is close to {share:.0%} of {counts:,}, "
+        f"where the guideline is more than {SHARE_TO_BE_CLOSE:.0%}.",
     ),
     "screenlines_missed": Wording(
         "warning",
         f"The model is further than the {SCREENLINE_PERCENT:g}% of {GUIDANCE} from the count on "
         "screenline {names}.",
+        plain=f"The model is over {SCREENLINE_PERCENT:g}% from the traffic that was counted across "
+        "{names}.",
     ),
     "toll_site_count_missed": Wording(
         "warning",
         "The model misses the count at a toll site by a GEH of 5 or more, so that site's price "
         "and revenue are doubtful: {sites}.",
+        plain="The model is far from the traffic count at {places}, so the price and the revenue "
+        "there are doubtful.",
     ),
     "scheme_failed": Wording("warning", "Scheme {scheme!r} could not be appraised: {error}"),
     "scheme_unfinished": Wording(
@@ -315,6 +342,7 @@ WORDINGS = {
         "warning",
         "{kind} {points} costs more to build and collect than it earns.",
         "--objective net-benefit counts those costs when it chooses sites and prices.",
+        plain="{kind} {places} costs more to build and collect than it earns.",
         phrases={"kind": {False: "Toll point", True: "Cordon"}},
     ),
     "distance_cost_included": Wording(

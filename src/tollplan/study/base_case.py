@@ -1,6 +1,6 @@
 """A network's untolled flows, which are solved once and kept for every scheme that is scored."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from threading import Lock
 from types import MappingProxyType
@@ -17,9 +17,8 @@ from tollplan.results.preview import Preview
 from tollplan.results.result import Result
 from tollplan.results.scoring.previewing import Previewer
 from tollplan.runs.process import available_cores, one_blas_thread
-from tollplan.study.aims import objective_name
 from tollplan.study.forecast import Forecast
-from tollplan.study.given_scheme import GivenScheme, read_prices
+from tollplan.study.given_scheme import GivenScheme
 from tollplan.study.options import NET_BENEFIT, EvaluateOptions, ScoringOptions, Tolls
 from tollplan.study.rules.eligibility import Rules
 from tollplan.study.run import check_call, open_run, terms_of
@@ -75,13 +74,16 @@ class BaseCase:
     def preview(self, tolls: Tolls | None = None, **keywords: Unpack[ScoringOptions]) -> Preview:
         """A quick answer, which starts from the routes of the last one."""
         options = self._options(keywords)
-        rules, prices = read_prices(self.network, tolls, options)
-        terms = terms_of(self.network, options)
-        builds_idle_cordons = objective_name(options) != NET_BENEFIT
+        return list(self.previews(GivenScheme.read(self.network, tolls, options)))[-1]
+
+    def previews(
+        self, given: GivenScheme, stop: Callable[[], object] | None = None
+    ) -> Iterator[Preview]:
+        """The steps to `preview`, for a scheme that has been read. `stop` may raise to end them."""
+        rules, builds_idle_cordons = given.rules, given.objective != NET_BENEFIT
+        scheme = rules.priced_network, rules.points, given.prices
         with self._previewing, one_blas_thread():
-            return self._previewer.preview(
-                rules.priced_network, rules.points, prices, terms, builds_idle_cordons
-            )
+            yield from self._previewer.previews(*scheme, given.terms, builds_idle_cordons, stop)
 
     def problem(self, rules: Rules, effort: float = 1.0) -> TollProblem:
         """The kept flows under a scheme's sites and multipliers. Nothing is solved."""

@@ -58,7 +58,7 @@ def open_study(inputs: StudyInputs, setting: Setting) -> Iterator[Study]:
         limit, effort = options["time_limit"], problem.coarse.effort
         deadline = None if limit is None or math.isinf(limit) else run.began + compiling() + limit
         threads = 1 if effort.is_tiny else run.control.threads
-        tracker = Tracker(problem, options["min_revenue"], checkpoint, run.tell)
+        tracker = Tracker(problem, options["min_revenue"], checkpoint, run.tell, inputs.on_best)
         search = TrackedSearch(
             objective=objective,
             seed=options["seed"],

@@ -1,6 +1,6 @@
 """A scheme that the user gives: read, checked against the rules, and scored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +12,11 @@ from tollplan.errors import InputError
 from tollplan.network.cordons import Cordon
 from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.outcome import Setting
+from tollplan.results.outcome import Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.appraisal import AppraisalTerms
 from tollplan.results.scoring.benefits import ScoringBudget
+from tollplan.results.scoring.scheme_warnings import traffic_warnings
 from tollplan.results.scoring.scorer import Provenance, Scorer
 from tollplan.schemes.model import Scheme
 from tollplan.schemes.recording import scheme_of
@@ -82,11 +83,23 @@ class GivenScheme:
         return scorer.result(scorer.verify(self.prices), Provenance("given", "evaluated"))
 
     def totals(self, problem: TollProblem, control: Control) -> Result:
-        """Only what follows from one equilibrium. The objective says if idle cordons are built."""
+        """Only what follows from one equilibrium."""
+        scorer = self._lean_scorer(problem, control)
+        return scorer.figures(scorer.verify(self.prices))
+
+    def totals_with_warnings(
+        self, problem: TollProblem, control: Control, stop: Callable[[], object]
+    ) -> Result:
+        """As `totals`, with the warnings on its traffic. `stop` may raise to give it up."""
+        scorer = self._lean_scorer(problem, control)
+        verified = scorer.verify(self.prices, stop)
+        return with_messages(scorer.figures(verified), traffic_warnings(problem, verified))
+
+    def _lean_scorer(self, problem: TollProblem, control: Control) -> Scorer:
+        """Its objective says only if idle cordons are built."""
         budget = ScoringBudget(control, work=0.0, seconds=None, totals_only=True)
         objective = objective_of(self.objective, problem, self.terms, for_ranking=False)
-        scorer = Scorer(problem, self.setting, budget, self.gap, self.terms, objective)
-        return scorer.figures(scorer.verify(self.prices))
+        return Scorer(problem, self.setting, budget, self.gap, self.terms, objective)
 
 
 def read_prices(

@@ -14,6 +14,7 @@ from tollplan.network.model import Network
 from tollplan.pricing.cordons.boundary_rules import BoundaryRules
 from tollplan.pricing.pipeline import Goal
 from tollplan.pricing.problem import TollProblem
+from tollplan.schemes.model import Scheme
 from tollplan.study.options import DesignOptions
 from tollplan.study.rules.design import design_of
 from tollplan.study.rules.eligibility import Rules
@@ -33,9 +34,10 @@ class StudyInputs:
     checksums: Mapping[str, str]  # Of the lists of links.
     notices: tuple[Message, ...] = ()  # On how they were read.
     design: BoundaryRules | None = None  # What a designed cordon must be.
-    # The rest are for a search that is a part of `appraise`.
+    # The rest are for a search that is a part of `appraise`, or of the explorer.
     kept_problem: Callable[[Rules, float], TollProblem] | None = None  # See `BaseCase.problem`.
     interrupt: Event | None = None
+    on_best: Callable[[Scheme], None] | None = None  # Is shown the best so far, now and then.
 
     @property
     def start(self) -> Floats | None:

@@ -24,6 +24,7 @@ from tollplan.options.kinds import (
     Several,
     Switch,
     Text,
+    TileAddress,
     Unfit,
 )
 from tollplan.pricing.paper.parameters import PbcdParameters
@@ -197,7 +198,23 @@ class ThreadOptions(TypedDict, total=False):
     ]
 
 
-class OutputOptions(ThreadOptions, total=False):
+class MapOptions(TypedDict, total=False):
+    """What a page's map is drawn on."""
+
+    base_map: Annotated[
+        str | None,
+        Option(
+            TileAddress(),
+            "Map tiles for the page, such as https://tiles.example/{z}/{x}/{y}.png.",
+            metavar="URL",
+        ),
+    ]
+    base_map_credit: Annotated[
+        str | None, Option(Text(), "The credit that the tiles' provider asks for.")
+    ]
+
+
+class OutputOptions(MapOptions, ThreadOptions, total=False):
     out: Annotated[
         str | PathLike[str] | None, Option(File(), "Save the result in this folder.", metavar="DIR")
     ]

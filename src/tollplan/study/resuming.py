@@ -17,7 +17,7 @@ _FREE_OPTIONS: tuple[str, ...] = (
     "out",
     "point_benefits",
 )
-_FREE_OPTIONS += ("currency", "skims", "select_links", "counts")
+_FREE_OPTIONS += ("currency", "skims", "select_links", "counts", "base_map", "base_map_credit")
 # These name files, which may move. Their content is compared instead.
 _FILE_OPTIONS = ("candidates", "links", "start", "cordon", "around", "reading")
 # So are the sites that these leave.

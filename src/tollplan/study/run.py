@@ -154,7 +154,7 @@ def open_run(
     interrupt: Event | None = None,
 ) -> Iterator[Run]:
     """See to the counts, memory, folder and cluster first, so that none fails after the work."""
-    began, counts = time.monotonic(), _counts(network, options.get("counts"))
+    began, counts = time.monotonic(), counts_for(network, options.get("counts"))
     named: Any = network.table_options.get("columns", {})
     refuse_unfound(named, network.unfound_columns)
     executor, scheduler, out = options.get("executor"), options.get("scheduler"), options["out"]
@@ -171,7 +171,8 @@ def open_run(
         yield Run(setting, folder, workers, control, options.get("progress"), began, counts)
 
 
-def _counts(network: Network, source: Source | None) -> Counts | None:
+def counts_for(network: Network, source: Source | None) -> Counts | None:
+    """The counts of a source, if there is one."""
     if source is None:
         return None
     rows, notices = read_counts(network, source)

@@ -1,7 +1,7 @@
 """The `Search` that studies hand to methods. It spreads tasks out, and loses none that end."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,6 +21,8 @@ from tollplan.runs.checkpoint import Checkpoint
 from tollplan.runs.fingerprint import fingerprint
 from tollplan.runs.packing import pack, unpack
 from tollplan.runs.workers import Workers
+from tollplan.schemes.model import Scheme
+from tollplan.schemes.recording import scheme_of
 from tollplan.study.options import Progress
 
 _VERSION = version("tollplan")  # Another version may do the same task in another way.
@@ -37,7 +39,9 @@ class Tracker:
         min_revenue: float,
         checkpoint: Checkpoint | None,
         progress: Progress,
+        on_best: Callable[[Scheme], None] | None = None,
     ) -> None:
+        self._on_best = on_best
         self.checkpoint = checkpoint
         self.best = {} if checkpoint is None else checkpoint.best(partial(_restored, problem))
         self._leader: tuple[TollProblem, Candidate] | None = None  # On the latest points.
@@ -71,14 +75,19 @@ class Tracker:
             self.save()
 
     def save(self) -> None:
-        """Write the best schemes to the checkpoint, if it does not have them yet."""
+        """Hand the best schemes to the checkpoint and to `on_best`, if they lack them."""
         with self._lock:
-            if self.checkpoint is not None and self._leader is not None and self._unsaved:
-                began, (problem, leader) = time.monotonic(), self._leader
+            if self._leader is None or not self._unsaved:
+                return
+            began, (problem, leader) = time.monotonic(), self._leader
+            self._unsaved = False
+            if self._on_best is not None:
+                self._on_best(scheme_of(problem.network, problem.points, leader.prices))
+            if self.checkpoint is not None:
                 text = scheme_csv(problem.network, problem.points, leader.prices)
                 best = {name: _saved(scheme) for name, scheme in self.best.items()}
                 self._unsaved = not self.checkpoint.keep_best(best, text)
-                self._next_save = began + (time.monotonic() - began) / _SAVING_SHARE
+            self._next_save = began + (time.monotonic() - began) / _SAVING_SHARE
 
 
 def _saved(scheme: Candidate) -> JsonObject:

@@ -8,7 +8,7 @@ import numpy as np
 from tollplan._arrays import Floats
 from tollplan.errors import InputError
 from tollplan.formats.writing import globe
-from tollplan.formats.writing.geojson import to_degrees
+from tollplan.formats.writing.geojson import to_degrees, transformer
 
 # Links give a scale only if the quartiles of stated over drawn length are within this factor.
 _AGREEMENT = 1.35
@@ -21,7 +21,12 @@ class Projection:
     metres: float | None = None  # In one unit of the map, if that is known.
     latitude: float | None = None
     is_wrapped: bool = False  # Across the antimeridian.
-    crs: str | None = None  # A system that must be turned into degrees first.
+    crs: str | None = None  # Of the network's coordinates, unless they are degrees or a drawing.
+
+    @property
+    def is_on_earth(self) -> bool:
+        """Whether the map's places have a latitude and a longitude."""
+        return self.latitude is not None or self.crs is not None
 
     def apply(self, points: Floats) -> Floats:
         """The places of (n, 2) points on the map."""
@@ -30,6 +35,21 @@ class Projection:
         x, y = to_degrees(points[:, 0], points[:, 1], self.crs).T
         x = x % 360 if self.is_wrapped else x
         return np.column_stack([x * np.cos(np.radians(self.latitude)), y])
+
+    def undo(self, places: Floats) -> Floats:
+        """The network's coordinates of places on the map."""
+        if self.latitude is None:
+            return places
+        degrees = self.in_degrees(places)
+        if self.crs is None:
+            return degrees
+        return np.column_stack(transformer("EPSG:4326", self.crs).transform(*degrees.T))
+
+    def in_degrees(self, places: Floats) -> Floats:
+        """The longitude and latitude of places on a map that `is_on_earth`."""
+        if self.latitude is None:
+            return to_degrees(places[:, 0], places[:, 1], self.crs)
+        return np.asarray(places / [np.cos(np.radians(self.latitude)), 1])
 
 
 def projection_of(
@@ -49,9 +69,8 @@ def projection_of(
             return flat
         # Measured on the ground, since a projection may be in feet, or stretched as Mercator's is.
         spread = [np.nanstd(points, axis=0) for points in (flat.apply(places), places)]
-        return Projection(
-            globe.METRES_PER_DEGREE * float(np.hypot(*spread[0]) / np.hypot(*spread[1]))
-        )
+        metres = globe.METRES_PER_DEGREE * float(np.hypot(*spread[0]) / np.hypot(*spread[1]))
+        return Projection(metres, crs=crs)
     return Projection()
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from tollplan._arrays import Floats, Ints
 from tollplan.report import colours
 from tollplan.report.maps.cordon_areas import areas_of
-from tollplan.report.maps.data import is_closed, opening_period
+from tollplan.report.maps.data import opening_period
 from tollplan.report.maps.geometry import Geometry
 from tollplan.report.maps.ruler import ruler_of
 from tollplan.report.numerals import round_up, short
@@ -86,7 +86,7 @@ def _draw_links(
     scale = colours.change_scale([links])
     pens = [*scale.bands, colours.CONNECTOR, colours.CLOSED]
     pen_of_link = np.select(
-        [is_closed(links), links["connector"]],
+        [links["travel_time"] == np.inf, links["connector"]],
         [pens.index(colours.CLOSED), pens.index(colours.CONNECTOR)],
         scale.band_of(colours.flow_change(links)),
     )
@@ -111,7 +111,9 @@ def _draw_cordons(
     cordons, crossings = scheme.blocks(scheme.all_cordons)[period], set[int]()
     for area, cordon in zip(areas_of(scheme, geometry), cordons.to_dict("records"), strict=True):
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in area.rings))
-        price = f"{scheme.units.price(cordon['price'])} {charge_text(scheme, cordon['charge'])}"
+        price = (
+            f"{scheme.units.price(cordon['price'])} {charge_text(scheme.units, cordon['charge'])}"
+        )
         label, fill = as_text(f"{cordon_title(area.name)}: {price}"), to_rgba(colours.CORDON, 0.13)
         ax.add_patch(PathPatch(outline, fc=fill, ec=colours.CORDON, zorder=0.5, label=label))
         crossings.update(area.crossings.tolist())
@@ -121,7 +123,7 @@ def _draw_cordons(
 
 
 def _draw_ruler(scheme: SchemeView, geometry: Geometry, extent: float, ax: "Axes") -> None:
-    if ruler := ruler_of(scheme, geometry):
+    if ruler := ruler_of(scheme.links, geometry, scheme.units):
         length = round_up(ruler.size * extent / 12)
         (_, bottom), (right, _) = geometry.bounds
         left, base = right - length / ruler.size, bottom - extent / 25

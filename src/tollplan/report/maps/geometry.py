@@ -8,11 +8,13 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints
 from tollplan.formats.writing.projection import Projection, projection_of
-from tollplan.results.outcome import Assignment
+from tollplan.results.outcome import Assignment, Setting
 from tollplan.results.result import Result
+from tollplan.results.road_names import bounds_of
 
 # Beyond this, a layout made from the links alone is a tangle that misleads more than it shows.
 MAX_LAYOUT_NODES = 300
+GRID_STEPS = 1_000_000  # The page keeps places as whole numbers: so many along its longer side.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +42,36 @@ class Geometry:
         """The distance between each link's nodes, NaN if it cannot be drawn."""
         return np.asarray(np.linalg.norm(self.places[self.head] - self.places[self.tail], axis=1))
 
-    @property
+    @cached_property
     def typical_length(self) -> float:
         """The median distance between a link's nodes."""
         return float(np.median(self.lengths[self.lengths > 0]))
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         """The lower left and upper right corners of all that is drawn."""
         points = np.vstack([self.places, self.bends])
         return np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+
+    @cached_property
+    def directions(self) -> Ints:
+        """Each link's direction, as a position in `BOUNDS`, or −1 if it is not known."""
+        if self.is_automatic:
+            return np.full(len(self.tail), -1)
+        return bounds_of(self.places[self.tail], self.places[self.head])
+
+    @cached_property
+    def grid_scale(self) -> float:
+        """The steps of the page's grid in one unit of the map."""
+        return GRID_STEPS / float(np.ptp(self.bounds, axis=0).max())
+
+    def to_grid(self, places: Floats) -> Floats:
+        """Places on the map, as the page has them."""
+        return np.asarray((places - self.bounds[0]) * self.grid_scale)
+
+    def from_grid(self, points: Floats) -> Floats:
+        """The reverse of `to_grid`."""
+        return np.asarray(points / self.grid_scale + self.bounds[0])
 
     @property
     def lanes(self) -> Ints:
@@ -73,14 +95,19 @@ def links_once(result: Assignment | Result) -> pd.DataFrame:
 
 def locate(result: Assignment | Result) -> Geometry | None:
     """Place a result's nodes. None for a large network without coordinates."""
-    links, nodes = links_once(result), result.setting.nodes
-    zones = result.zones if isinstance(result, Result) else nodes.iloc[:0]
+    zones = result.zones if isinstance(result, Result) else result.setting.nodes.iloc[:0]
+    return geometry_of(links_once(result), zones, result.setting)
+
+
+def geometry_of(links: pd.DataFrame, zones: pd.DataFrame, setting: Setting) -> Geometry | None:
+    """As `locate`. `zones` has `node_id`, `x` and `y`."""
+    nodes = setting.nodes
     ends = np.concatenate([links[end].to_numpy(object) for end in ("from_node", "to_node")])
     positions, ids = pd.factorize(ends)
     tail, head = np.split(positions, 2)
     node_ids = pd.Index(ids, dtype=object)
     known = nodes.set_index(pd.Index(nodes["node_id"], dtype=object))[["x", "y"]]
-    bends, bend_link = _shape_points(result.setting.shapes)
+    bends, bend_link = _shape_points(setting.shapes)
     # A zone that is spread over several nodes has a place of its own, so zones go along too.
     places = np.vstack([known.reindex(node_ids), zones[["x", "y"]], bends]).astype(float)
     places[~np.isfinite(places).all(axis=1)] = np.nan
@@ -93,7 +120,7 @@ def locate(result: Assignment | Result) -> Geometry | None:
     lengths = np.linalg.norm(places[head] - places[tail], axis=1)
     if (lengths > 0).any():
         link_ends, stated = places[np.column_stack([tail, head])], links["length"].to_numpy(float)
-        projection = projection_of(places, link_ends, stated, result.setting.crs)
+        projection = projection_of(places, link_ends, stated, setting.crs)
         places = projection.apply(places)
         node_places, zone_places, bends = np.split(places, np.cumsum([len(ids), len(zones)]))
         note = _missing_note(lengths)

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from tollplan.formats.units import LENGTH
 from tollplan.formats.writing.projection import length_per_unit
 from tollplan.report.maps.geometry import Geometry
-from tollplan.report.scheme_view import SchemeView
+from tollplan.report.unit_names import UnitNames
 
 
 @dataclass(frozen=True)
@@ -17,16 +19,15 @@ class Ruler:
     is_rough: bool = False
 
 
-def ruler_of(scheme: SchemeView, geometry: Geometry) -> Ruler | None:
+def ruler_of(links: pd.DataFrame, geometry: Geometry, units: UnitNames) -> Ruler | None:
     """From the coordinates or else the links' lengths. None for a drawing that is not to scale."""
-    units = scheme.units
     if geometry.projection is None:
         return None
     if metres := geometry.projection.metres:
         unit = units.road_unit or "km"
         return Ruler(metres / LENGTH.size[unit], unit)
-    roads = ~scheme.links["connector"].to_numpy(bool)
-    length = length_per_unit(scheme.links["length"].to_numpy(float)[roads], geometry.lengths[roads])
+    roads = ~links["connector"].to_numpy(bool)
+    length = length_per_unit(links["length"].to_numpy(float)[roads], geometry.lengths[roads])
     if length is None:
         return None
     return Ruler(length * units.distance_factor, units.road_unit or "length units", True)

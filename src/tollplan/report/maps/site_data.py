@@ -26,7 +26,7 @@ def cordons(scheme: SchemeView) -> list[JsonObject]:
             {
                 "name": str(cordon["name"]),
                 "detail": f"Cordon with {counted(cordon['crossings'], 'crossing')}",
-                "charge": charge_text(scheme, cordon["charge"]),
+                "charge": charge_text(scheme.units, cordon["charge"]),
                 "links": across.tolist(),
                 "leaks": leaks.tolist(),
                 "revenue": revenue[row],

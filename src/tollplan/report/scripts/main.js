@@ -1,9 +1,9 @@
-// Joins the controls, the tables and the map.
+// Joins a report's tables, its address and its map.
 
-const all = (selector) => document.querySelectorAll(selector);
-const frame = document.getElementById("map");
-const map = frame && new SchemeMap(frame, JSON.parse(all("#map-data")[0].textContent), pickOnMap);
-const KINDS = ["zone", "site", "link"];
+const map = one("#map") && openMap(JSON.parse(one("#map-data").textContent), { onPick: pickOnMap, onFind: showOnMap });
+const firstScheme = one("input[name=scheme]:checked");
+// What a row's `data-` attribute may name.
+const KINDS = ["zone", "district", "site", "link", "count"];
 // Where the card's button leads: the row that was picked, or else one of what the card describes.
 let rowOfCard = null;
 
@@ -11,9 +11,10 @@ let rowOfCard = null;
 function rowsOf(target) {
   const links = target?.street === undefined ? [] : map.linksOf(target);
   const charges = chargesOn(map.figures, links).map(({ index, site, link }) => (site.rings ? { link } : { site: index }));
-  const selectors = [target, ...charges].flatMap((own) =>
-    KINDS.map((kind) => `[data-scheme]:not([hidden]) tr[data-${kind}="${own?.[kind]}"]`),
+  const selectors = [target, ...charges].flatMap((part) =>
+    KINDS.map((kind) => `[data-scheme]:not([hidden]) tr[data-${kind}="${part?.[kind]}"]`),
   );
+  if (map.layer === "counts") selectors.push(`tr[data-count="${target?.link}"]`);
   return [...all(selectors.join())];
 }
 
@@ -22,14 +23,14 @@ function choose(target, picked) {
   markRows(rows);
   // A folded table is opened only for want of another.
   rowOfCard = picked ?? rows.find((row) => !row.closest("details:not([open])")) ?? rows[0];
-  const [button] = all("#to-row");
+  const button = one("#to-row");
   button.hidden = !rowOfCard;
   button.textContent = picked ? "Back to its row" : "Go to its row";
   map.choose(target);
 }
 
 function pickOnMap(target) {
-  const [card] = all("#chosen");
+  const card = one("#chosen");
   if (!target && card.contains(document.activeElement)) map.canvas.focus({ preventScroll: true });
   choose(target);
   if (target) card.scrollIntoView({ block: "nearest" });
@@ -37,95 +38,77 @@ function pickOnMap(target) {
 
 function targetOf(row) {
   const kind = row && KINDS.find((name) => name in row.dataset);
-  return kind ? { [kind]: Number(row.dataset[kind]) } : null;
+  if (!kind) return null;
+  return { [kind === "count" ? "link" : kind]: Number(row.dataset[kind]) };
 }
 
-function showLayer(layer) {
-  all(`input[name=layer][value=${layer}]`)[0].checked = true;
-  for (const part of all("[data-layers]")) {
-    part.hidden = !part.dataset.layers.split(" ").includes(layer);
-  }
-  // A road's card is of one period, and a zone's of the whole day.
-  if ((layer === "zones") !== (map.layer === "zones")) choose(null);
-  map.showLayer(layer);
-}
-
+// The layer and the grouping change to those in which the map's figure is the row's.
 function showOnMap(target, row) {
-  const isZone = target.zone !== undefined;
-  if (isZone !== (map.layer === "zones")) showLayer(isZone ? "zones" : "change");
+  if (target.zone !== undefined || target.district !== undefined) {
+    showLayer(map, "zones");
+    showGrouping(map, target.zone === undefined ? districtGrouping(map.data) : 0);
+  } else if (row?.dataset.count) {
+    showLayer(map, "counts");
+  } else if (map.data.schemes && ["zones", "counts"].includes(map.layer)) {
+    showLayer(map, "change");
+  }
   choose(target, row);
   map.bringIntoSight([target]);
-  frame.parentElement.scrollIntoView({ block: "nearest" });
+  one(".map-frame").scrollIntoView({ block: "nearest" });
 }
 
-function showScheme(index) {
+function showScheme(input) {
+  const index = input.value;
+  input.checked = true;
   for (const part of all("[data-scheme]")) part.hidden = part.dataset.scheme !== index;
   for (const part of all("[data-pick]")) part.classList.toggle("picked", part.dataset.pick === index);
-  all(`input[name=scheme][value="${index}"]`)[0].checked = true;
   markRows([]);
   map?.showScheme(Number(index));
 }
 
-function showPeriod(index) {
-  all("#period-shown")[0].textContent = map.data.periods[index];
-  map.showPeriod(Number(index));
+// The address names the scheme on show, so that Back, a reload and a shared link keep to it.
+const addressOf = (input) => `#scheme=${encodeURIComponent(input.parentElement.textContent)}`;
+
+function pickScheme(index) {
+  const input = one(`input[name=scheme][value="${index}"]`);
+  if (location.hash !== addressOf(input)) history.pushState(null, "", addressOf(input));
+  showScheme(input);
 }
 
-function listenToStreets(input) {
-  const names = [...map.streets.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
-  const fillList = () => {
-    for (const name of names) input.list.append(new Option(name));
-  };
-  input.addEventListener("focus", fillList, { once: true });
-  input.addEventListener("input", () => {
-    input.setCustomValidity("");
-    if (map.streets.has(input.value)) showOnMap({ street: input.value });
-  });
-  input.addEventListener("keydown", ({ key }) => {
-    const typed = input.value.trim().toLowerCase();
-    if (key !== "Enter" || !typed) return;
-    const matching = names.filter((name) => name.toLowerCase().includes(typed));
-    const street = matching.find((name) => name.length === typed.length) ?? matching[0];
-    if (street) return showOnMap({ street });
-    input.setCustomValidity("The model has no street of that name.");
-    input.reportValidity();
-  });
+function showAddressedScheme() {
+  const input = [...all("input[name=scheme]")].find((other) => addressOf(other) === location.hash);
+  showScheme(input ?? firstScheme);
 }
 
-// Paper cannot be unfolded.
-function unfoldForPrint() {
-  const folded = all("details:not([open], .on-screen)");
-  for (const part of folded) part.open = true;
-  addEventListener("afterprint", () => folded.forEach((part) => (part.open = false)), { once: true });
+function goToScheme(part) {
+  if (part.dataset.pick === "-1") return;
+  pickScheme(part.dataset.pick);
+  one("#each-scheme")?.scrollIntoView();
 }
 
-for (const button of all("thead button")) {
-  button.addEventListener("click", () => sortBy(button.closest("th")));
-}
-for (const part of all("[data-pick]:not([data-pick='-1'])")) {
-  part.addEventListener("click", () => {
-    showScheme(part.dataset.pick);
-    all("#each-scheme")[0]?.scrollIntoView();
-  });
-}
-const showGrouping = (index) => map.showGrouping(Number(index));
-const choices = { scheme: showScheme, layer: showLayer, period: showPeriod, grouping: showGrouping };
-for (const [name, show] of Object.entries(choices)) {
-  for (const input of all(`input[name=${name}]`)) {
-    input.addEventListener("change", () => show(input.value));
+for (const button of all("thead button")) button.addEventListener("click", () => sortBy(button.closest("th")));
+for (const dot of all(".chart [data-pick]")) dot.addEventListener("click", () => goToScheme(dot));
+for (const table of all("table:has(tr[data-pick])")) linkRows(table, { onPick: goToScheme, onHover: () => {} });
+addEventListener("beforeprint", unfoldForPrint);
+if (firstScheme) {
+  listenToChoices("scheme", pickScheme);
+  addEventListener("popstate", showAddressedScheme);
+  if (location.hash) showAddressedScheme();
+  // A section's anchor would take the scheme's place in the address.
+  for (const link of all("nav a")) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      one(link.hash).scrollIntoView();
+    });
   }
 }
-addEventListener("beforeprint", unfoldForPrint);
 if (map) {
-  map.fitScreen();
   for (const table of [...all("table")].filter((table) => targetOf(table.tBodies[0]?.rows[0]))) {
     linkRows(table, {
       onPick: (row) => showOnMap(targetOf(row), row),
       onHover: (row) => map.preview(targetOf(row)),
     });
   }
-  all("#to-row")[0].addEventListener("click", () => goToRow(rowOfCard));
-  all("#street").forEach(listenToStreets);
-  addEventListener("beforeprint", () => map.setPrinting(true));
-  addEventListener("afterprint", () => map.setPrinting(false));
+  one("#to-row").addEventListener("click", () => goToRow(rowOfCard));
+  addEventListener("beforeprint", () => drawMapsForPrint(map));
 }

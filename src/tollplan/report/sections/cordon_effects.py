@@ -19,6 +19,7 @@ from tollplan.report.page_tables import (
 from tollplan.report.places import cordon_title
 from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.other_prices import OtherPrices, other_prices
+from tollplan.report.unit_names import UnitNames
 from tollplan.results.labels import discounts
 
 _MEASURES = ("flow", "vehicle_distance", "vehicle_time")
@@ -49,13 +50,12 @@ def described(scheme: SchemeView) -> list[CordonSection]:
     ]
 
 
-def charge_text(scheme: SchemeView, charge: str) -> str:
+def charge_text(units: UnitNames, charge: str) -> str:
     """What a cordon's price is paid for."""
-    by_distance = f"per {scheme.units.length} inside"
     return {
         "entry": "to enter",
         "crossing": "to enter or leave",
-        "distance": by_distance,
+        "distance": f"per {units.length} inside",
         "area": "per trip in the area",
     }[charge]
 
@@ -71,7 +71,7 @@ def _summary(scheme: SchemeView, row: int) -> str:
     but = f" ({text})" if (text := discounts(scheme.result)) else ""
     once = "A trip that starts, ends or passes inside pays once, however often it enters. "
     return (
-        f"A car pays {price} {charge_text(scheme, cordon['charge'])}{but}, which raises "
+        f"A car pays {price} {charge_text(scheme.units, cordon['charge'])}{but}, which raises "
         f"{units.amount(cordon['revenue'])} in {scheme.span}. "
         f"{once * bool(scheme.is_area[row])}{_boundary(cordon)}"
     )

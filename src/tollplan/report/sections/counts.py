@@ -27,7 +27,7 @@ from tollplan.results.count_fit import (
 )
 
 _WORST = 10
-_KINDS = {"close": "Close", "high": "Model too high", "low": "Model too low"}
+KINDS = {"close": "Close", "high": "Model too high", "low": "Model too low"}
 
 
 def headline(fit: JsonObject) -> str:
@@ -93,7 +93,7 @@ def scatter(table: pd.DataFrame) -> Chart:
     band = line(x.place(np.append(low, high[::-1])), y.place(np.append(high, low[::-1])))
     shapes = [Shape("bar band", f"{band}Z", "GEH under 5"), Shape("line line-4", "M0 100L100 0")]
     kinds = miss_kinds(table)
-    for kind, name in _KINDS.items():
+    for kind, name in KINDS.items():
         places = zip(x.place(count[kinds == kind]), y.place(flow[kinds == kind]), strict=True)
         if path := "".join(f"M{across} {down}h.01" for across, down in places):
             shapes.append(Shape(f"spots {kind}", path, name))
@@ -101,7 +101,7 @@ def scatter(table: pd.DataFrame) -> Chart:
 
 
 def miss_kinds(table: pd.DataFrame) -> np.ndarray:
-    """A key of `_KINDS` for each count."""
+    """A key of `KINDS` for each count."""
     side = np.where(table["difference"] > 0, "high", "low")
     return np.where(table["geh"] < CLOSE_GEH, "close", side)
 
@@ -140,7 +140,8 @@ def worst_table(table: pd.DataFrame, places: Places) -> PageTable | None:
         number_column("Modelled", worst["flow"], "vehicles", 0),
         number_column("GEH", worst["geh"], decimals=1),
     ]
-    return PageTable(columns, range(len(worst)))
+    links = (worst.index % len(places.links)).tolist()
+    return PageTable(columns, range(len(worst)), "count", positions=links)
 
 
 def count_places(table: pd.DataFrame, places: Places) -> list[Place]:

@@ -1,9 +1,11 @@
 """Who pays, by where they live: districts, incomes, a site's payers, and a link's trips."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats
+from tollplan._arrays import Floats, Ints
 from tollplan.report.numerals import decimals_for, share_text, spoken
 from tollplan.report.page_tables import (
     PageColumn,
@@ -18,6 +20,16 @@ from tollplan.report.scheme_view import SchemeView, gain_per_trip
 from tollplan.report.sections.who_gains import FIFTHS, effect, group_columns
 
 _NAMED, _SITES = 3, 10  # The largest sources of a site's tolls or a link's trips, and the sites.
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneGroups:
+    """Zones in groups, or each alone."""
+
+    gains: Floats  # Per trip, by group.
+    decimals: int
+    group_of_zone: Ints  # −1 for a zone that is in none.
+    labels: list[tuple[str, str]] | None  # Each group's name, and what its people pay.
 
 
 def district_summary(scheme: SchemeView, districts: pd.DataFrame) -> str:
@@ -44,7 +56,7 @@ def income_summary(scheme: SchemeView, incomes: pd.DataFrame) -> str:
 def district_table(scheme: SchemeView, districts: pd.DataFrame) -> PageTable:
     """A row a district, the greatest gain per trip first."""
     columns = _columns(scheme, text_column("District", districts["district"]), districts)
-    return PageTable(columns, descending(gain_per_trip(districts)))
+    return PageTable(columns, descending(gain_per_trip(districts)), "district")
 
 
 def income_table(scheme: SchemeView, incomes: pd.DataFrame) -> PageTable:
@@ -108,37 +120,34 @@ def select_link_table(scheme: SchemeView) -> PageTable | None:
     return PageTable(columns, range(len(links)))
 
 
-def zone_groups(scheme: SchemeView) -> dict[str, tuple[Floats, list[str]]]:
-    """For the map, by the name of a grouping: each zone's group's gain per trip, and its label."""
-    result, groups = scheme.result, {}
+def zone_groups(scheme: SchemeView) -> dict[str, ZoneGroups]:
+    """The ways in which the map can group the zones, by their names."""
+    result = scheme.result
+    zones = np.arange(len(result.zones))
+    decimals = scheme.gain_decimals(scheme.zone_gains)
+    groupings = {"Origin": ZoneGroups(scheme.zone_gains, decimals, zones, None)}
     if (homes := result.home_zones) is None:
-        return {}
+        return groupings
     if (table := result.districts) is not None:
         row = pd.Index(table["district"]).get_indexer(pd.Index(homes["district"]))
-        groups["Home district"] = table, row, list(table["district"])
+        groupings["Home district"] = _groups(scheme, table, row, list(table["district"]))
     if (table := result.incomes) is not None:
         # A zone on a border is in two fifths, and is shown in the one whose mean is nearer.
         nearest = np.abs(np.subtract.outer(homes["income"].to_numpy(), table["income"].to_numpy()))
         row = np.where(homes["income"].isna(), -1, nearest.argmin(axis=1))
-        groups["Income"] = table, row, [f"{fifth} by income" for fifth in FIFTHS]
-    return {
-        name: (
-            np.append(gain_per_trip(own), np.nan)[row],
-            [_label(scheme, own, at, labels) for at in row],
-        )
-        for name, (own, row, labels) in groups.items()
-    }
+        names = [f"{fifth} by income" for fifth in FIFTHS]
+        groupings["Income"] = _groups(scheme, table, row, names)
+    return groupings
 
 
-def _label(scheme: SchemeView, table: pd.DataFrame, row: int, labels: list[str]) -> str:
-    if row < 0:
-        return ""
-    each = table["tolls_per_head"].iloc[row] if "tolls_per_head" in table else np.nan
-    return (
-        f"{labels[row]}: tolls of {scheme.units.price(each)} a head"
-        if each == each
-        else labels[row]
-    )
+def _groups(scheme: SchemeView, table: pd.DataFrame, rows: Ints, names: list[str]) -> ZoneGroups:
+    per_head = table.get("tolls_per_head", [np.nan] * len(table))
+    labels = [
+        (name, f"Tolls of {scheme.units.price(paid)} a head" if np.isfinite(paid) else "")
+        for name, paid in zip(names, per_head, strict=True)
+    ]
+    gains = gain_per_trip(table)
+    return ZoneGroups(gains, scheme.gain_decimals(gains), rows, labels)
 
 
 def _fares(scheme: SchemeView, who: str, groups: pd.DataFrame, row: int, rank: str = "") -> str:

@@ -117,6 +117,9 @@ def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
     ]
     columns = [
         text_column("Option", [*names, _NOTHING], marks),
+        number_column(
+            "Net present value", [*figures("net_present_value"), 0], units.revenue, signed=True
+        ),
         PageColumn(
             "Prices",
             [*map(_prices, schemes), "none"],
@@ -126,9 +129,6 @@ def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
         column("Gantries", [f"{own.gantries:,}" for own in results], "0"),
         number_column("Cost", [*figures("present_cost"), 0], units.revenue),
         number_column("Revenue", [*figures("present_revenue"), 0], units.revenue),
-        number_column(
-            "Net present value", [*figures("net_present_value"), 0], units.revenue, signed=True
-        ),
         column(
             "Benefit-cost ratio", [number(own, 2) for own in figures("benefit_cost_ratio")], UNKNOWN
         ),
@@ -138,9 +138,8 @@ def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
     ]
     if differs_at_mean_value(study):
         values = [*figures(_AT_MEAN_VALUE), 0]
-        place = 1 + [column.label for column in columns].index("Net present value")
         label = "At the mean value of time"
-        columns.insert(place, number_column(label, values, units.revenue, signed=True))
+        columns.insert(2, number_column(label, values, units.revenue, signed=True))
     # Doing nothing has no page of its own, so it picks none.
     return PageTable(columns, range(len(names) + 1), "pick", positions=[*range(len(names)), -1])
 

@@ -13,7 +13,7 @@ from tollplan.report.page_tables import (
     number_column,
     place_column,
 )
-from tollplan.report.places import BOUNDS, Place
+from tollplan.report.places import Place
 from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections.cordon_effects import charge_text
 from tollplan.results.labels import seeks_net_benefit
@@ -43,11 +43,10 @@ def screenlines(scheme: SchemeView) -> list[str]:
     """A sentence for each set of points that only work together."""
     sentences = []
     for letter, sites in scheme.sites.query("screenline != ''").groupby("screenline"):
-        bounds = {
-            scheme.places.bounds[row] for site in sites.index for row in scheme.site_links[site]
-        }
-        heading = f"{BOUNDS[bounds.pop()]} " if len(bounds) == 1 and min(bounds) >= 0 else ""
-        names = ", ".join(scheme.site_places[site].name for site in sites.index)
+        rows = [row for site in sites.index for row in scheme.site_links[site]]
+        headings = set(map(scheme.places.heading, rows))
+        heading = f"{headings.pop()} ".lstrip() if len(headings) == 1 else ""
+        names = "; ".join(scheme.site_places[site].name for site in sites.index)
         sentences.append(
             f"Screenline {letter} is a line of {len(sites)} {heading}toll points: {names}. "
             "They only work together, since drivers would avoid any one by taking another."
@@ -61,7 +60,7 @@ def tariff(scheme: SchemeView) -> PageTable | None:
         return None
     cordons, units = scheme.cordons, scheme.units
     places = [
-        Place(str(name), f"cordon, {charge_text(scheme, charge)}")
+        Place(str(name), f"cordon, {charge_text(scheme.units, charge)}")
         for name, charge in zip(cordons["name"], cordons["charge"], strict=True)
     ]
     prices = np.hstack(

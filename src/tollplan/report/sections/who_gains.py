@@ -218,8 +218,7 @@ def _trips(share: float, would: bool = False) -> str:
 
 
 def _per_trip(scheme: SchemeView, gains: Floats) -> PageColumn:
-    sizes = [*gains, 1e3 * scheme.noise / scheme.result.untolled_trips]
-    decimals = max(2, decimals_for(sizes, 2))
+    decimals = scheme.gain_decimals(gains)
     return number_column("Per trip", gains, scheme.units.toll, decimals, signed=True)
 
 

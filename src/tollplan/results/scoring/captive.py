@@ -14,6 +14,7 @@ from tollplan.network.areas import RouteGraph
 from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import worded
+from tollplan.results.road_names import plain_road_name
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.roads import road_name
 
@@ -41,12 +42,14 @@ def only_road_warning(problem: TollProblem, scheme: Verified) -> Iterator[Messag
     if totals and totals[zone := max(totals, key=totals.__getitem__)] >= _LARGE_SHARE:
         ways = sorted({way for _, way in paid[zone]})
         roads = dict.fromkeys(road_name(network.links, link) for link, _ in paid[zone])
+        places = dict.fromkeys(plain_road_name(network, link) for link, _ in paid[zone])
         yield worded(
             "revenue_from_one_zone",
             share=totals[zone],
             way=" and ".join(ways),
             zone=network.zones.ids[zone],
             roads=" and ".join(roads),
+            places=" and ".join(places),
         )
 
 

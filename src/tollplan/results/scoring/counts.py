@@ -22,6 +22,7 @@ from tollplan.results.count_fit import (
 from tollplan.results.messages import worded
 from tollplan.results.outcome import AnyOutcome, Assignment, messages_of, with_messages
 from tollplan.results.result import Result
+from tollplan.results.road_names import plain_road_name
 from tollplan.results.series import Scenarios, Series
 
 
@@ -55,7 +56,7 @@ class Counts:
         # A series leaves the warnings to its results, beside whose figures they are shown.
         added = [] if isinstance(outcome, Series) else [*_fit_warnings(fit)]
         if isinstance(outcome, Result):
-            added += _site_warning(outcome, table)
+            added += _site_warning(outcome, table, self.network)
         outcome = replace(outcome, setting=setting, counts=fit, count_comparison=table)
         return with_messages(outcome, added)
 
@@ -155,7 +156,7 @@ def _fit_warnings(fit: JsonObject) -> Iterator[Message]:
         yield worded("screenlines_missed", names=names)
 
 
-def _site_warning(result: Result, table: pd.DataFrame) -> list[Message]:
+def _site_warning(result: Result, table: pd.DataFrame, network: Network) -> list[Message]:
     """A site's price and revenue rest on its own flow, however well the rest of the model fits."""
     missed = table[(table["geh"] >= CLOSE_GEH) & _charged(result)[table.index]]
     worst = missed.sort_values("geh", ascending=False, kind="stable")
@@ -165,7 +166,13 @@ def _site_warning(result: Result, table: pd.DataFrame) -> list[Message]:
         f"{own['flow']:,.0f} modelled and {own['count']:,.0f} counted)"
         for own in worst.drop_duplicates(["link_id", "from_node"]).to_dict("records")
     ]
-    return [worded("toll_site_count_missed", sites=first_few(sites))] if sites else []
+    if not sites:
+        return []
+    real = np.flatnonzero(~network.links.virtual)
+    places = f"the toll on {plain_road_name(network, real[worst.index[0] % len(real)])}"
+    if len(sites) > 1:
+        places += f" and at {len(sites) - 1:,} more"
+    return [worded("toll_site_count_missed", sites=first_few(sites), places=places)]
 
 
 def _charged(result: Result) -> Mask:

@@ -1,6 +1,7 @@
 """Quick answers, each of which starts from the routes of the last."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -35,33 +36,40 @@ class Previewer:
         self._problem = untolled
         self._solvers: Equilibria | None = None
 
-    def preview(
+    def previews(
         self,
         network: Network,
         points: TollPoints,
         prices: Floats,
         terms: AppraisalTerms,
         builds_idle_cordons: bool,
-    ) -> Preview:
-        """`network` is the base case's, with any area charges and other multipliers."""
+        stop: Callable[[], object] | None = None,
+    ) -> Iterator[Preview]:
+        """Ever better answers. Only the last is known to be as close as a `Preview` must be.
+
+        `network` is the base case's, with any area charges and other multipliers.
+        """
         problem, solvers = self._warm(network, points)
-        flows, benefit = _settled(problem, solvers, prices, terms.collection_cost)
         gantries = points.gantries(prices)
         if builds_idle_cordons:
             gantries = points.count(prices) - len(points.cordons) + count_gantries(points.cordons)
-        annual = terms.annual_net_benefit(benefit, gantries)
-        by_period = [row_trips(solver).sum() for solver in solvers.periods]
-        return Preview(
-            net_benefit=benefit,
-            annual_net_benefit=annual,
-            net_present_value=terms.net_present_value(annual, gantries),
-            revenue=problem.revenue(prices, flows),
-            trips=float(network.period_weights @ by_period),
-            untolled_trips=float(network.demand.trips.sum()),
-            gantries=gantries,
-            relative_gap=float(flows.relative_gap),
-            links=_link_table(problem, prices, flows),
-        )
+        for flows, benefit in _settling(problem, solvers, prices, terms.collection_cost, stop):
+            annual = terms.annual_net_benefit(benefit, gantries)
+            trips = untolled_trips = float(network.demand.trips.sum())
+            if prices.any():
+                by_period = [row_trips(solver).sum() for solver in solvers.periods]
+                trips = float(network.period_weights @ by_period)
+            yield Preview(
+                net_benefit=benefit,
+                annual_net_benefit=annual,
+                net_present_value=terms.net_present_value(annual, gantries),
+                revenue=problem.revenue(prices, flows),
+                trips=trips,
+                untolled_trips=untolled_trips,
+                gantries=gantries,
+                relative_gap=float(flows.relative_gap),
+                links=_link_table(problem, prices, flows),
+            )
 
     def _warm(self, network: Network, points: TollPoints) -> tuple[TollProblem, Equilibria]:
         if _graph_key(network) != _graph_key(self._problem.network):
@@ -72,18 +80,25 @@ class Previewer:
         return self._problem.with_points(points), self._solvers
 
 
-def _settled(
-    problem: TollProblem, solvers: Equilibria, prices: Floats, collection_cost: float
-) -> tuple[Flows, float]:
-    """The flows and their net benefit.
+def _settling(
+    problem: TollProblem,
+    solvers: Equilibria,
+    prices: Floats,
+    collection_cost: float,
+    stop: Callable[[], object] | None,
+) -> Iterator[tuple[Flows, float]]:
+    """The flows and their net benefit at ever tighter gaps, until their figures settle.
 
     No one gap would do: it is a share of the whole network's cost, and a scheme may be small.
     """
+    if not prices.any():
+        yield problem.untolled, 0.0
+        return
     tolls, collected = problem.points.link_tolls(prices), problem.points.collected(prices)
     all_time = problem.untolled.total_travel_time * problem.network.money_per_time
     gap, last_revenue, last_benefit = _FIRST_GAP, math.inf, math.inf
     while True:
-        flows = solvers.solve(tolls, gap=gap, certify=False)
+        flows = solvers.solve(tolls, gap=gap, certify=False, stop=stop)
         revenue = problem.revenue(prices, flows)
         benefit = net_benefit(problem, flows, collection_cost, collected)
         benefit_error = max(_BENEFIT_ERROR * abs(benefit), _TRAVEL_TIME_ERROR * all_time)
@@ -91,8 +106,12 @@ def _settled(
             abs(revenue - last_revenue) <= _SETTLED * _REVENUE_ERROR * revenue
             and abs(benefit - last_benefit) <= _SETTLED * benefit_error
         )
-        if has_settled or gap == _LAST_GAP or not flows.converged:
-            return flows, benefit
+        is_last = has_settled or gap == _LAST_GAP or not flows.converged
+        # Where the last routes meet the first gap at once, the figures can be off by a half.
+        if is_last or gap != _FIRST_GAP or flows.iterations:
+            yield flows, benefit
+        if is_last:
+            return
         gap = max(flows.relative_gap / _TIGHTENING, _LAST_GAP)
         last_revenue, last_benefit = revenue, benefit
 

@@ -23,11 +23,7 @@ def scheme_warnings(
     problem: TollProblem, objective: Objective, scheme: Verified
 ) -> Iterator[Message]:
     """The warnings that follow from the scheme alone."""
-    links, points = problem.network.links, problem.points
-    solves = {"tolled": scheme.flows, "untolled": problem.untolled, "optimal": problem.optimal}
-    for case, flows in solves.items():
-        if not flows.converged:
-            yield worded("not_converged", case=case, gap=flows.relative_gap)
+    points = problem.points
     if not objective.can_gain(problem):
         yield worded("no_toll_can_help")
     harm = (
@@ -37,6 +33,13 @@ def scheme_warnings(
     if scheme.prices.any() and harm * problem.scale > _SAME_TOTAL * problem.untolled.social_cost:
         forced = points.must_charge.any() and points.least_price > 0
         yield worded("worse_than_no_tolls", forced=bool(forced))
+    yield from traffic_warnings(problem, scheme)
+
+
+def traffic_warnings(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
+    """Those that hold whatever the objective."""
+    links, points = problem.network.links, problem.points
+    yield from _unsettled(problem, scheme)
     yield from _fixed_demand(problem, scheme)
     yield from only_road_warning(problem, scheme)
     yield from minor_road_warnings(problem.network, problem.untolled, scheme.flows)
@@ -52,6 +55,13 @@ def scheme_warnings(
     if (free := points.must_charge & unpriced).any():
         names = first_few(list(dict.fromkeys(points.names[free])))
         yield worded("required_point_without_price", points=names)
+
+
+def _unsettled(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
+    solves = {"tolled": scheme.flows, "untolled": problem.untolled, "optimal": problem.optimal}
+    for case, flows in solves.items():
+        if not flows.converged:
+            yield worded("not_converged", case=case, gap=flows.relative_gap)
 
 
 def _fixed_demand(problem: TollProblem, scheme: Verified) -> Iterator[Message]:

@@ -1,6 +1,6 @@
 """The one piece of code that verifies and scores every scheme, whoever made it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -65,13 +65,13 @@ class Scorer:
         """The user may tighten the gap, but not loosen it until the R.E.D. is wrong."""
         return min(self.problem.verify_gap, self.asked_gap or np.inf)
 
-    def verify(self, prices: Floats) -> Verified:
-        """Solve the equilibrium under exactly these prices."""
+    def verify(self, prices: Floats, stop: Callable[[], object] | None = None) -> Verified:
+        """Solve the equilibrium under exactly these prices. `stop` may raise to give it up."""
         problem = self.problem
         solvers = problem.equilibria(self.budget.control.threads)
         if not prices.any() and self.gap == problem.verify_gap and not problem.network.areas:
             return Verified(prices, problem.untolled, solvers)
-        flows = solvers.solve(problem.points.link_tolls(prices), gap=self.gap)
+        flows = solvers.solve(problem.points.link_tolls(prices), gap=self.gap, stop=stop)
         return Verified(prices, flows, solvers)
 
     def rank(self, scheme: Verified, floor: float) -> tuple[float, float]:

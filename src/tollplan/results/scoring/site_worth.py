@@ -10,6 +10,7 @@ from tollplan.message import Message
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import worded
 from tollplan.results.result import Result
+from tollplan.results.road_names import plain_road_name
 from tollplan.results.scoring.appraisal import AppraisalTerms
 from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.price_curve import rise_in
@@ -33,6 +34,7 @@ def key_site_warning(
         yield worded(
             "loss_without_one_site",
             point=_point_name(problem, int(sites[losses.argmax()])),
+            place=_place(problem, int(sites[losses.argmax()])),
             loss=_amount(result, factor * losses.max()),
             annual=terms.annual_factor is not None,
         )
@@ -55,9 +57,14 @@ def costly_toll_warning(
         cost = _gantry_cost(terms) * points.site_gantries[site]
         costly[site] |= _cordon_worth(result, cordon.name) < cost
     names = points.of_one_period().names
-    for is_cordon, own in enumerate((names[:first][costly[:first]], names[first:][costly[first:]])):
-        if len(own):
-            yield worded("toll_costs_more_than_it_earns", kind=is_cordon, points=first_few(own))
+    code = "toll_costs_more_than_it_earns"
+    if len(losing := np.flatnonzero(costly[:first])):
+        places = _place(problem, int(losing[0]))
+        if len(losing) > 1:
+            places += f", like {len(losing) - 1:,} more,"
+        yield worded(code, kind=False, points=first_few(names[losing]), places=f"on {places}")
+    if len(cordons := names[first:][costly[first:]]):
+        yield worded(code, kind=True, points=first_few(cordons), places=first_few(cordons))
 
 
 def _cordon_worth(result: Result, name: str) -> float:
@@ -85,6 +92,11 @@ def _point_name(problem: TollProblem, point: int) -> str:
     streets = set(problem.network.links.name[points.link_point == point])
     street = streets.pop() if len(streets) == 1 else ""
     return f"{points.names[point]} ({street})" if street else str(points.names[point])
+
+
+def _place(problem: TollProblem, point: int) -> str:
+    link = np.flatnonzero(problem.points.of_one_period().link_point == point)[0]
+    return plain_road_name(problem.network, int(link))
 
 
 def _amount(result: Result, value: float) -> str:

@@ -10,7 +10,7 @@ from tollplan._arrays import Floats, Labels
 from tollplan.assignment.analysis.totals import pair_trips
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.network.hubs import real_nodes
-from tollplan.network.model import Network
+from tollplan.network.model import Links, Network
 from tollplan.pricing.points import TollPoints
 
 
@@ -28,6 +28,20 @@ def node_table(network: Network) -> pd.DataFrame:
     )
 
 
+def zone_table(network: Network) -> pd.DataFrame:
+    """Each zone's id, node and place."""
+    zones, nodes = network.zones, network.nodes
+    columns = {"zone_id": id_column(zones.ids), "node_id": id_column(nodes.ids[zones.node])}
+    return pd.DataFrame({**columns, "x": nodes.x[zones.node], "y": nodes.y[zones.node]})
+
+
+def road_table(network: Network) -> pd.DataFrame:
+    """The columns of `Result.links` that are the network's own."""
+    real = ~network.links.virtual
+    columns = {name: column[real] for name, column in _road_columns(network.links).items()}
+    return pd.DataFrame({**_names(network), **columns})
+
+
 def link_table(
     network: Network,
     tolls: Floats,
@@ -42,13 +56,7 @@ def link_table(
         "flow": flows.link_flow,
         "travel_time": flows.travel_time,
         **(more or {}),
-        "name": links.name,
-        "link_type": links.link_type,
-        "connector": links.connector,
-        "length": links.length,
-        "capacity": links.capacity,
-        "free_flow_time": links.free_flow_time,
-        "existing_toll": links.toll,
+        **_road_columns(links),
     }
     if network.preload is not None:
         columns["preload"] = network.preload
@@ -97,6 +105,18 @@ def demand_table(equilibrium: Equilibrium) -> pd.DataFrame:
         name = f"class_{group.name}" if group.name in (*table, "period") else group.name
         table[name] = np.bincount(pair, trips * (demand.user_class == position))
     return pd.DataFrame(table)
+
+
+def _road_columns(links: Links) -> dict[str, np.ndarray]:
+    return {
+        "name": links.name,
+        "link_type": links.link_type,
+        "connector": links.connector,
+        "length": links.length,
+        "capacity": links.capacity,
+        "free_flow_time": links.free_flow_time,
+        "existing_toll": links.toll,
+    }
 
 
 def _names(network: Network) -> dict[str, ExtensionArray]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
+from threading import Event
 from typing import Unpack
 
 import pandas as pd
@@ -75,11 +76,13 @@ class AppraisalPlan:
         setting = describe("appraise", ready.network, recorded, ready.inputs, ready.notices)
         return AppraisalPlan(options, study, first_alike, ready, setting)
 
-    def run(self) -> Appraisal:
-        """Score every scheme in every case, and save the study."""
+    def run(self, interrupt: Event | None = None) -> Appraisal:
+        """Score every scheme in every case, and save the study. `interrupt` acts as Ctrl-C."""
         opening, *others = dict.fromkeys(self.first_alike.values())
         with (
-            open_run(self.ready.network, self.options, self.setting, 1 + len(others)) as run,
+            open_run(
+                self.ready.network, self.options, self.setting, 1 + len(others), interrupt
+            ) as run,
             gentle_interrupts(run.control.interrupt),
         ):
             journal = Journal(run.folder)

@@ -24,7 +24,7 @@ from tollplan.study.given_scheme import GivenScheme
 from tollplan.study.run import Run, terms_of
 from tollplan.study.solve import SolvePlan
 
-_OF_THE_RUN = ("threads", "scheduler", "resume", "reading")
+_OF_THE_RUN = ("threads", "scheduler", "resume", "reading", "base_map", "base_map_credit")
 _OVER_ITS_LIFE = ("net_present_value", "present_cost", "benefit_cost_ratio")
 
 

@@ -19,7 +19,7 @@ from tollplan.assignment.state.graph import Layout
 from tollplan.assignment.state.slices import spreads_of
 from tollplan.network.model import Network, time_divisor
 from tollplan.results.scoring.impacts.homes import FIFTHS, Homes, in_fifths
-from tollplan.results.scoring.tables import id_column
+from tollplan.results.scoring.tables import id_column, zone_table
 
 # A cost counts as lower if it falls by this share. Less is within the error of an assignment.
 _NOTICEABLE = 1e-6
@@ -148,15 +148,8 @@ class Gains:
 
     def by_zone(self) -> pd.DataFrame:
         """See `Result.zones`."""
-        network, zones = self.network, self.network.zones
-        labels = {
-            "zone_id": id_column(zones.ids),
-            "node_id": id_column(network.nodes.ids[zones.node]),
-            "x": network.nodes.x[zones.node],
-            "y": network.nodes.y[zones.node],
-        }
-        origin = network.demand.origin[self._layout.demand_row]
-        return pd.DataFrame(labels | self._sums(origin, len(zones)))
+        origin = self.network.demand.origin[self._layout.demand_row]
+        return zone_table(self.network).assign(**self._sums(origin, len(self.network.zones)))
 
     def by_value_of_time(self) -> pd.DataFrame | None:
         """See `Result.values_of_time`. Travellers of equal value are shared among their fifths."""

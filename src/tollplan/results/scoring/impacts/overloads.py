@@ -1,6 +1,7 @@
 """The single roads on which a scheme puts much more traffic, or more than they can carry."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tollplan.message import Message
 from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Network
 from tollplan.results.messages import worded
+from tollplan.results.road_names import plain_road_name
 from tollplan.results.scoring.impacts.roads import road_name
 
 # Every scheme diverts traffic. Half as much again is what those who live on a road would notice,
@@ -46,25 +48,24 @@ def _much_more_traffic(
     least = _LEAST_FILLED * np.minimum(capacity, before.max())
     extra = after - before
     if (gains := extra > np.maximum(_MUCH_MORE * before, least)).any():
-        worst, road, when = _worst(network, gains, extra)
+        worst, where = _worst(network, gains, extra)
         old, new = before.flat[worst], after.flat[worst]
         rise = f"by {new / old - 1:.0%}" if old > new / 10 else f"from little to {new:,.0f}"
         others = _sections(int(gains.any(axis=0).sum()) - 1, "other ")
         also = f" It rises by over half on {others} too." if others else ""
-        yield worded("road_gains_much_traffic", road=road, when=when, rise=rise, also=also)
+        yield worded("road_gains_much_traffic", rise=rise, also=also, **where)
 
 
 def _over_capacity(network: Network, before: Floats, after: Floats) -> Iterator[Message]:
     if (over := _passes_capacity(before, after)).any():
-        worst, road, when = _worst(network, over, after)
+        worst, where = _worst(network, over, after)
         relieved = _sections(int(_passes_capacity(after, before).any(axis=0).sum()))
         yield worded(
             "roads_over_capacity",
-            road=road,
-            when=when,
             sections=_sections(int(over.any(axis=0).sum())),
             relief=f", and {relieved} back under it" if relieved else "",
             load=after.flat[worst],
+            **where,
         )
 
 
@@ -72,12 +73,13 @@ def _passes_capacity(lower: Floats, higher: Floats) -> Mask:
     return (lower <= 1) & (higher > 1) & (higher - lower > _LEAST_STEP)
 
 
-def _worst(network: Network, among: Mask, size: Floats) -> tuple[int, str, str]:
+def _worst(network: Network, among: Mask, size: Floats) -> tuple[int, dict[str, Any]]:
     """Its flat position in arrays of (periods, links), and its road and period in words."""
     worst = int(np.argmax(np.where(among, size, -np.inf)))
     period, link = divmod(worst, len(network.links))
     when = f" in period {network.periods[period].name}" if network.periods else ""
-    return worst, road_name(network.links, link), when
+    place = plain_road_name(network, link)
+    return worst, {"road": road_name(network.links, link), "place": place, "when": when}
 
 
 def _sections(count: int, kind: str = "") -> str:

@@ -4,12 +4,7 @@ const onScreen = (roads, x, y) => [roads.left + roads.scale * x, roads.top - roa
 
 function drawAreas(pen, roads, figures) {
   for (const { rings } of figures.sites.filter((site) => site.rings)) {
-    pen.beginPath();
-    for (const ring of rings) {
-      pen.moveTo(...onScreen(roads, ring[0], ring[1]));
-      for (let at = 2; at < ring.length; at += 2) pen.lineTo(...onScreen(roads, ring[at], ring[at + 1]));
-      pen.closePath();
-    }
+    traceRings(pen, roads, rings);
     const colour = roads.map.cordon;
     Object.assign(pen, { fillStyle: `${colour}22`, strokeStyle: colour, lineWidth: 1.5, lineJoin: "round" });
     pen.fill("evenodd");

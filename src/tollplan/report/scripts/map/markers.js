@@ -1,4 +1,4 @@
-// What stands on top of the links: node numbers, zones, and toll points with their prices.
+// What stands on top of the links: node numbers, and toll points with their prices.
 // A point that is free in the period on show is hollow.
 // Each function returns the boxes that it drew, with what a click on each one means.
 
@@ -51,20 +51,6 @@ function drawNodes(pen, roads) {
   return boxes;
 }
 
-function drawZones(pen, roads, figures, chosen) {
-  const { zones, zoneColours, ink } = roads.map;
-  const radius = clamp((roads.map.zoneSpacing * roads.scale) / 2.4, 2.5, 14);
-  const drawn = zones.ids.map((_, zone) => {
-    if (zones.x[zone] === null || Number.isNaN(figures.zoneGain[zone])) return null;
-    const colour = zoneColours[figures.zoneBand[zone]];
-    const disc = drawDisc(pen, ...roads.place(zones, zone), radius, colour, "#5b6675", 0.6);
-    return { ...disc, target: { zone } };
-  });
-  const disc = drawn[chosen?.zone];
-  if (disc) drawDisc(pen, disc.x, disc.y, radius + 3, "transparent", ink, 2.5);
-  return drawn.filter(Boolean);
-}
-
 // Every link in sight of every toll point. Those that should get a price tag first come first.
 function tollMarks(roads, figures, chosen) {
   const marks = figures.sites.flatMap((point, site) => {
@@ -106,11 +92,12 @@ function drawTolls(pen, roads, figures, chosen, taken) {
   const gap = clamp(marks.length / 5 - 4, 1, 44);
   const isClear = (tag, others, gap) => !others.some((other) => overlaps(tag, other, gap));
   const avoided = marks.length < 100 ? [...taken, ...boxes] : [];
+  const cordonTags = taken.filter(({ target }) => target?.site !== undefined);
   const tags = [];
   pen.font = `600 11px ${FONT}`;
   for (const mark of marks.filter(({ toll }) => toll).slice(0, MOST_TAGS_TRIED)) {
     const places = tagsBeside(pen, mark, radius).filter((tag) => isClear(tag, tags, gap));
-    const tag = places.find((place) => isClear(place, avoided, -1)) ?? places[0];
+    const tag = places.find((place) => isClear(place, avoided, -1)) ?? places.find((place) => isClear(place, cordonTags, 0));
     if (!tag) continue;
     const colours = mark.isChosen ? [highlight, ink, ink] : [ink, "#fff", "#fff"];
     drawTag(pen, tag, mark.price, ...colours);

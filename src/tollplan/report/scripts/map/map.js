@@ -6,7 +6,10 @@ class SchemeMap {
   static PAPER = { width: 700, height: 560, density: 3 };
 
   constructor(frame, data, onPick) {
-    Object.assign(this, { frame, data, onPick, layer: "change", period: data.period, grouping: 0 });
+    Object.assign(this, { frame, data, onPick, scheme: data.shown ?? 0, period: data.period ?? 0, grouping: 0 });
+    this.chosen = this.hovered = null;
+    // The explorer's. It may take over a click or a drag, and draws on top of all else.
+    this.tool = null;
     // Until the reader moves the map, it keeps the tolls in sight.
     this.isMoved = false;
     const connectors = new Set(data.links.connectors);
@@ -18,9 +21,11 @@ class SchemeMap {
     // The links are drawn here once and copied, so that hovering and dragging cost little.
     this.sheet = document.createElement("canvas");
     this.roads = new Roads(data);
+    this.legend = frame.closest("section").querySelector(".legend");
+    this.streetNames = new StreetNames(this.roads, this.streets);
+    this.tiles = data.tiles && data.earth ? new Tiles(data, () => this.compose()) : null;
     this.view = new View(boundsOf(this.roads.lines));
     for (const listen of [listenToPointers, listenToWheel, listenToKeys]) listen(this.canvas, this);
-    this.showScheme(data.shown);
     new ResizeObserver(() => this.isPrinting || this.fitScreen()).observe(frame);
   }
 
@@ -46,30 +51,34 @@ class SchemeMap {
     this.redraw();
   }
 
-  showScheme(index) {
-    this.scheme = index;
+  showScheme(scheme) {
     this.chosen = this.hovered = null;
-    this.figures = figuresOf(this.data, index, this.period, this.grouping);
-    if (!this.isMoved) this.frameTolls(this.view);
-    this.showLayer(this.layer);
+    this.show({ scheme });
   }
 
-  showPeriod(period) {
-    this.period = period;
-    this.figures = figuresOf(this.data, this.scheme, period, this.grouping);
-    this.showLayer(this.layer);
-  }
-
-  showGrouping(grouping) {
-    this.grouping = grouping;
-    this.showPeriod(this.period);
-  }
-
-  showLayer(layer) {
-    this.layer = layer;
-    this.roads.setStrokes(strokesOf(this.data, this.figures, layer));
+  // Changes any of `scheme`, `period`, `grouping`, `layer`, `showsZones` and `showsConnectors`.
+  // With none, it takes up what is new in `data`.
+  show(changes = {}) {
+    Object.assign(this, changes);
+    this.figures = figuresOf(this.data, this.scheme, this.period, this.grouping);
+    if ("scheme" in changes && !this.isMoved) this.frameTolls(this.view);
+    this.roads.setStrokes(strokesOf(this.data, this.figures, this.layer, this.showsConnectors));
+    this.legend.replaceChildren(...legendOf(this));
     this.fillCard();
     if (this.sheetPlace) this.redraw();
+  }
+
+  // A picture of another scheme or layer, with its legend. The map itself ends up as it was.
+  snapshot(changes) {
+    const { scheme, layer, isMoved, chosen } = this;
+    const view = { ...this.view };
+    this.show({ ...changes, isMoved: false, chosen: null });
+    const picture = this.canvas.cloneNode();
+    picture.getContext("2d").drawImage(this.canvas, 0, 0);
+    const parts = [picture, this.legend.cloneNode(true)];
+    Object.assign(this.view, view);
+    this.show({ scheme, layer, isMoved, chosen });
+    return parts;
   }
 
   redraw() {
@@ -79,36 +88,53 @@ class SchemeMap {
     const pen = this.sheet.getContext("2d");
     pen.clearRect(0, 0, this.view.width, this.view.height);
     this.roads.setView(this.view);
-    drawAreas(pen, this.roads, this.figures);
-    this.roads.draw(pen);
+    const { data, figures, roads } = this;
+    const showsDistrictGains = this.layer === "zones" && this.grouping === districtGrouping(data);
+    const gainColour = (_, district) => colourOfGroup(figures.gains, district) ?? "#ffffff";
+    drawDistricts(pen, roads, showsDistrictGains ? data.districts.map(gainColour) : null);
+    drawAreas(pen, roads, figures);
+    roads.draw(pen);
+    this.streetNames.draw(pen, figures.sites.flatMap((site) => (site.rings ? [] : site.links)));
     this.sheetPlace = this.view.transform();
     this.compose();
     this.isQuick = performance.now() - started < SchemeMap.FRAME_MS;
   }
 
   compose() {
-    const { view, roads, figures, chosen, sheetPlace: old } = this;
+    const { view, roads, chosen, sheetPlace: old } = this;
     const pen = this.canvas.getContext("2d");
     const now = view.transform();
     const growth = now.scale / old.scale;
     pen.clearRect(0, 0, view.width, view.height);
+    roads.setView(view);
+    this.tiles?.draw(pen, roads);
     const corner = [now.left - growth * old.left, now.top - growth * old.top];
     pen.drawImage(this.sheet, ...corner, growth * view.width, growth * view.height);
-    roads.setView(view);
     for (const link of [chosen, this.hovered].flatMap((target) => this.linksOf(target))) {
       roads.outline(pen, link);
     }
-    if (this.layer === "zones") {
-      this.boxes = drawZones(pen, roads, figures, chosen);
-    } else {
-      const nodes = drawNodes(pen, roads);
-      const cordons = drawCordons(pen, roads, figures, chosen);
-      this.boxes = [...drawTolls(pen, roads, figures, chosen, [...nodes, ...cordons]), ...cordons];
-    }
+    this.boxes = this.drawMarks(pen);
+    this.tool?.draw(pen, roads);
     drawRuler(pen, roads);
     placeCard(this);
     this.canvas.classList.toggle("moved", this.isMoved);
     this.canvas.classList.toggle("zoomed", view.zoom > 1);
+  }
+
+  // Returns the boxes of what can be clicked on.
+  drawMarks(pen) {
+    const { roads, figures, chosen, layer } = this;
+    if (layer === "zones" && figures.gains) {
+      const colourOf = (zone) => colourOfGroup(figures.gains, figures.gains.groupOfZone[zone]);
+      return [...drawZones(pen, roads, chosen, colourOf), ...drawDistrictNames(pen, roads, chosen)];
+    }
+    const zones = this.showsZones ? drawZones(pen, roads, chosen) : [];
+    const districts = drawDistrictNames(pen, roads, chosen);
+    if (layer === "counts") return [...zones, ...drawCounts(pen, roads)];
+    const nodes = drawNodes(pen, roads);
+    const cordons = drawCordons(pen, roads, figures, chosen);
+    const tolls = drawTolls(pen, roads, figures, chosen, [...nodes, ...cordons, ...districts]);
+    return [...tolls, ...cordons, ...zones];
   }
 
   // A large network slides as a picture while it moves, and is drawn afresh when it rests.
@@ -147,12 +173,14 @@ class SchemeMap {
 
   click(place, reach) {
     this.hover(null);
+    if (this.tool?.click(place, reach)) return;
     this.clicked = place;
     this.onPick(this.targetAt(place, reach));
   }
 
   hover(place) {
-    const target = place && this.targetAt(place, 8);
+    const isTaken = this.tool?.hover(place);
+    const target = place && !isTaken ? this.targetAt(place, 8) : null;
     this.preview(target);
     this.tip.hidden = !target;
     if (!target) return;
@@ -180,8 +208,9 @@ class SchemeMap {
 
   // Frames some targets no closer than is needed to tell links apart. With none, it shows all.
   frameTargets(view, targets) {
-    const { zones, typicalLength } = this.data;
-    const lines = targets.flatMap(({ zone, ...target }) => [
+    const { zones, districts, typicalLength } = this.data;
+    const lines = targets.flatMap(({ zone, district, ...target }) => [
+      ...(districts[district]?.rings ?? []),
       ...this.linksOf(target).map((link) => this.roads.lines[link]),
       ...(this.figures.sites[target.site]?.rings ?? []),
       zone === undefined || zones.x[zone] === null ? null : [zones.x[zone], zones.y[zone]],
@@ -192,7 +221,8 @@ class SchemeMap {
   }
 
   frameTolls(view) {
-    this.frameTargets(view, this.figures.sites.map((_, site) => ({ site })));
+    const counted = this.layer === "counts" ? this.data.counts.link.map((link) => ({ link })) : null;
+    this.frameTargets(view, counted ?? this.figures.sites.map((_, site) => ({ site })));
   }
 
   bringIntoSight(targets) {

@@ -3,12 +3,17 @@
 function listenToPointers(canvas, map) {
   const down = new Map();
   let travelled = 0;
+  // What the map's tool has taken hold of, such as a corner. It moves in place of the map.
+  let held = null;
   const place = (event) => ({ x: event.offsetX, y: event.offsetY });
+  const reachOf = (event) => (event.pointerType === "touch" ? 16 : 8);
 
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
     travelled = down.size ? Infinity : 0;
+    held?.cancel();
+    held = down.size ? null : map.tool?.grab(place(event), reachOf(event));
     down.set(event.pointerId, place(event));
   });
 
@@ -18,6 +23,7 @@ function listenToPointers(canvas, map) {
     const other = [...down.values()].find((finger) => finger !== from);
     down.set(event.pointerId, to);
     travelled += Math.hypot(to.x - from.x, to.y - from.y);
+    if (held) return held.move(to);
     if (!other) return map.move((view) => view.pan(to.x - from.x, to.y - from.y));
     // Scaling about the finger that rests keeps the map under both fingers.
     const span = ({ x, y }) => Math.max(1, Math.hypot(x - other.x, y - other.y));
@@ -25,10 +31,16 @@ function listenToPointers(canvas, map) {
   });
 
   canvas.addEventListener("pointerup", (event) => {
-    const reach = event.pointerType === "touch" ? 16 : 8;
-    if (down.delete(event.pointerId) && travelled < reach) map.click(place(event), reach);
+    const wasDown = down.delete(event.pointerId);
+    if (held) held.drop();
+    else if (wasDown && travelled < reachOf(event)) map.click(place(event), reachOf(event));
+    held = null;
   });
-  canvas.addEventListener("pointercancel", (event) => down.delete(event.pointerId));
+  canvas.addEventListener("pointercancel", (event) => {
+    down.delete(event.pointerId);
+    held?.cancel();
+    held = null;
+  });
   canvas.addEventListener("pointerleave", () => map.hover(null));
 }
 
@@ -45,7 +57,7 @@ function listenToWheel(canvas, map) {
     zoom(event, Math.exp(-clamp(pixels, -300, 300) / (event.ctrlKey ? 100 : 350)));
   };
   canvas.addEventListener("wheel", onWheel, { passive: false });
-  canvas.addEventListener("dblclick", (event) => zoom(event, 2));
+  canvas.addEventListener("dblclick", (event) => map.tool?.doubleClick(event) || zoom(event, 2));
 }
 
 function listenToKeys(canvas, map) {

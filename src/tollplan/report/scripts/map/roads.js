@@ -16,6 +16,7 @@ class Roads {
 
   setStrokes(strokes) {
     this.strokes = strokes;
+    this.weights.fill(0); // A link without a stroke is hidden.
     for (const { links, weight } of strokes) for (const link of links) this.weights[link] = weight;
   }
 
@@ -108,7 +109,7 @@ class Roads {
   nearest(x, y, reach) {
     let best = null;
     for (let link = 0; link < this.weights.length; link++) {
-      if (!this.touches(link, x - reach, y - reach, x + reach, y + reach)) continue;
+      if (!this.weights[link] || !this.touches(link, x - reach, y - reach, x + reach, y + reach)) continue;
       const line = this.onScreen(link);
       const distance = line ? distanceTo(line, x, y) : Infinity;
       if (distance < reach) [best, reach] = [link, distance];

@@ -1,4 +1,4 @@
-// The card that describes a link, site, street or zone. Names only ever enter it as text.
+// The card that describes a link, site, street, zone or district. Names only ever enter it as text.
 
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -35,8 +35,6 @@ function spansOf({ periods }, { period }) {
   ];
 }
 
-const flowText = (map, flow) => numberText(flow, map.baselines[0][0].flow.digits);
-
 // Each toll point and cordon on some links, once for each of those links.
 function chargesOn({ sites, sitesOfLink }, links) {
   return links.flatMap((link) => (sitesOfLink.get(link) ?? []).map((index) => ({ index, site: sites[index], link })));
@@ -59,24 +57,39 @@ function directionOf({ links, nodes, words }, link) {
 
 function linkGrid(map, figures, link) {
   const { words } = map;
-  const pair = (name, digits) => ["Before", "After"].map((when) => numberText(figures[name + when][link], digits));
-  const { flow, time } = map.baselines[0][0];
+  const times = map.schemes ? ["Before", "After"] : ["Before"];
+  const pair = (name, digits) => times.map((when) => numberText(figures[name + when][link], digits));
   const takings = chargesOn(figures, [link])
     .map(({ site }) => [site, site.linkRevenue?.[site.links.indexOf(link)] ?? (site.rings ? null : site.revenue)])
     .filter(([, revenue]) => revenue);
   const label = (site) => (takings.length > 1 ? `${words.revenue} (${site.rings ? site.name : "toll"})` : words.revenue);
   const rows = spansOf(map, figures).flatMap(({ title, at, isDay }) => [
-    spanRow(title, "Before", "After"),
-    [words.flow, ...pair(isDay ? "day" : "flow", flow.digits)],
-    ...(isDay ? [] : [["Traffic / capacity", ...pair("load", 2)], [words.time, ...pair("time", time.digits)]]),
+    spanRow(title, ...(map.schemes ? times : [""])),
+    [words.flow, ...pair(isDay ? "day" : "flow", figures.flowDigits)],
+    ...(isDay ? [] : [["Traffic / capacity", ...pair("load", 2)], [words.time, ...pair("time", figures.timeDigits)]]),
     ...takings.map(([site, revenue]) => [label(site), "", revenue[at]]),
   ]);
   return gridOf(rows);
 }
 
+function countGrid({ counts }, link) {
+  const rows = (counts?.link ?? []).flatMap((counted, row) =>
+    counted === link ? [[counts.label[row] || "Vehicles", numberText(counts.count[row], 0), numberText(counts.flow[row], 0)]] : [],
+  );
+  return rows.length ? [gridOf([spanRow("", "Counted", "Modelled"), ...rows])] : [];
+}
+
+// Its street, or else its type of road and where it is.
+function roadName({ links, nodes, earth }, link) {
+  if (links.names[link]) return links.names[link];
+  const kind = links.kinds[links.kind[link]];
+  const middle = (axis) => (nodes[axis][links.tail[link]] + nodes[axis][links.head[link]]) / 2;
+  return earth ? `${kind} at ${coordinatesText(earth, middle("x"), middle("y"))}` : kind;
+}
+
 function describeLink(map, figures, link) {
   const { links } = map;
-  const title = [links.names[link], `Link ${links.ids[link]}`].filter(Boolean).join(" · ");
+  const title = `${roadName(map, link)} · Link ${links.ids[link]}`;
   const direction = directionOf(map, link).replace(/^./, (first) => first.toUpperCase());
   const charges = chargesOn(figures, [link]).map(({ site }) => {
     const price = element("b", priceLine(map, figures, site, link));
@@ -87,13 +100,14 @@ function describeLink(map, figures, link) {
     element("p", links.connectors.includes(link) ? `${direction}, access to a zone` : direction),
     ...charges,
     figures.closed.includes(link) ? element("p", "Closed") : linkGrid(map, figures, link),
+    ...countGrid(map, link),
   ];
 }
 
 function describeSite(map, figures, index) {
   const site = figures.sites[index];
   if (!site.rings && site.links.length === 1) return describeLink(map, figures, site.links[0]);
-  const rows = spansOf(map, figures).flatMap(({ title, at }) => {
+  const rows = (site.revenue ? spansOf(map, figures) : []).flatMap(({ title, at }) => {
     if (site.rings) return [...(title ? [spanRow(title, "")] : []), [map.words.revenue, site.revenue[at]]];
     return [
       spanRow(title, "Before", "After"),
@@ -116,30 +130,50 @@ function streetCharges(map, figures, links) {
 }
 
 function describeStreet(map, figures, street, links) {
-  const { flowBefore, flowAfter, flowChange } = figures;
+  const { flowBefore, flowAfter, flowChange, flowDigits } = figures;
   const rising = [...links].sort((a, b) => flowChange[b] - flowChange[a]);
   const ends = [["Where it rises most", rising[0], 1], ["Where it falls most", rising.at(-1), -1]];
   const rows = ends
     .filter(([, link, sign]) => sign * flowChange[link] > 0)
-    .map(([label, link]) => [label, flowText(map, flowBefore[link]), flowText(map, flowAfter[link])]);
+    .map(([label, link]) => [label, numberText(flowBefore[link], flowDigits), numberText(flowAfter[link], flowDigits)]);
+  const isKnown = !Number.isNaN(flowChange[links[0]]);
   const traffic = map.periods.length ? `${map.words.flow} in ${map.periods[figures.period]}` : map.words.flow;
   return [
     element("strong", street),
     ...streetCharges(map, figures, links),
-    rows.length ? gridOf([spanRow(traffic, "Before", "After"), ...rows]) : element("p", `${traffic} does not change.`),
+    rows.length ? gridOf([spanRow(traffic, "Before", "After"), ...rows]) : element("p", isKnown ? `${traffic} does not change.` : ""),
   ];
 }
 
-function describeZone(map, figures, zone) {
-  const gain = numberText(figures.zoneGain[zone], figures.zoneDigits, "exceptZero");
+function gainGrid(map, gains, group) {
+  const gain = numberText(gains.values[group], gains.gain.digits, "exceptZero");
   const span = map.periods.length ? [spanRow("Whole day", "")] : [];
-  const group = figures.zoneLabel ? [element("p", figures.zoneLabel[zone])] : [];
-  return [element("strong", `Zone ${map.zones.ids[zone]}`), ...group, gridOf([...span, [map.words.gain, gain]])];
+  return gridOf([...span, [map.words.gain, gain]]);
 }
 
-function describe({ data, figures, streets }, { link, site, street, zone }) {
+function describeGroup(map, gains, group) {
+  const [name, paid] = gains.labels[group];
+  return [element("strong", name), element("p", paid), gainGrid(map, gains, group)];
+}
+
+// Where zones are shown in groups, the figure is the group's, so the card is too.
+function describeZone(map, { gains }, zone) {
+  const name = `Zone ${map.zones.ids[zone]}`;
+  const group = gains?.groupOfZone[zone];
+  if (gains?.labels && group >= 0) return [...describeGroup(map, gains, group), element("p", `${name} is in it.`)];
+  return [element("strong", name), ...(gains && !gains.labels ? [gainGrid(map, gains, zone)] : [])];
+}
+
+function describeDistrict({ data, scheme, period }, district) {
+  const { gains } = figuresOf(data, scheme, period, districtGrouping(data));
+  return gains ? describeGroup(data, gains, district) : [element("strong", data.districts[district].name)];
+}
+
+function describe(map, { link, site, street, zone, district }) {
+  const { data, figures, streets } = map;
   if (link !== undefined) return describeLink(data, figures, link);
   if (site !== undefined) return describeSite(data, figures, site);
   if (street !== undefined) return describeStreet(data, figures, street, streets.get(street));
+  if (district !== undefined) return describeDistrict(map, district);
   return describeZone(data, figures, zone);
 }
