@@ -8,6 +8,8 @@ from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
+import pandas as pd
+
 import tollplan
 from benchmarks import peers
 
@@ -25,6 +27,18 @@ def folder(name):
 @cache
 def network(name):
     return tollplan.read(f"example:{name.lower()}" if name in ("Hearn", "City") else folder(name))
+
+
+def san_francisco(**options):
+    """As in the guide."""
+    files = DATA / "us" / "san-francisco"
+    return tollplan.read(
+        files / "transcad" / "San_Francisco_link.shp",
+        demand=files / "San_Francisco_od.csv",
+        demand_scale=0.6,
+        link_defaults=pd.DataFrame({"link_type": ["all"], "alpha": [0.5], "beta": [1.8]}),
+        **{"value_of_time": 25, **options},
+    )
 
 
 @cache

@@ -1,5 +1,4 @@
 import os
-import shutil
 
 import pytest
 
@@ -8,7 +7,7 @@ from tests.report.town import TOLLS, town
 from tollplan.report import render
 
 # Canvas text cannot be read back, so the page is made to keep a list of what it writes.
-_KEEP_TEXT = """
+KEEP_TEXT = """
 window.written = new Set();
 const fillText = CanvasRenderingContext2D.prototype.fillText;
 CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
@@ -38,24 +37,6 @@ def scenarios():
     return tollplan.evaluate(town(), TOLLS, demand_scale=[0.4, 1, 1.5])
 
 
-# Playwright runs an event loop in this thread, which must be gone before other folders' tests.
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("TOLLPLAN_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
-    if path is None:
-        reason = "Chromium is not on PATH; install it, or set TOLLPLAN_CHROMIUM"
-        if os.environ.get("CI"):
-            pytest.fail(reason)
-        pytest.skip(reason)
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
-        yield chromium
-        chromium.close()
-
-
 @pytest.fixture
 def show(browser, tmp_path):
     """Opens a result's report, or a file. Any console message, error or request fails the test."""
@@ -70,10 +51,12 @@ def show(browser, tmp_path):
         contexts.append(browser.new_context(**options))
         page, address = contexts[-1].new_page(), report.as_uri()
         page.set_default_timeout(15_000)
-        page.add_init_script(_KEEP_TEXT)
+        page.add_init_script(KEEP_TEXT)
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: request.url == address or faults.append(request.url))
+        page.on(
+            "request", lambda request: request.url.startswith(address) or faults.append(request.url)
+        )
         page.goto(address)
         return page
 

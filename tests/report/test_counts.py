@@ -3,9 +3,9 @@
 import pytest
 
 import tollplan
-from tests.report.browsing import figure, headline, rows, text_of
+from tests.report.browsing import figure, headline, pixels, rows, text_of
 from tests.report.town import TOLLS, town
-from tollplan.report import render
+from tollplan.report import colours, render
 
 NAME = "<b>River</b>"
 
@@ -29,8 +29,8 @@ def test_the_plot_the_map_and_the_screenlines(show, study):
     assert "close to 3 of 5 counts" in text_of(page, "#counts")
     assert [(row[0], row[-1]) for row in rows(page, "screenlines")] == [(NAME, "+100.0% missed")]
     assert len(rows(page, "misses")) == 2
-    spots = [page.locator(f".count-map .{kind}").count() for kind in ("close", "high", "low")]
-    assert spots == [3, 1, 1]
+    page.check("input[value=counts]")
+    assert all(len(pixels(page, colour)[0]) for colour in colours.COUNTS.values())
     high, low = (page.locator(f".plot .spots.{kind}").bounding_box() for kind in ("high", "low"))
     assert high["x"] < low["x"]
 

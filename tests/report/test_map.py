@@ -235,7 +235,9 @@ def test_the_zones_most_affected_and_the_few_on_the_other_side_stand_out(show, s
     found = []
     for colour in (*losing, unchanged, gaining):
         x, y = pixels(page, colour)
-        page.click("canvas", position={"x": float(x[0]), "y": float(y[0] + 4)})
+        spots = x + 1000 * y  # A name's halo has stray pixels, so a solid patch is sought.
+        is_solid = np.isin(spots[:, None] + [1, 2, 1001, 2002, 3001, 3003], spots).all(axis=1)
+        page.click("canvas", position={"x": float(x[is_solid][0]), "y": float(y[is_solid][0] + 2)})
         found.append(side * cell_figure(page.inner_text("#map-card td")))
         page.press("canvas", "Escape")
     assert found == sorted(set(found))
@@ -245,6 +247,8 @@ def test_the_zones_most_affected_and_the_few_on_the_other_side_stand_out(show, s
 
 def test_sorting_keeps_rows_tied_to_their_links(show):
     network = tollplan.read("example:hearn")
+    unplaced = np.full(len(network.nodes), np.nan)
+    network = replace(network, nodes=replace(network.nodes, x=unplaced, y=unplaced))
     page = show(tollplan.evaluate(network, {2: 9.5, 10: 1200.0, 6: 11.0}))
     assert [row[1] for row in rows(page, "tolls")] == ["1,200.00", "11.00", "9.50"]
     page.click("table.tolls [aria-sort] button")

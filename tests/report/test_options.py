@@ -39,7 +39,7 @@ def test_the_first_screen_recommends_and_a_row_leads_to_its_scheme(study, show):
     )
     ring, bridge, nothing = rows(page, "series")
     assert (ring[0], bridge[0], nothing[0]) == (NAME, "Bridge Recommended", "Do nothing")
-    assert cell_figure(bridge[5]) == pytest.approx(study.schemes[1]["net_present_value"], rel=5e-3)
+    assert cell_figure(bridge[1]) == pytest.approx(study.schemes[1]["net_present_value"], rel=5e-3)
     said = text_of(page, "#options")
     assert "The test “Dear” changes the recommendation: doing nothing, then" in said
     assert "No other test changes the order" in said

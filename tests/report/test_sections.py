@@ -26,11 +26,13 @@ def test_twenty_sites_show_without_a_scrolling_box(show, city):
     assert page.locator(".sheet").evaluate_all(cut_off) == 0
 
 
-def test_a_two_way_point_is_named_by_its_street_or_else_its_links(show):
+def test_a_two_way_point_is_named_by_its_street_or_else_its_place(show):
     result = tollplan.solve(town(), links=["east"], two_way=True)
     assert rows(show(result), "tolls")[0][0] == "High Street both ways, links east & west"
     unnamed = show(replace(result, links=result.links.assign(name="")))
-    assert rows(unnamed, "tolls")[0][0] == "Links east & west West ↔ East"
+    assert (
+        rows(unnamed, "tolls")[0][0] == "Road at x 502000, y 4000000 both ways, links east & west"
+    )
     assert unnamed.locator("#street").count() == 0
 
 

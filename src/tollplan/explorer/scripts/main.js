@@ -16,7 +16,7 @@ function findOnMap(target) {
 function showProblem(text) {
   one("#problem").textContent = text;
   one("#problem").hidden = !text;
-  if (text) shown.sites = null; // A field may still hold what was refused.
+  if (text) shown.prices = null; // A field may still hold what was refused.
 }
 
 function hasChanged(part, ...values) {
@@ -33,7 +33,10 @@ function showState(state) {
   // The last change in traffic stays until the next one comes, unless it was another scheme's.
   if (isOtherScheme && !state.trafficKey) traffic = null;
   if (isOtherScheme) history.replaceState(null, "", `#scheme=${encodeURIComponent(state.name)}`);
-  if (hasChanged("sites", state.name, state.version)) showSites(state, data.periods, { edit, onFind: findOnMap });
+  if (hasChanged("sites", state.sites.map(({ name, detail }) => [name, detail]))) {
+    listSites(state.sites, data.periods, { edit, onFind: findOnMap });
+  }
+  if (hasChanged("prices", state.name, state.version)) showPrices(state);
   if (hasChanged("schemes", state.name, state.schemes)) showSchemes(state, pickScheme);
   if (hasChanged("map", state.name, state.version, state.trafficKey, state.bestSites, Boolean(data.baselines))) showMap(state);
   showAnswer(state, connection.hasBaseline);
@@ -137,10 +140,7 @@ for (const start of all("[data-aim]")) {
   start.addEventListener("click", () => connection.act("search", () => ({ aim: start.dataset.aim, more_points: morePoints() })));
 }
 all("#rates input").forEach((input, group) => {
-  input.addEventListener("change", () => {
-    if (input.value === "" || !input.reportValidity()) return;
-    edit("SetRate", { user_class: group, toll_multiplier: input.valueAsNumber / 100 });
-  });
+  listenToNumber(input, (percent) => edit("SetRate", { user_class: group, toll_multiplier: percent / 100 }));
 });
 one("#scheme").addEventListener("change", ({ target }) => pickScheme(target.value));
 listenToChoices("tool", pickTool);

@@ -31,17 +31,32 @@ function showAnswer(state, hasBaseline) {
   one("#answer summary").textContent = `${state.warnings.length} warning${state.warnings.length === 1 ? "" : "s"}`;
 }
 
-// A price that differs among the sites is left blank.
-function priceCells(sites, members, label, periods, edit) {
-  return sites[0].tolls.map((toll, period, tolls) => {
-    const isShared = sites.every((site) => site.tolls[period] === toll);
+// A field keeps what is being typed in it, whatever the server sends meanwhile.
+function fill(input, value) {
+  if (!input.isBeingTyped) input.value = value;
+}
+
+function listenToNumber(input, onNumber) {
+  input.addEventListener("input", () => (input.isBeingTyped = true));
+  input.addEventListener("change", () => {
+    input.isBeingTyped = false;
+    if (input.value !== "" && input.isConnected && input.reportValidity()) onNumber(input.valueAsNumber);
+  });
+}
+
+// `rows` are the positions of the sites that the cells stand for.
+function priceCells(rows, members, label, periods, edit) {
+  return (periods.length ? periods : [""]).map((name, period, names) => {
     const input = withProperties(element("input"), { type: "number", min: 0, step: "any" });
-    input.value = isShared ? Number(toll.toPrecision(6)) : "";
-    input.ariaLabel = `Price of ${label}${periods.length ? ` in ${periods[period]}` : ""}`;
-    input.onchange = () => {
-      if (input.value === "" || !input.reportValidity()) return;
-      edit("SetPrices", { ...members, prices: tolls.map((_, other) => (other === period ? input.valueAsNumber : null)) });
+    input.ariaLabel = `Price of ${label}${name && ` in ${name}`}`;
+    // A price that differs among the sites is left blank.
+    input.showPrice = (sites) => {
+      const prices = new Set(rows.map((row) => Number(sites[row].tolls[period].toPrecision(6))));
+      fill(input, prices.size === 1 ? [...prices][0] : "");
     };
+    listenToNumber(input, (price) =>
+      edit("SetPrices", { ...members, prices: names.map((_, other) => (other === period ? price : null)) }),
+    );
     return element("td", input);
   });
 }
@@ -57,33 +72,33 @@ function siteRows(sites, periods, { edit, onFind }) {
     const name = button(site.name, () => onFind({ site: index }));
     if (index >= firstPoint) {
       const members = { cordons: [], points: [index - firstPoint] };
-      return row([name, element("small", site.detail)], `${site.name}, ${site.detail}`, [site], members);
+      return row([name, element("small", site.detail)], `${site.name}, ${site.detail}`, [index], members);
     }
     const charge = element("select", ...[...one("#new-charge").options].map((option) => option.cloneNode(true)));
-    Object.assign(charge, { value: site.kind, ariaLabel: `What ${site.name} charges for` });
+    charge.ariaLabel = `What ${site.name} charges for`;
     charge.onchange = () => edit("SetCharge", { cordon: index, charge: charge.value });
-    return row([name, charge], site.name, [site], { cordons: [index], points: [] });
+    return row([name, charge], site.name, [index], { cordons: [index], points: [] });
   });
   if (points.length > 1) {
     const members = { cordons: [], points: [...points.keys()] };
-    rows.splice(firstPoint, 0, row([`All ${points.length} toll points`], "all toll points", points, members));
+    const group = members.points.map((point) => firstPoint + point);
+    rows.splice(firstPoint, 0, row([`All ${points.length} toll points`], "all toll points", group, members));
   }
   return rows;
 }
 
-function showSites(state, periods, actions) {
-  const table = one("#sites");
-  const focused = table.contains(document.activeElement) && document.activeElement.ariaLabel;
-  const rows = siteRows(state.sites, periods, actions);
-  const headings = periods.length && rows.length ? [element("thead", element("tr", ...["", ...periods, ""].map((name) => element("th", name))))] : [];
+function listSites(sites, periods, actions) {
+  const rows = siteRows(sites, periods, actions);
+  const headings = element("tr", ...["", ...periods, ""].map((name) => element("th", name)));
   const nothing = element("tr", element("th", element("small", "Nothing is charged yet. Choose a tool above the map.")));
-  // A field that is taken away while it has the focus would send its change again.
-  for (const input of table.querySelectorAll("input")) input.onchange = null;
-  table.replaceChildren(...headings, element("tbody", ...(rows.length ? rows : [nothing])));
-  const refocused = [...table.querySelectorAll("[aria-label]")].find((field) => field.ariaLabel === focused);
-  refocused?.focus();
-  refocused?.select?.();
-  all("#rates input").forEach((input, group) => (input.value = Number((100 * state.rates[group]).toPrecision(9))));
+  one("#sites").replaceChildren(element("tbody", ...(rows.length ? rows : [nothing])));
+  if (periods.length && rows.length) one("#sites").prepend(element("thead", headings));
+}
+
+function showPrices({ sites, rates }) {
+  for (const input of all("#sites input")) input.showPrice(sites);
+  all("#sites select").forEach((select, cordon) => (select.value = sites[cordon].kind));
+  all("#rates input").forEach((input, group) => fill(input, Number((100 * rates[group]).toPrecision(9))));
 }
 
 function showSchemes(state, onPick) {

@@ -84,12 +84,13 @@ function roadName({ links, nodes, earth }, link) {
   if (links.names[link]) return links.names[link];
   const kind = links.kinds[links.kind[link]];
   const middle = (axis) => (nodes[axis][links.tail[link]] + nodes[axis][links.head[link]]) / 2;
-  return earth ? `${kind} at ${coordinatesText(earth, middle("x"), middle("y"))}` : kind;
+  if (earth) return `${kind} at ${coordinatesText(earth, middle("x"), middle("y"))}`;
+  return links.kinds.length > 1 ? kind : "";
 }
 
 function describeLink(map, figures, link) {
   const { links } = map;
-  const title = `${roadName(map, link)} · Link ${links.ids[link]}`;
+  const title = [roadName(map, link), `Link ${links.ids[link]}`].filter(Boolean).join(" · ");
   const direction = directionOf(map, link).replace(/^./, (first) => first.toUpperCase());
   const charges = chargesOn(figures, [link]).map(({ site }) => {
     const price = element("b", priceLine(map, figures, site, link));
