@@ -43,6 +43,7 @@ nav:
       - reference/cordons.md
       - reference/appraisal.md
       - reference/studies.md
+      - reference/explorer.md
       - reference/results.md
       - reference/report.md
       - reference/upgrading.md

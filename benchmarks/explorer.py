@@ -43,7 +43,7 @@ def seconds_to_answer(page, edit, amount):
 
 
 def set_price(page, number):
-    page.fill("#sites input", str(1.5 + number / 2))
+    page.fill("#sites input", str(1.3 + number / 2))
     page.keyboard.press("Enter")
 
 

@@ -1,11 +1,15 @@
 """What each edit makes of a scheme, and what is answered, through the real server."""
 
+import threading
+import time
+
 import pandas as pd
 import pytest
 
 import tollplan
 from tests.explorer.conftest import TERMS, grid, on_grid, summary
 from tollplan.report.numerals import spoken
+from tollplan.study.given_scheme import GivenScheme
 
 CENTRE = on_grid((1.5, 1.5), (2.5, 1.5), (2.5, 2.5), (1.5, 2.5))
 WIDER = on_grid((0.5, 1.5), (2.5, 1.5), (2.5, 2.5), (0.5, 2.5))
@@ -192,3 +196,20 @@ def test_a_study_opens_with_its_given_schemes_and_then_with_the_saved_ones(explo
     assert client.state()["rates"] == [0, 1]
     client.edit("SetPrices", cordons=[0], points=[], prices=[3])
     assert explore(schemes=schemes).state()["sites"][0]["tolls"] == [3]
+
+
+def test_a_new_edit_cancels_the_verifying_of_the_last(explore, monkeypatch):
+    verify, has_begun = GivenScheme.totals_with_warnings, threading.Event()
+
+    def endless_at_a_price_of_7(scheme, problem, control, check):
+        while scheme.prices.max(initial=0) == 7:
+            has_begun.set()
+            check()
+            time.sleep(0.01)
+        return verify(scheme, problem, control, check)
+
+    monkeypatch.setattr(GivenScheme, "totals_with_warnings", endless_at_a_price_of_7)
+    client = with_cordon(explore(), price=7)
+    assert has_begun.wait(60)
+    client.edit("SetPrices", cordons=[0], points=[], prices=[2])
+    assert client.figures()["revenue"] == "€" + spoken(500 * scored(client).revenue)

@@ -9,6 +9,7 @@ const shown = {};
 let traffic = null;
 
 function findOnMap(target) {
+  if (target.site !== undefined && connection.state.bestSites) return; // The map has other sites.
   map.choose(target);
   map.bringIntoSight([target]);
 }

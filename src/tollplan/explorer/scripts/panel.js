@@ -124,7 +124,7 @@ function showJob(state, connection) {
   one("#open-study").hidden = !state.hasStudy;
   one("#open-study").href = connection.address("report");
   if (!job) return;
-  one("#job span").textContent = `${job.title}: ${job.stage}${state.bestSites ? ". The map has its best so far." : ""}`;
+  one("#job span").textContent = `${job.title}. ${job.stage === "Searching" && state.bestSites ? "The map has its best so far" : job.stage}.`;
   one("#stop").textContent = job.title.startsWith("Search") ? "Stop, and keep the best" : "Stop";
   if (job.fraction === null) one("#job progress").removeAttribute("value");
   else one("#job progress").value = job.fraction;

@@ -27,6 +27,9 @@ class StreetNames {
     for (const { x, y, halfWidth } of districtNameBoxes(pen, roads)) {
       this.take(this.cellsOf({ x, y, ux: 1, uy: 0 }, 2 * halfWidth) ?? [], taken);
     }
+    for (const spot of tolledLinks.slice(0, 100).map((link) => roads.onScreen(link) && this.spotOn(link))) {
+      this.take((spot && this.cellsOf(spot, 0)) ?? [], taken);
+    }
     let written = 0;
     let tried = 0;
     pen.font = `11px ${FONT}`;
@@ -41,8 +44,13 @@ class StreetNames {
 
   write(pen, text, links, mayOverhang, taken) {
     const width = pen.measureText(text).width;
-    for (const share of [0.5, 0.25, 0.75, 0.1, 0.9]) {
-      const spot = this.spotOn(links[Math.floor(share * links.length)]);
+    const spots = [0.5, 0.25, 0.75, 0.1, 0.9].map((share) => this.spotOn(links[Math.floor(share * links.length)]));
+    if (mayOverhang && spots[0]) {
+      // Its toll point may take up all of a short street, such as a bridge.
+      const { x, y, ux, uy } = spots[0];
+      for (const along of [width / 2 + 34, -width / 2 - 34]) spots.push({ x: x + along * ux, y: y + along * uy, ux, uy });
+    }
+    for (const spot of spots) {
       const cells = spot && this.cellsOf(spot, width);
       if (!cells || cells.some((cell) => taken.has(cell))) continue;
       if (!mayOverhang && this.straightRun(spot, links, width) < 0.75 * width) continue;
