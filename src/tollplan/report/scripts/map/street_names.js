@@ -46,9 +46,9 @@ class StreetNames {
     const width = pen.measureText(text).width;
     const spots = [0.5, 0.25, 0.75, 0.1, 0.9].map((share) => this.spotOn(links[Math.floor(share * links.length)]));
     if (mayOverhang && spots[0]) {
-      // Its toll point may take up all of a short street, such as a bridge.
-      const { x, y, ux, uy } = spots[0];
-      for (const along of [width / 2 + 34, -width / 2 - 34]) spots.push({ x: x + along * ux, y: y + along * uy, ux, uy });
+      // Its toll point may take up all of a short street, such as a bridge. The name then stands level beside it.
+      const { x, y } = spots[0];
+      for (const down of [-24, 42]) spots.push({ x, y: y + down, ux: 1, uy: 0 });
     }
     for (const spot of spots) {
       const cells = spot && this.cellsOf(spot, width);
