@@ -7,7 +7,7 @@ from pathlib import Path
 NAMES = ("speed", "turns", "quality", "robustness", "paper", "brute_force", "regions", "growth")
 NAMES += ("seeds", "effort", "moves", "workers", "engine", "elastic", "cordons", "periods")
 NAMES += ("spread", "noise", "net_benefit", "shifts", "studies", "base_case", "real_city", "memory")
-NAMES += ("explorer", "report", "same_schemes")
+NAMES += ("calibration", "explorer", "report", "same_schemes")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="+", choices=NAMES)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tollplan.network.model import Network
     from tollplan.pricing.paper.parameters import PbcdParameters
     from tollplan.results.appraisal import Appraisal
+    from tollplan.results.calibration import Calibration
     from tollplan.results.outcome import Assignment
     from tollplan.results.preview import Preview
     from tollplan.results.result import Result
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from tollplan.study.appraising.appraise import appraise
     from tollplan.study.assign import assign, toll_gradient
     from tollplan.study.base_case import BaseCase
+    from tollplan.study.calibrate import calibrate
     from tollplan.study.compare import compare
     from tollplan.study.evaluate import evaluate
     from tollplan.study.solve import solve
@@ -33,6 +35,7 @@ __all__ = [
     "Appraisal",
     "Assignment",
     "BaseCase",
+    "Calibration",
     "Comparison",
     "InputError",
     "Network",
@@ -44,6 +47,7 @@ __all__ = [
     "Sweep",
     "appraise",
     "assign",
+    "calibrate",
     "compare",
     "evaluate",
     "explore",
@@ -73,6 +77,8 @@ _HOMES = {
     "results.outcome": ("Assignment",),
     "results.result": ("Result",),
     "results.series": ("Comparison", "Scenarios", "Sweep"),
+    "results.calibration": ("Calibration",),
+    "study.calibrate": ("calibrate",),
     "study.compare": ("compare",),
     "study.sweep": ("sweep",),
     "study.solve": ("solve",),

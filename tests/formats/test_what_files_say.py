@@ -169,15 +169,18 @@ def test_the_shared_cases(data, command, monkeypatch):
     if not cases.is_dir():
         pytest.skip("the cases do not lie beside the data")
     for case in csv.DictReader((cases / "cases.csv").read_text(encoding="utf-8").splitlines()):
-        if case["geh"]:
-            continue
         monkeypatch.chdir(cases / case["folder"])
         ran = command([*shlex.split(case["arguments"]), "--json"], status=None)
         if ran.status == 2:
             is_right = case["or_says"] and case["or_says"] in ran.err
         else:
-            right = pytest.approx(float(case["total"] or "nan"), rel=1e-4)
-            is_right = ran.json["total_travel_time"] == right
+            figures = (
+                ran.json["total_travel_time"],
+                (ran.json["counts"] or {}).get("share_geh_under_5"),
+            )
+            pairs = zip(figures, (case["total"], case["geh"]), strict=True)
+            checks = [got == pytest.approx(float(right), rel=1e-4) for got, right in pairs if right]
+            is_right = checks and all(checks)
         if not is_right:
             wrong.append(case["folder"])
     assert wrong == []

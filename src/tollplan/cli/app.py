@@ -16,6 +16,7 @@ _COMMANDS = {
     "appraise": ("studies", "Compare several schemes over their lives, and under tests."),
     "explore": ("studies", "Draw schemes on a map, and see at once what they do."),
     "assign": ("studies", "Solve one traffic assignment."),
+    "calibrate": ("studies", "Fit the trips to traffic counts."),
     "check": ("utilities", "Validate the input, and print what was read and assumed."),
     "report": ("utilities", "Draw the report again from a saved result."),
     "fetch": ("utilities", "Download a public network, or write an example as tables."),

@@ -1,5 +1,7 @@
 """The fit to the counts, as the terminal shows it."""
 
+from collections.abc import Iterable
+
 from tollplan._json import JsonObject
 from tollplan.cli.terminal import say, say_facts, say_table
 from tollplan.results.count_fit import SHARE_TO_BE_CLOSE, screenline_label
@@ -12,23 +14,30 @@ def say_fit(fit: JsonObject) -> None:
     aim = f"the aim is more than {SHARE_TO_BE_CLOSE:.0%}"
     say_facts(
         [
-            ("GEH under 5", f"{fit['share_geh_under_5']:.1%} ({aim})"),
+            ("Within guidelines", f"{fit['share_within_guidelines']:.1%} ({aim})"),
+            ("GEH under 5", f"{fit['share_geh_under_5']:.1%}"),
             ("RMSE", _text("{:.1f}% of the mean count", fit["percent_rmse"])),
             ("R squared", _text("{:.3f}", fit["r_squared"])),
         ]
     )
+    _say_totals("Screenline", fit["screenlines"], map(screenline_label, fit["screenlines"]))
+    if len(types := fit["by_link_type"]) > 1:
+        _say_totals("Type of road", types, (entry["link_type"] or "none" for entry in types))
+
+
+def _say_totals(title: str, entries: list[JsonObject], labels: Iterable[str]) -> None:
     rows = [
         [
-            screenline_label(line),
-            line["links"],
-            f"{line['count']:,.0f}",
-            f"{line['flow']:,.0f}",
-            _text("{:+.1f}%", line["percent_difference"]),
+            label,
+            entry["links"],
+            f"{entry['count']:,.0f}",
+            f"{entry['flow']:,.0f}",
+            _text("{:+.1f}%", entry["percent_difference"]),
         ]
-        for line in fit["screenlines"]
+        for label, entry in zip(labels, entries, strict=True)
     ]
     if rows:
-        say_table(["Screenline", "Links", "Counted", "Modelled", "Difference"], rows)
+        say_table([title, "Counts", "Counted", "Modelled", "Difference"], rows)
 
 
 def _text(form: str, value: float | None) -> str:

@@ -18,6 +18,7 @@ from tollplan.explorer.options import ServingOptions
 from tollplan.formats import HARMLESS_ASSUMPTIONS
 from tollplan.message import Message
 from tollplan.results.appraisal import Appraisal, scored_names
+from tollplan.results.calibration import Calibration
 from tollplan.results.outcome import Assignment, Outcome
 from tollplan.results.result import Result, misses_aim
 from tollplan.results.series import Series
@@ -50,6 +51,13 @@ def evaluate(call: Call) -> None:
 @with_flags(flags_of(options.AssignOptions))
 def assign(call: Call) -> None:
     _study(tollplan.assign, call, tells_progress=False)
+
+
+@with_flags(flags_of(options.CountOptions, options.CalibrateOptions))
+def calibrate(call: Call) -> None:
+    if "counts" not in call.options:
+        raise InputError("this command needs --counts")
+    _study(tollplan.calibrate, call)
 
 
 @with_flags(flags_of(StudyOptions))
@@ -96,7 +104,9 @@ def _tell_notices(call: Call, notices: Iterable[Message]) -> None:
 
 
 def _study(
-    study: Callable[..., Assignment | Result | Series], call: Call, tells_progress: bool = True
+    study: Callable[..., Assignment | Calibration | Result | Series],
+    call: Call,
+    tells_progress: bool = True,
 ) -> None:
     if "scheduler" not in call.options:
         refuse_huge_example(study.__name__, call.source)
@@ -112,7 +122,9 @@ def _study(
 
 
 def _finish(
-    outcome: Assignment | Result | Series | Appraisal, call: Call, results: Sequence[Outcome]
+    outcome: Assignment | Calibration | Result | Series | Appraisal,
+    call: Call,
+    results: Sequence[Outcome],
 ) -> None:
     """Print the outcome, and exit with the status that its `results` call for."""
     warn(outcome)
@@ -124,6 +136,7 @@ def _finish(
         tell("saved", str(call.options["out"]))
     if any(getattr(result, "stop_reason", None) == "interrupted" for result in results):
         advice = "; --resume goes on from here" if "out" in call.options else ""
+        advice = "" if isinstance(outcome, Calibration) else advice
         tell("interrupted", f"this is the best found so far{advice}")
         raise typer.Exit(Status.INTERRUPTED)
     if not outcome.converged:

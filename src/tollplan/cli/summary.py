@@ -14,6 +14,7 @@ from tollplan.cli.scheme_summary import (
 )
 from tollplan.cli.terminal import say, say_facts, say_table, tell
 from tollplan.results.appraisal import Appraisal, scored_names
+from tollplan.results.calibration import Calibration
 from tollplan.results.labels import (
     RATIO_AND_NET_BENEFIT,
     better_ratio,
@@ -42,6 +43,11 @@ _MOST_ALIKE = 3  # More warnings of one kind, one from each result, would bury t
 
 def summarise(outcome: Outcome) -> None:
     """Print any kind of result."""
+    if isinstance(outcome, Calibration):
+        from tollplan.cli.calibration_summary import say_calibration
+
+        say_calibration(outcome)
+        return
     if isinstance(outcome, Assignment):
         _assignment(outcome)
     elif isinstance(outcome, Result):

@@ -9,7 +9,7 @@ from tollplan.formats.cordons.node_sets import (
     read_around,
     read_cordons,
 )
-from tollplan.formats.counts import read_counts
+from tollplan.formats.counts.reading import read_counts
 from tollplan.formats.examples.download import TERMS, fetch, network_names
 from tollplan.formats.frames import read_frames, read_graph
 from tollplan.formats.link_lists import read_link_table

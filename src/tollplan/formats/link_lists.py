@@ -2,22 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Ints
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.errors import InputError
 from tollplan.formats.files import named_file
 from tollplan.formats.log import Log, shorten, some
 from tollplan.formats.options import Source
 from tollplan.formats.readers.row_periods import row_periods
 from tollplan.formats.tables.cell_values import Label
-from tollplan.formats.tables.columns import LINK_LISTS, Column
+from tollplan.formats.tables.columns import LINK_LISTS
 from tollplan.formats.tables.file_types.sheets import given_grid
-from tollplan.formats.tables.grid import Grid
 from tollplan.formats.tables.headers import key
 from tollplan.formats.tables.price_terms import stated_terms
 from tollplan.formats.tables.spellings import one_spelling
@@ -61,7 +59,8 @@ def link_table(network: Network, source: Source, log: Log, frame_name: str) -> p
     grid = given_grid(source, frame_name, LINK_LISTS, named_file, log)
     if not isinstance(source, pd.DataFrame):
         grid = grid.headed("link_id", network.links.ids)
-    table = link_table_of(grid, LINK_LISTS, log)
+    table = Table(grid, LINK_LISTS, log)
+    check_link_columns(table)
     qualified = toll_columns(table, network)
     used = [at for own in qualified.values() for at in own.positions().values()]
     describe(table, also_used=used, quiet=[key for key in grid.keys if "existingtoll" in key])
@@ -99,13 +98,13 @@ def link_table(network: Network, source: Source, log: Log, frame_name: str) -> p
     return found
 
 
-def link_table_of(grid: Grid, columns: Sequence[Column], log: Log) -> Table:
-    """A table that must have the columns by which links are named."""
-    table = Table(grid, columns, log)
+def check_link_columns(table: Table, also: str = "") -> None:
+    """Refuse a table that does not name its links clearly. `also` is any other way to do so."""
     if "link_id" not in table and not ("from_node" in table and "to_node" in table):
+        ways = ", ".join(filter(None, ["by a link_id column", "or by from_node and to_node", also]))
         raise InputError(
-            f"{table.source}: links are named by a link_id column, or by from_node and to_node. "
-            f"Its columns are {some(grid.headers, most=20)}."
+            f"{table.source}: links are named {ways}. Its columns are "
+            f"{some(table.grid.headers, most=20)}."
         )
     has_ends = "from_node" in table and "to_node" in table
     if key(table.header("link_id")) == "id" and not (has_ends or table.is_named("link_id")):
@@ -118,7 +117,6 @@ def link_table_of(grid: Grid, columns: Sequence[Column], log: Log) -> Table:
                 f"the link. Give {table.naming('link_id', rival)} or "
                 f"{table.naming('link_id', table.header('link_id'))}."
             )
-    return table
 
 
 def _without_repeats(found: pd.DataFrame, table: Table, network: Network) -> pd.DataFrame:
@@ -142,8 +140,8 @@ def _without_repeats(found: pd.DataFrame, table: Table, network: Network) -> pd.
     return found
 
 
-def locate_links(table: Table, network: Network) -> tuple[Ints, Ints]:
-    """Pairs of a position in the table and a position in the network's links."""
+def locate_links(table: Table, network: Network, chosen: Mask | None = None) -> tuple[Ints, Ints]:
+    """Pairs of a position in the table, among any `chosen`, and one in the network's links."""
     links, nodes = network.links, network.nodes.ids
     known = set(nodes)
     tails, heads = (table.ids(name, known=known) for name in ("from_node", "to_node"))
@@ -163,6 +161,8 @@ def locate_links(table: Table, network: Network) -> tuple[Ints, Ints]:
     pairs: list[tuple[int, int]] = []
     faults: dict[str, dict[int, str]] = defaultdict(dict)
     for row, (name, tail, head) in enumerate(zip(names, tails, heads, strict=True)):
+        if chosen is not None and not chosen[row]:
+            continue
         found = by_ends[tail, head] if name == "" else by_id[name]
         fitting = [
             link for link in found if tail in ("", ends[link][0]) and head in ("", ends[link][1])

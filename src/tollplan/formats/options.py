@@ -93,7 +93,7 @@ class _Sensitivity(Number):
 
 
 @dataclass(frozen=True)
-class _Noise(Number):
+class Noise(Number):
     metavar = "N"
 
     def check(self, value: object) -> float:
@@ -284,7 +284,7 @@ class FrameOptions(TypedDict, total=False):
     ]
     route_noise: Annotated[
         float,
-        Option(_Noise(), "How far drivers differ in judging a route's time, such as 0.1.", 0.0),
+        Option(Noise(), "How far drivers differ in judging a route's time, such as 0.1.", 0.0),
     ]
     time_unit: Annotated[
         str | None, Option(_Unit(TIME), "The unit of link times: seconds, minutes or hours.")

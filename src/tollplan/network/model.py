@@ -76,6 +76,24 @@ class Demand(_Columns):
     trips: Floats  # Vehicles.
     user_class: Ints  # Positions in `Network.classes`.
 
+    def keys(self, zones: int) -> Ints:
+        """A number for each row's class, origin and destination, the same in every table."""
+        return (self.user_class * zones + self.origin) * zones + self.destination
+
+
+@dataclass(frozen=True, eq=False)
+class DemandSource:
+    """How a class took its trips from a table, so that a table of other trips can be written."""
+
+    table: int  # The first class that shares that table.
+    column: str  # The header under which the same options would find it.
+    scale: float
+    share: float  # Where no class has homes.
+    intrazonal: Floats  # By zone, as the table has them.
+    elasticity: Floats | None  # By row of the class's demand, if the table has any.
+    has_own_file: bool  # Whether the class or the period names the file.
+    stated_factors: tuple[str, ...]  # The options that the file sets.
+
 
 @dataclass(frozen=True, eq=False)
 class Turns(_Columns):
@@ -117,6 +135,7 @@ class Period:
     intrazonal: Floats | None = None
     preload: Floats | None = None
     class_tolls: Floats | None = None
+    demand_sources: tuple[DemandSource, ...] = ()
 
 
 # What a period has of its own, in place of the network's field of the same name.
@@ -184,6 +203,7 @@ class Network:
     external_cost: Floats | None = None  # By link, for a car equivalent, in the unit of tolls.
     length_unit: str | None = None  # Of `Links.length`, if it is known.
     zone_data: ZoneData | None = None
+    demand_sources: tuple[DemandSource, ...] = ()  # By class.
     areas: tuple[Area, ...] = ()  # A study adds those of its area charges.
     departure_links: Ints | None = None  # By zone, while an area's boundary is being designed.
     notices: tuple[Message, ...] = ()

@@ -20,6 +20,7 @@ from tollplan.report.scheme_view import SchemeView, results_of
 from tollplan.report.sections import options, side_by_side
 from tollplan.report.unit_names import UnitNames
 from tollplan.results.appraisal import Appraisal, scored_names
+from tollplan.results.calibration import Calibration
 from tollplan.results.labels import seeks_net_benefit
 from tollplan.results.outcome import Assignment, Outcome, Reported, Setting, trips_respond
 from tollplan.results.series import Series
@@ -33,13 +34,13 @@ _MAP_SCRIPTS = (
 _SECTIONS = (
     "cautions", "cordon_effects", "curve", "evidence", "road_effects", "shifts", "side_by_side",
     "sites", "value_for_money", "verdict", "who_gains",
-    "homes", "options", "counts",
+    "homes", "options", "counts", "calibration",
 )  # fmt: skip
 
 
 def render(result: Outcome) -> str:
     """The HTML report of one or several schemes, or of an assignment's fit to its counts."""
-    if isinstance(result, Assignment):
+    if isinstance(result, Assignment | Calibration):
         return _assignment_page(result)
     assert isinstance(result, Reported)
     context = _context(result)
@@ -48,17 +49,17 @@ def render(result: Outcome) -> str:
     return _report_page("page.html", result, data, context)
 
 
-def _assignment_page(result: Assignment) -> str:
+def _assignment_page(result: Assignment | Calibration) -> str:
     geometry = locate(result)
     context = {
         "outcome": result,
         "places": Places(links_once(result), geometry),
         "geometry": geometry,
         "units": UnitNames.of(result.setting),
-        "stands_alone": True,
+        "stands_alone": isinstance(result, Assignment),
     }
     data = None if geometry is None else assignment_map_data(result, geometry)
-    return _report_page("assignment.html", result, data, context)
+    return _report_page(f"{result.kind}.html", result, data, context)
 
 
 def _report_page(

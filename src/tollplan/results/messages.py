@@ -209,9 +209,10 @@ WORDINGS = {
     ),
     "poor_fit_to_counts": Wording(
         "warning",
-        "The model fits the counts poorly: {share:.0%} of {counts:,} have a GEH under 5, where "
-        f"{GUIDANCE} asks for more than {SHARE_TO_BE_CLOSE:.0%}.",
-        "If they cover more than an hour, give them an hours column.",
+        "The model fits the counts poorly: {share:.0%} of {counts:,} are within the guidelines, "
+        f"where {GUIDANCE} asks for more than {SHARE_TO_BE_CLOSE:.0%}.",
+        "If they cover more than an hour, give them an hours column. tollplan calibrate can fit "
+        "the trips to them.",
         plain="The model fits the traffic counts poorly: it is close to {share:.0%} of {counts:,}, "
         f"where the guideline is more than {SHARE_TO_BE_CLOSE:.0%}.",
     ),
@@ -224,10 +225,43 @@ WORDINGS = {
     ),
     "toll_site_count_missed": Wording(
         "warning",
-        "The model misses the count at a toll site by a GEH of 5 or more, so that site's price "
-        "and revenue are doubtful: {sites}.",
+        "The model misses the count at a toll site by more than the guidelines allow, so that "
+        "site's price and revenue are doubtful: {sites}.",
         plain="The model is far from the traffic count at {places}, so the price and the revenue "
         "there are doubtful.",
+    ),
+    "calibration_no_better": Wording(
+        "warning",
+        "On counts that it did not use, the calibrated model's error is {after:.1f}%, against "
+        "{before:.1f}% before. Keep the old trips, and check the network and the counts.",
+    ),
+    "only_the_noise_helps": Wording(
+        "warning",
+        "All of the gain comes from the route noise. With that noise, the old trips have an error "
+        "of {before:.1f}%, and the calibrated ones {after:.1f}%. So keep the old trips.",
+    ),
+    "calibration_untested": Wording(
+        "warning",
+        "These trips were not tested on counts that they were not fitted to, so they may be worse "
+        "than the old ones.",
+    ),
+    "calibrated_noise": Wording(
+        "warning", "These trips are for a route noise of {noise:g}, so give that to every study."
+    ),
+    "counts_contradict": Wording(
+        "warning",
+        "Some counts contradict each other, so no trips can match them all: link {links}.",
+        plain="Some counts contradict each other: see “Counts to check”.",
+    ),
+    "counts_unreached": Wording(
+        "warning",
+        "No trips pass some counts, so calibration cannot match them: link {links}.",
+        plain="No trips pass some of the counts: see “Counts to check”.",
+    ),
+    "own_demand_keys": Wording(
+        "warning",
+        "A class or a period names a demand of its own, which --demand does not replace. To use "
+        "the calibrated trips, take out those keys. The columns of demand.csv are {columns}.",
     ),
     "scheme_failed": Wording("warning", "Scheme {scheme!r} could not be appraised: {error}"),
     "scheme_unfinished": Wording(

@@ -63,12 +63,15 @@ class Outcome:
 
     Attributes:
         counts: With `counts`, how the untolled flows fit them: `links` (the number of counts),
-            `share_geh_under_5`, `percent_rmse`, `r_squared` (each None where it has no meaning),
-            and `screenlines`. Each of those has its `name`, `period`, `class`, `links`, `count`,
-            `flow` and `percent_difference`.
-        count_comparison: A row a count, labelled as its row of `links`: any `period`, `link_id`,
-            `from_node`, `to_node`, `name`, `class`, `screenline`, `hours`, `count`, `flow`
-            (vehicles, with any preload), `difference` (flow less count) and `geh`.
+            `share_within_guidelines`, `share_geh_under_5`, `percent_rmse`, `r_squared` (each None
+            where it has no meaning), `screenlines` and `by_link_type`. Each entry of those two has
+            its `links`, `count`, `flow` and `percent_difference`, after a screenline's `name`,
+            `period` and `class`, or the `link_type`.
+        count_comparison: A row a count, labelled as its first link's row of `links`: any `period`,
+            `link_id`, `from_node`, `to_node`, `name`, `class`, `screenline`, `hours`, `count`,
+            `flow` (vehicles, with any preload), `difference` (flow less count), `geh`,
+            `within_guidelines`, `other_links` (that it counts too), `site`, and `distance` (in
+            metres from its point to the road).
     """
 
     kind: ClassVar[str]

@@ -27,7 +27,7 @@ _KERNELS, _LAYOUT_PER_PAIR = 50e6, 20
 _PER_ORIGIN_AND_NODE, _PER_LINK = 16.75, 150
 # The untolled, optimal and verified equilibria, and one with a toll point dropped. A search has the
 # first two, the pair that a task works on, and a copy in the making.
-_SOLVERS = {"assign": 1, "evaluate": 4}
+_SOLVERS = {"assign": 1, "calibrate": 2, "evaluate": 4}
 _SEARCH_SOLVERS = 5
 # With slices: where each slice of a pair stands, and its part in the tables of gains.
 _PER_SLICE_OF_A_PAIR = 120
@@ -79,7 +79,10 @@ class Forecast:
         solver = _PER_ORIGIN_AND_NODE * self.origins * self.nodes + _PER_LINK * self.links
         solver += self.bytes_per_pair[0] * self.pairs
         shared = (_LAYOUT_PER_PAIR + self.bytes_per_pair[1]) * self.pairs
-        solvers, baselines = _SOLVERS.get(command, _SEARCH_SOLVERS), 0 if command == "assign" else 2
+        solvers, baselines = (
+            _SOLVERS.get(command, _SEARCH_SOLVERS),
+            0 if command in ("assign", "calibrate") else 2,
+        )
         if self.slices > 1:
             shared = self.slices * (shared + _PER_SLICE_OF_A_PAIR * self.pairs)
             solvers = (solvers - baselines) * self.slices + max(baselines, 1) * self.untolled_slices

@@ -10,7 +10,7 @@ import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from tollplan.formats import Source
-from tollplan.formats.options import Elasticity
+from tollplan.formats.options import Elasticity, Noise
 from tollplan.network.cordons import CHARGES
 from tollplan.options.declaring import Option
 from tollplan.options.kinds import (
@@ -226,7 +226,18 @@ class CountOptions(TypedDict, total=False):
     ]
 
 
-class RunOptions(CountOptions, OutputOptions, total=False):
+class ProgressOptions(TypedDict, total=False):
+    progress: Annotated[
+        Progress | None,
+        Option(
+            PythonObject("a function", "__call__"),
+            "Called, from any thread, with the stage's name, the share of it done and the best "
+            "R.E.D. so far. The last two may be None.",
+        ),
+    ]
+
+
+class RunOptions(CountOptions, OutputOptions, ProgressOptions, total=False):
     """Where the work is done, and how a scheme is scored."""
 
     gap: Annotated[
@@ -251,14 +262,6 @@ class RunOptions(CountOptions, OutputOptions, total=False):
         Option(
             PythonObject("a concurrent.futures.Executor", "submit"),
             "Run the independent tasks on this executor.",
-        ),
-    ]
-    progress: Annotated[
-        Progress | None,
-        Option(
-            PythonObject("a function", "__call__"),
-            "Called, from any thread, with the stage's name, the share of it done and the best "
-            "R.E.D. so far. The last two may be None.",
         ),
     ]
 
@@ -408,3 +411,16 @@ class AssignOptions(GradientOptions, SelectOptions, CountOptions, OutputOptions,
         bool, Option(Switch(), "Solve the system optimum, not the user equilibrium.", False)
     ]
     max_iterations: Annotated[int, Option(Count(), "Give up after this many iterations.", 500)]
+
+
+class CalibrateOptions(OutputOptions, ProgressOptions, total=False):
+    """The options of `calibrate`."""
+
+    route_noise: Annotated[
+        float | Iterable[float] | None,
+        Option(
+            OneOrSeveral(Noise()),
+            "One route noise, or several to choose among: 0,0.1,0.2. Default: the network's.",
+            metavar="N,N,...",
+        ),
+    ]

@@ -124,14 +124,9 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
     )
 
 
-def pair_keys(demand: Demand, zones: int) -> Ints:
-    """A number for each row's class, origin and destination, the same in every table."""
-    return (demand.user_class * zones + demand.origin) * zones + demand.destination
-
-
 def _weighted_sum(parts: Sequence[tuple[float, Demand]], zones: int) -> tuple[Demand, Ints, Floats]:
     """The sum, and for all the parts' rows in turn, their rows in it and their weighted trips."""
-    keys = np.concatenate([pair_keys(demand, zones) for _, demand in parts])
+    keys = np.concatenate([demand.keys(zones) for _, demand in parts])
     distinct, row = np.unique(keys, return_inverse=True)
     weighted = np.concatenate([weight * demand.trips for weight, demand in parts])
     rest, destination = np.divmod(distinct, max(zones, 1))

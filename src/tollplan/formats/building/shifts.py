@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from tollplan.errors import InputError
-from tollplan.formats.building.period_networks import pair_keys
 from tollplan.formats.log import Log, counted, shorten, some
 from tollplan.formats.options import periods, user_classes
 from tollplan.formats.readers.demand.choices import is_given
@@ -102,8 +101,8 @@ def _has_transit(group: Sequence[Network], log: Log) -> bool:
     if not (tables := [period.transit for period in group if period.transit is not None]):
         return False
     zones = len(group[0].zones)
-    by_car = np.concatenate([pair_keys(period.demand, zones) for period in group])
-    by_transit = np.concatenate([pair_keys(table, zones) for table in tables])
+    by_car = np.concatenate([period.demand.keys(zones) for period in group])
+    by_transit = np.concatenate([table.keys(zones) for table in tables])
     return bool(np.isin(by_transit, by_car).any())
 
 
@@ -113,7 +112,7 @@ def _check_elasticities(group: dict[str, Network], log: Log) -> None:
     if len(each) == 1 or all(period.own_elasticity is None for period in each):
         return
     zones, classes = each[0].zones.ids, each[0].classes
-    keys = np.concatenate([pair_keys(period.demand, len(zones)) for period in each])
+    keys = np.concatenate([period.demand.keys(len(zones)) for period in each])
     values = np.concatenate([period.elasticities for period in each])
     _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
     if not (differs := values != values[first[pair]]).any():

@@ -265,17 +265,41 @@ LINK_LISTS = (
 
 COUNTS = (
     *_NAMED_LINK,
+    Column("x", "longitude lon long lng x_coord easting", "Or by a point on the road"),
+    Column("y", "latitude lat y_coord northing", "Its latitude or northing"),
+    Column("geometry", _GEOMETRY, "Or that point as WKT"),
+    Column(
+        "direction",
+        "direction_of_travel travel_direction dir bound heading",
+        "A point of the compass, or `both`",
+        "at a point, both ways",
+    ),
+    Column("two_way", "both_ways both_directions bidirectional", "True if of both directions"),
+    Column(
+        "site",
+        "site_id site_no site_number count_point_id count_point count_site count_id station "
+        "station_id location_id",
+        "The place counted, which may span several links",
+    ),
+    Column("lane", "lane_no lane_id lane_number", "The lane that the row is of", "all"),
+    Column(
+        "start",
+        "start_time time_start interval_start from_time begin time interval timestamp datetime "
+        "hour",
+        "The time of day at which the row starts",
+    ),
+    Column("end", "end_time time_end interval_end to_time", "And ends", "at the next start"),
     Column(
         "count",
         "counts traffic_count count_volume observed observed_volume observed_flow obs_volume "
-        "volume flow vehicles",
-        "Vehicles counted in that direction, in the demand's period",
+        "all_motor_vehicles volume flow vehicles",
+        "Vehicles counted, in the demand's period",
         REQUIRED,
     ),
     replace(_PERIOD, meaning="The period counted", default="required with several periods"),
     _CLASS,
     Column("screenline", "screenline_id screenline_name", "Counts to add up", "none"),
-    Column("hours", "duration_hours count_hours", "How many hours the count covers", "1"),
+    Column("hours", "duration_hours count_hours", "How many hours the whole count covers", "1"),
 )
 
 ZONE_DATA = (

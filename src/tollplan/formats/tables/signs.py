@@ -148,7 +148,9 @@ SIGNS: dict[tuple[columns.Column, ...], tuple[Sign, ...]] = {
         _FACTOR,
         _PERIOD,
         Sign(r"\b(class|mode|veh\w* type)\b(?<!road class)", may_be_text=True, must_vary=True),
-        Sign(r"duration|\b(hrs?|hours?|minutes)\b", neutral=1.0),
+        Sign(r"duration|\b(hrs|hours|minutes?)\b", neutral=1.0),
+        Sign(r"\b(two|2) ?way|\b(both|bidir\w*)\b", "two_way", may_be_text=True),
+        Sign(r"\bdir\b|direction", "direction", may_be_text=True),
         Sign(r"screen ?line|cut ?line|cordon", "screenline", may_be_text=True),
     ),
     columns.CORDONS: (

@@ -5,7 +5,7 @@ import pandas as pd
 from tollplan._json import JsonObject
 from tollplan.report import colours
 from tollplan.report.maps.packing import packed, whole
-from tollplan.report.sections.counts import KINDS, miss_kinds
+from tollplan.report.sections.counts import KINDS, count_labels, miss_kinds
 
 
 def count_data(comparison: pd.DataFrame | None, link_count: int) -> JsonObject | None:
@@ -13,11 +13,9 @@ def count_data(comparison: pd.DataFrame | None, link_count: int) -> JsonObject |
     if comparison is None:
         return None
     table = comparison.sort_values("geh", kind="stable")
-    periods = table["period"] if "period" in table else [""] * len(table)
-    labels = zip(periods, table["class"], strict=True)
     return {
         "link": (table.index % link_count).tolist(),
-        "label": [", ".join(filter(None, label)) for label in labels],
+        "label": count_labels(table),
         "count": whole(table["count"]),
         "flow": whole(table["flow"]),
         "geh": packed(table["geh"], 1),

@@ -16,6 +16,7 @@ from tollplan.report.maps.road_data import road_data
 from tollplan.report.maps.traffic_data import TrafficPacker, change_scale_data
 from tollplan.report.scheme_view import SchemeView
 from tollplan.report.unit_names import UnitNames
+from tollplan.results.calibration import Calibration
 from tollplan.results.outcome import Assignment, Outcome
 
 
@@ -47,7 +48,7 @@ def map_data(
     }
 
 
-def assignment_map_data(assignment: Assignment, geometry: Geometry) -> JsonObject:
+def assignment_map_data(assignment: Assignment | Calibration, geometry: Geometry) -> JsonObject:
     """The map of an assignment, which has traffic and counts, but no scheme."""
     links, setting = assignment.links, assignment.setting
     links = links.assign(untolled_flow=links["flow"], untolled_travel_time=links["travel_time"])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tollplan._arrays import Floats, Ints
 from tollplan.formats.writing.projection import Projection, projection_of
+from tollplan.results.calibration import Calibration
 from tollplan.results.outcome import Assignment, Setting
 from tollplan.results.result import Result
 from tollplan.results.road_names import bounds_of
@@ -88,12 +89,12 @@ class Geometry:
         return np.vstack([ends[0], self.bends[wanted], ends[1]])[order], link[order]
 
 
-def links_once(result: Assignment | Result) -> pd.DataFrame:
+def links_once(result: Assignment | Calibration | Result) -> pd.DataFrame:
     """The first period's rows of a result's links, which name every link once."""
     return result.links.iloc[: len(result.links) // (len(result.periods) or 1)]
 
 
-def locate(result: Assignment | Result) -> Geometry | None:
+def locate(result: Assignment | Calibration | Result) -> Geometry | None:
     """Place a result's nodes. None for a large network without coordinates."""
     zones = result.zones if isinstance(result, Result) else result.setting.nodes.iloc[:0]
     return geometry_of(links_once(result), zones, result.setting)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from tollplan._arrays import Floats, Ints, Mask
+from tollplan._arrays import Floats, Mask
 from tollplan._json import JsonObject
 from tollplan.errors import first_few
 from tollplan.message import Message
@@ -17,13 +18,23 @@ from tollplan.results.count_fit import (
     FIT_CODES,
     fits_poorly,
     geh,
+    is_close,
     missed_screenlines,
 )
 from tollplan.results.messages import worded
-from tollplan.results.outcome import AnyOutcome, Assignment, messages_of, with_messages
+from tollplan.results.outcome import (
+    AnyOutcome,
+    Assignment,
+    Outcome,
+    Setting,
+    messages_of,
+    with_messages,
+)
 from tollplan.results.result import Result
 from tollplan.results.road_names import plain_road_name
 from tollplan.results.series import Scenarios, Series
+
+_NAMES_OF_A_LINK = ("period", "link_id", "from_node", "to_node", "name")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,66 +48,121 @@ class Counts:
 
     def added_to(self, outcome: AnyOutcome) -> AnyOutcome:
         """The outcome, and each result in it, with the comparison and the warnings that follow."""
+        model: Outcome = outcome
         if isinstance(outcome, Series | Appraisal):
             # A count is of today's demand, so the other levels are not held against it.
             model = outcome.central if isinstance(outcome, Scenarios) else outcome.results[0]
-            compared = self._compared(model)
-            results = tuple(self._with(own, *compared) for own in outcome.results)
+        assert isinstance(model, Assignment | Result)
+        flow = self.modelled(model.links, "untolled_" if isinstance(model, Result) else "")
+        compared = self.comparison(flow, model.links), self.fit(flow)
+        if isinstance(outcome, Series | Appraisal):
+            results = tuple(self._with(result, *compared) for result in outcome.results)
             return self._with(replace(outcome, results=results), *compared)
-        assert isinstance(outcome, Assignment | Result)
-        return self._with(outcome, *self._compared(outcome))
+        return self._with(outcome, *compared)
+
+    def recorded_in(self, setting: Setting) -> Setting:
+        """The setting with the file of the counts, and how it was read."""
+        inputs = {**setting.inputs, **self.inputs}
+        return replace(setting, inputs=inputs, notices=(*setting.notices, *self.notices))
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        """A row for each link of each count.
+
+        It has the positions of the `count`, the `link` and the `period`, the `class`, and the
+        link's `row` in a result's `links`.
+        """
+        count = np.repeat(np.arange(len(self.rows)), self.rows["links"].map(len))
+        link = np.concatenate(self.rows["links"].tolist())
+        numbers = {period.name: number for number, period in enumerate(self.network.periods)}
+        period = np.array([numbers.get(name, 0) for name in self.rows["period"]])[count]
+        real = np.cumsum(~self.network.links.virtual)
+        return pd.DataFrame(
+            {
+                "count": count,
+                "link": link,
+                "period": period,
+                "class": self.rows["class"].to_numpy()[count],
+                "row": period * real[-1] + real[link] - 1,
+            }
+        )
+
+    def modelled(self, links: pd.DataFrame, prefix: str = "") -> Floats:
+        """What each counter would see. A preload has no class, so it is only in a count of all."""
+        rows, counted = self.members["row"].to_numpy(), self.members["class"].to_numpy()
+        classes = self.network.classes
+        preload = links["preload"].to_numpy()[rows] if "preload" in links else 0.0
+        vehicles = np.nan_to_num(preload) * (counted == "")
+        for group in classes:
+            if len(classes) > 1:
+                of_class = links[f"{prefix}vehicles_{group.name}"].to_numpy()[rows]
+            else:
+                of_class = links[f"{prefix}flow"].to_numpy()[rows] / group.pce
+            vehicles += of_class * ((counted == "") | (counted == group.name))
+        return np.bincount(self.members["count"], vehicles).astype(float)
+
+    def fit(self, flow: Floats) -> JsonObject:
+        """See `Outcome.counts`."""
+        count, hours = self.rows["count"].to_numpy(), self.rows["hours"].to_numpy()
+        error = float(np.sqrt(np.mean((flow - count) ** 2)))
+        rows = self.rows.assign(flow=flow)
+        link_type = self.network.links.link_type[[links[0] for links in rows["links"]]]
+        on_lines = rows.explode("screenlines").dropna(subset="screenlines")
+        return {
+            "links": len(count),
+            "share_within_guidelines": float(np.mean(is_close(flow / hours, count / hours))),
+            "share_geh_under_5": float(np.mean(geh(flow / hours, count / hours) < CLOSE_GEH)),
+            "percent_rmse": 100 * error / float(count.mean()) if count.any() else None,
+            "r_squared": r_squared(count, flow),
+            "screenlines": [
+                {"name": name, "period": period or None, "class": group or None, **_totals(line)}
+                for (name, period, group), line in on_lines.groupby(
+                    ["screenlines", "period", "class"], sort=False
+                )
+            ],
+            "by_link_type": [
+                {"link_type": name, **_totals(of_type)} for name, of_type in rows.groupby(link_type)
+            ],
+        }
+
+    def comparison(self, flow: Floats, links: pd.DataFrame) -> pd.DataFrame:
+        """See `Outcome.count_comparison`."""
+        rows, ids = self.rows, self.network.links.ids
+        first = self.members.drop_duplicates("count")["row"].to_numpy()
+        count, hours = rows["count"].to_numpy(), rows["hours"].to_numpy()
+        names = [name for name in _NAMES_OF_A_LINK if name in links]
+        columns = {
+            **{name: links[name].array[first] for name in names},
+            "class": rows["class"].array,
+            "screenline": ["; ".join(lines) for lines in rows["screenlines"]],
+            "hours": hours,
+            "count": count,
+            "flow": flow,
+            "difference": flow - count,
+            "geh": geh(flow / hours, count / hours),
+            "within_guidelines": is_close(flow / hours, count / hours),
+            "other_links": ["; ".join(map(str, ids[list(own[1:])])) for own in rows["links"]],
+            "site": rows["site"].array,
+            "distance": rows["distance"].to_numpy(),
+        }
+        return pd.DataFrame(columns, index=first)
 
     def _with(self, outcome: AnyOutcome, table: pd.DataFrame, fit: JsonObject) -> AnyOutcome:
         outcome = without_counts(outcome)
-        setting = replace(
-            outcome.setting,
-            inputs={**outcome.setting.inputs, **self.inputs},
-            notices=(*outcome.setting.notices, *self.notices),
-        )
         # A series leaves the warnings to its results, beside whose figures they are shown.
         added = [] if isinstance(outcome, Series) else [*_fit_warnings(fit)]
         if isinstance(outcome, Result):
-            added += _site_warning(outcome, table, self.network)
+            is_charged = np.bincount(self.members["count"], _charged(outcome)[self.members["row"]])
+            added += _site_warning(table[is_charged > 0], self.network)
+        setting = self.recorded_in(outcome.setting)
         outcome = replace(outcome, setting=setting, counts=fit, count_comparison=table)
         return with_messages(outcome, added)
 
-    def _compared(self, model: Assignment | Result) -> tuple[pd.DataFrame, JsonObject]:
-        rows = self.rows.assign(link=self._link_rows())
-        rows["flow"] = self._vehicles(model, rows["link"].to_numpy())
-        table = _comparison(rows, model.links)
-        count, flow = table["count"].to_numpy(), table["flow"].to_numpy()
-        error = float(np.sqrt(np.mean((flow - count) ** 2)))
-        varies = count.std() * flow.std() > 1e-12 * count.mean() * flow.mean()  # Beyond rounding.
-        return table, {
-            "links": len(table),
-            "share_geh_under_5": float(np.mean(table["geh"].to_numpy() < CLOSE_GEH)),
-            "percent_rmse": 100 * error / float(count.mean()) if count.any() else None,
-            "r_squared": float(np.corrcoef(count, flow)[0, 1] ** 2) if varies else None,
-            "screenlines": _screenlines(rows),
-        }
 
-    def _link_rows(self) -> Ints:
-        """Each count's row of a result's `links`, which has a block for each period."""
-        real = np.cumsum(~self.network.links.virtual)
-        blocks = {period.name: block for block, period in enumerate(self.network.periods)}
-        block = np.array([blocks.get(name, 0) for name in self.rows["period"].tolist()])
-        rows: Ints = block * real[-1] + real[self.rows["link"].to_numpy()] - 1
-        return rows
-
-    def _vehicles(self, model: Assignment | Result, rows: Ints) -> Floats:
-        """What a counter would see. A preload has no class, so it is only in a count of all."""
-        links, classes = model.links, self.network.classes
-        prefix = "untolled_" * isinstance(model, Result)
-        counted = self.rows["class"].to_numpy()
-        preload = links["preload"].to_numpy()[rows] if "preload" in links else 0.0
-        vehicles: Floats = np.nan_to_num(preload) * (counted == "")
-        for group in classes:
-            if len(classes) > 1:
-                own = links[f"{prefix}vehicles_{group.name}"].to_numpy()[rows]
-            else:
-                own = links[f"{prefix}flow"].to_numpy()[rows] / group.pce
-            vehicles += own * ((counted == "") | (counted == group.name))
-        return vehicles
+def r_squared(one: Floats, other: Floats) -> float | None:
+    """The squared correlation, or None if either does not vary beyond rounding."""
+    varies = one.std() * other.std() > 1e-12 * one.mean() * other.mean()
+    return float(np.corrcoef(one, other)[0, 1] ** 2) if varies else None
 
 
 def without_counts(outcome: AnyOutcome) -> AnyOutcome:
@@ -112,53 +178,25 @@ def without_counts(outcome: AnyOutcome) -> AnyOutcome:
     )
 
 
-def _comparison(rows: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
-    """See `Outcome.count_comparison`."""
-    if (is_again := rows.duplicated(["link", "class"])).any():
-        names = rows.groupby(["link", "class"])["screenline"]
-        rows = rows.assign(screenline=names.transform(lambda own: "; ".join(filter(None, own))))
-        rows = rows[~is_again]
-    at = rows["link"].to_numpy()
-    count, flow, hours = (rows[name].to_numpy() for name in ("count", "flow", "hours"))
-    names_of_link = ["period"] * ("period" in links) + ["link_id", "from_node", "to_node", "name"]
-    columns = {name: links[name].array[at] for name in names_of_link}
-    columns |= {name: rows[name].array for name in ("class", "screenline")}
-    figures = {"hours": hours, "count": count, "flow": flow, "difference": flow - count}
-    return pd.DataFrame({**columns, **figures, "geh": geh(flow / hours, count / hours)}, index=at)
-
-
-def _screenlines(rows: pd.DataFrame) -> list[JsonObject]:
-    totals: dict[tuple[str, ...], Floats] = {}
-    labels = zip(*(rows[name].tolist() for name in ("screenline", "period", "class")), strict=True)
-    figures = np.column_stack([np.ones(len(rows)), rows["count"], rows["flow"]])
-    for key, own in zip(labels, figures, strict=True):
-        if key[0]:
-            totals[key] = totals.get(key, 0.0) + own
-    return [
-        {
-            "name": name,
-            "period": period or None,
-            "class": group or None,
-            "links": int(links),
-            "count": float(count),
-            "flow": float(flow),
-            "percent_difference": float(100 * (flow / count - 1)) if count else None,
-        }
-        for (name, period, group), (links, count, flow) in totals.items()
-    ]
+def _totals(rows: pd.DataFrame) -> JsonObject:
+    count, flow = float(rows["count"].sum()), float(rows["flow"].sum())
+    difference = 100 * (flow / count - 1) if count else None
+    return {"links": len(rows), "count": count, "flow": flow, "percent_difference": difference}
 
 
 def _fit_warnings(fit: JsonObject) -> Iterator[Message]:
     if fits_poorly(fit):
-        yield worded("poor_fit_to_counts", share=fit["share_geh_under_5"], counts=fit["links"])
+        yield worded(
+            "poor_fit_to_counts", share=fit["share_within_guidelines"], counts=fit["links"]
+        )
     if missed := missed_screenlines(fit):
         names = first_few(dict.fromkeys(line["name"] for line in missed))
         yield worded("screenlines_missed", names=names)
 
 
-def _site_warning(result: Result, table: pd.DataFrame, network: Network) -> list[Message]:
+def _site_warning(at_sites: pd.DataFrame, network: Network) -> list[Message]:
     """A site's price and revenue rest on its own flow, however well the rest of the model fits."""
-    missed = table[(table["geh"] >= CLOSE_GEH) & _charged(result)[table.index]]
+    missed = at_sites[~at_sites["within_guidelines"]]
     worst = missed.sort_values("geh", ascending=False, kind="stable")
     sites = [
         f"link {own['link_id']} ({own['name'] + ', ' if own['name'] else ''}"

@@ -20,6 +20,7 @@ from tollplan._json import Json, JsonObject, plain
 from tollplan.errors import InputError
 from tollplan.message import Message
 from tollplan.results.appraisal import Appraisal
+from tollplan.results.calibration import Calibration
 from tollplan.results.messages import worded
 from tollplan.results.outcome import Assignment, Outcome, Setting, messages_of
 from tollplan.results.result import Result
@@ -30,7 +31,8 @@ from tollplan.runs.versioned import FORMAT_VERSION, WITH_APPRAISALS, WITH_SKIM_F
 from tollplan.schemes.model import Scheme
 
 KINDS: dict[str, type[Outcome]] = {
-    kind.kind: kind for kind in (Assignment, Result, Sweep, Comparison, Scenarios, Appraisal)
+    kind.kind: kind
+    for kind in (Assignment, Result, Sweep, Comparison, Scenarios, Appraisal, Calibration)
 }
 _SETTING = ("version", "options", "inputs", "time_unit", "in_money", "crs")
 
@@ -110,7 +112,7 @@ def _encode(outcome: Outcome, store: "_Store") -> JsonObject:
             _encode(own, store) | {"setting": _encode_setting(own.setting, store)}
             for own in outcome.results
         ]
-    else:
+    elif isinstance(outcome, Assignment | Result):
         document["gaps"] = values["gaps"]
     if isinstance(outcome, Result):
         document["scheme"] = msgspec.to_builtins(outcome.scheme)

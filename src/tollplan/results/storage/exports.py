@@ -6,6 +6,7 @@ import pandas as pd
 
 from tollplan.formats import cordons_geojson_text, csv_text, geojson_text
 from tollplan.results.appraisal import Appraisal, file_names, scored_names
+from tollplan.results.calibration import Calibration
 from tollplan.results.outcome import Assignment, Outcome, Reported
 from tollplan.results.result import Result
 from tollplan.results.series import Scenarios, Series
@@ -30,6 +31,8 @@ def exports(outcome: Outcome) -> Files:
         yield "links.csv", csv_text(outcome.links)
         yield from _demand(outcome)
         yield from _maps(outcome)
+    if isinstance(outcome, Calibration):
+        yield from _calibration(outcome)
     if isinstance(outcome, Result):
         yield from _scheme(outcome)
     if isinstance(outcome, Series):
@@ -47,6 +50,16 @@ def exports(outcome: Outcome) -> Files:
 def has_report(outcome: Outcome) -> bool:
     """An assignment has nothing to draw but its fit to any counts."""
     return isinstance(outcome, Reported) or outcome.counts is not None
+
+
+def _calibration(calibration: Calibration) -> Files:
+    demand = calibration.demand
+    if calibration.setting.options["reading"].get("decimal") == ",":  # It will be read with that.
+        figures = demand.select_dtypes(float).astype(str).replace(r"\.", ",", regex=True)
+        demand = demand.assign(**figures.replace("nan", ""))
+    yield "demand.csv", csv_text(demand)
+    yield "links.csv", csv_text(calibration.links)
+    yield "trip_ends.csv", csv_text(calibration.zones)
 
 
 def _series(series: Series) -> Files:

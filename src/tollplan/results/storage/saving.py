@@ -23,6 +23,7 @@ _SKIMS_ASIDE = re.compile(r"skims.*\.[0-9a-f]{16}\.old")
 _PLAIN_NAME = re.compile(r"[\w+-][\w.+-]*\.(csv|geojson|html|omx)|scheme[\w.+-]*\.json")
 # A result's files whose names people also give to their own.
 _COMMON_NAMES = ("links.csv", "tolls.csv", "links.geojson", "scheme.json")
+_DEMAND = "demand.csv"
 # Below what any result takes, so that nothing is refused that would have fitted.
 _LEAST_BYTES_PER_LINK = 60
 _LEAST_BYTES = 4000
@@ -38,11 +39,17 @@ def save(outcome: Outcome, path: Path) -> Path:
 def check_folder(folder: Folder, setting: Setting, links: int) -> None:
     """Refuse, before the work, a folder that the result could not be saved to."""
     folder.require_space(_LEAST_BYTES + _LEAST_BYTES_PER_LINK * links)
-    _protect_files(folder, setting, _COMMON_NAMES)
-    if setting.options.get("command") == "assign" and "tolls.csv" in _own_files(folder):
+    protect_files(folder, setting, _COMMON_NAMES)
+    command, saved = setting.options.get("command"), set(_own_files(folder))
+    if command in ("assign", "calibrate") and "tolls.csv" in saved:
         raise FolderError(
-            f"{folder.path}: an assignment would remove the toll scheme saved here; "
-            "choose another `out`"
+            f"{folder.path}: {command} would remove the toll scheme saved here; choose "
+            "another `out`"
+        )
+    if command != "calibrate" and _DEMAND in saved:
+        raise FolderError(
+            f"{folder.path}: {command} would remove the calibrated trips saved here; choose "
+            "another `out`"
         )
 
 
@@ -54,7 +61,7 @@ def write_outcome(outcome: Outcome, folder: Folder) -> None:
         name: text.encode(errors="replace") for name, text in exports(outcome)
     }
     files |= {name: partial(write_skims, table) for name, table in skims.items()}
-    _protect_files(folder, outcome.setting, files)
+    protect_files(folder, outcome.setting, files)
     name = tables_name(tables)
     document |= {"tables_file": name, "files": list(files)}
     text = json.dumps(document, indent=1, allow_nan=False) + "\n"
@@ -92,17 +99,20 @@ def _save_was_cut_short(folder: Folder) -> bool:
     return bool(tables)
 
 
-def _protect_files(folder: Folder, setting: Setting, names: Iterable[str]) -> None:
+def protect_files(folder: Folder, setting: Setting, names: Iterable[str]) -> None:
     """`out` next to the network must not cost the user their own links.csv."""
     with folder.writing():
-        for name in sorted(set(names) - set(_own_files(folder))):
+        own = set(_own_files(folder))
+        # Calibrated trips may well be the input of the next run in the same folder.
+        for name in sorted(set(names) - own | {_DEMAND} & own):
             path = folder.path / name
             checksum = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
             if checksum in setting.inputs.values():
                 raise FolderError(
                     f"{path}: the result would overwrite this input; choose another `out`"
                 )
-            if checksum and name in _COMMON_NAMES and not _save_was_cut_short(folder):
+            is_common = name in (*_COMMON_NAMES, _DEMAND) and name not in own
+            if checksum and is_common and not _save_was_cut_short(folder):
                 raise FolderError(
                     f"{path}: the result would overwrite this file, which no result wrote; "
                     "choose another `out`"

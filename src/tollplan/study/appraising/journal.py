@@ -44,5 +44,6 @@ def network_key(network: Network) -> str:
         table_options={},
         unfound_columns=set(),
         shapes=None,
+        demand_sources=(),
     )
     return fingerprint([version("tollplan"), bare])

@@ -7,6 +7,7 @@ import numpy as np
 
 from tollplan._arrays import Floats, Mask
 from tollplan.formats.building.travellers.shares import by_zone, check_transit_shares, class_shares
+from tollplan.formats.building.travellers.sources import demand_sources
 from tollplan.formats.building.travellers.trip_checks import ClassTrips, checked_trips
 from tollplan.formats.draft import Draft, Trips
 from tollplan.formats.limits import check_limit
@@ -64,6 +65,9 @@ def with_demand(
         network,
         demand=demand,
         transit=_stacked(riders) if any(len(part.trips) for part in riders.values()) else None,
+        demand_sources=demand_sources(
+            tables, list(parts.values()), shares, network.zones, period, log.options
+        ),
         from_home=from_home,
         home_shares=home_shares if homes else None,
         intrazonal=intrazonal if intrazonal.any() else None,
