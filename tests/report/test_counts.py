@@ -27,7 +27,7 @@ def test_the_plot_the_map_and_the_screenlines(show, study):
     assert "fits the counts poorly" in headline(page)
     assert figure(page, "share_geh_under_5") == "60.0%"
     assert "close to 3 of 5 counts" in text_of(page, "#counts")
-    assert [(row[0], row[-1]) for row in rows(page, "screenlines")] == [(NAME, "+100.0% missed")]
+    assert [(row[0], row[-1]) for row in rows(page, "screenlines")] == [(NAME, "+100% missed")]
     assert len(rows(page, "misses")) == 2
     page.check("input[value=counts]")
     assert all(len(pixels(page, colour)[0]) for colour in colours.COUNTS.values())

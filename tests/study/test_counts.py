@@ -40,6 +40,7 @@ def test_the_fit_by_hand():
     )
     assert result.counts == {
         "links": 4,
+        "share_within_guidelines": 0.75,
         "share_geh_under_5": 0.5,
         "percent_rmse": pytest.approx(100 * math.sqrt(102_500 / 4) / 812.5),
         "r_squared": pytest.approx(762_500**2 / (750_000 * 861_875)),
@@ -48,6 +49,10 @@ def test_the_fit_by_hand():
             | {"percent_difference": pytest.approx(100 / 19)},
             {"name": "Exit", "period": None, "class": None, "links": 1, "count": 1000, "flow": 1000}
             | {"percent_difference": 0},
+        ],
+        "by_link_type": [
+            {"link_type": "", "links": 4, "count": 3250, "flow": 3000}
+            | {"percent_difference": pytest.approx(-100 / 13)}
         ],
     }
     assert codes(result) == {"poor_fit_to_counts", "screenlines_missed"}
@@ -158,7 +163,7 @@ def test_the_ways_into_an_area_are_toll_sites():
 def test_the_order_of_the_rows_changes_no_figure(counts, random):
     table = pd.DataFrame({"link_id": range(1, 7), "count": counts})
     one, other = (
-        tollplan.assign(roads(), counts=rows).counts | {"screenlines": 0}
+        tollplan.assign(roads(), counts=rows).counts | {"screenlines": 0, "by_link_type": 0}
         for rows in (table, table.iloc[random.sample(range(6), 6)])
     )
     assert one == pytest.approx(other)
@@ -213,7 +218,7 @@ def test_the_command(command, tmp_path):
     links = two_ways().to_csv(index=False)
     write(tmp_path, links_csv=links, demand_csv="o,d,trips\n1,2,1000\n", counts_csv=counts)
     ran = command(["assign", ".", "--counts", "counts.csv", "--out", "out"])
-    assert "GEH under 5  50.0%" in ran.out
+    assert "Within guidelines  50.0%" in ran.out
     assert "=River 1 500 1,000 +100.0%" in " ".join(ran.out.split())
     assert ran.err.count("warning") == 2
     assert "TAG Unit M3.1" in ran.err

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 
 from tollplan._arrays import Floats, Ints
 from tollplan.assignment.analysis.link_shares import link_shares
+from tollplan.assignment.analysis.rerouting import with_rerouting
 from tollplan.assignment.periods import Equilibria
 from tollplan.network.model import Network
 
@@ -71,28 +72,31 @@ class Cells:
             periods.append(replace(period, demand=demand))
         return replace(network, periods=tuple(periods), demand=replace(day, trips=day_trips))
 
-    def shares(self, solvers: Equilibria, members: pd.DataFrame, counts: int) -> csr_array:
-        """For each count, the share of each cell's trips that it sees on the solvers' routes.
+    def slopes(self, solvers: Equilibria, members: pd.DataFrame, counts: int) -> csr_array:
+        """For each count, how it changes with one more trip in each cell.
 
         `members` has a row for each link of each count, with its `count`, `link`, `period` and the
         name of its `class`, which is empty for all.
         """
         total = csr_array((counts, len(self.prior)))
         names = np.array([group.name for group in self.network.classes], dtype=object)
-        for number, period in enumerate(self.network.each_period()):
-            of_period = members[members["period"] == number]
-            links = np.unique(of_period["link"])
-            if not len(links):
-                continue
-            by_row = link_shares(solvers.periods[number], links).T.tocsr()
-            cell, demand = self.of_row[number], period.demand
-            for name, counted in of_period.groupby("class"):
-                rows = np.flatnonzero((names == name)[demand.user_class] | (name == ""))
-                part = demand.trips[rows] / self.prior[cell[rows]]
-                to_cells = csr_array((part, (rows, cell[rows])), (len(cell), len(self.prior)))
-                places = counted["count"], np.searchsorted(links, counted["link"])
-                to_counts = csr_array((np.ones(len(counted)), places), (counts, len(links)))
-                total += to_counts @ by_row @ to_cells
+        periods = self.network.each_period()
+        for (number, name), counted in members.groupby(["period", "class"]):
+            period = int(str(number))
+            solver, demand, cell = (
+                solvers.periods[period],
+                periods[period].demand,
+                self.of_row[period],
+            )
+            places = counted["count"], counted["link"]
+            sees = csr_array((np.ones(len(counted)), places), (counts, len(self.network.links)))
+            if name == "" or len(names) == 1:  # Equilibrium does not say which class makes way.
+                sees = with_rerouting(solver, sees)
+            links = np.unique(sees.indices)
+            rows = np.flatnonzero((names == name)[demand.user_class] | (name == ""))
+            part = demand.trips[rows] / self.prior[cell[rows]]
+            to_cells = csr_array((part, (rows, cell[rows])), (len(cell), len(self.prior)))
+            total += sees[:, links] @ link_shares(solver, links).T @ to_cells
         return total
 
     @cached_property

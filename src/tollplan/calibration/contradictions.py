@@ -12,7 +12,7 @@ from tollplan.network.model import Network
 def contradicting(network: Network, members: pd.DataFrame, least: Floats, most: Floats) -> Mask:
     """By count: whether it is one of a set that cannot all lie between their `least` and `most`.
 
-    Each period and class is tried alone. `members` is as for `Cells.shares`.
+    Each period and class is tried alone. `members` is as for `Cells.slopes`.
     """
     found, periods = np.zeros(len(least), dtype=bool), network.each_period()
     for (number, name), counted in members.groupby(["period", "class"]):

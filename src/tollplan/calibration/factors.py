@@ -1,4 +1,4 @@
-"""The likeliest trips, given the counts and the shares of the cells that each count sees.
+"""The likeliest trips, given the counts and how each of those depends on the cells.
 
 A cell's trips are its prior ones times four factors: for its matrix, its origin, its destination
 and itself. Their logarithms have normal priors round 0, so no cell moves further than the counts
@@ -12,17 +12,18 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array, hstack
 
-from tollplan._arrays import Floats
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.calibration.cells import Cells
 
 # How far a usual matrix is out, as the standard deviation of each of the four logarithms.
 _DEVIATIONS = (0.15, 0.2, 0.2, 0.3)
 # The ranges of `Trust`. No count is taken as exact, and no matrix as much worse than usual.
 _MATRIX_ERRORS, _COUNT_ERRORS = (0.01, 1.0), (0.3, 300.0)
+_USUAL_ERRORS = 1.0, 3.0
 _QUIET_ROAD = 100.0  # In vehicles an hour. A smaller count is no surer than this one.
 _OUTLIER = 2.0  # A count that is missed by more standard deviations pulls no harder.
 _MOST_COUNTS_JUDGED = 1500
-_MOST_STEPS = 60
+_MOST_STEPS = 100
 _LARGEST_LOG = 10.0
 
 
@@ -36,10 +37,23 @@ class Trust:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Some counts by the hour, without any preload, and what each sees of the cells."""
+    """Some counts by the hour, whose flows are about `base + slopes @ trips`."""
 
     count: Floats
-    shares: csr_array
+    base: Floats
+    slopes: csr_array
+
+    def of(self, rows: Ints) -> "Evidence":
+        return Evidence(self.count[rows], self.base[rows], self.slopes[rows])
+
+    def misses(self, trips: Floats) -> Floats:
+        """The flows less the counts."""
+        return np.asarray(self.base + self.slopes @ trips - self.count)
+
+    @property
+    def is_reached(self) -> Mask:
+        """Whether any trips pass each count."""
+        return np.asarray(np.diff(self.slopes.indptr) > 0)
 
     @cached_property
     def unit_error(self) -> Floats:
@@ -66,47 +80,49 @@ class Factors:
         logs = np.clip(self._to_cells @ values, -_LARGEST_LOG, _LARGEST_LOG)
         return np.asarray(self._prior * np.exp(logs))
 
-    def trust(self, evidence: Evidence, values: Floats) -> Trust:
-        """The errors under which these counts are likeliest, if flows are linear round `values`.
-
-        Misses that share origins and destinations point to the matrix. Misses that do not can be
-        mended by no matrix, and to chase them would only spoil it.
-        """
-        reached = np.flatnonzero(evidence.shares.sum(axis=1) > 0)
-        reached = reached[np.argsort(evidence.count[reached], kind="stable")]
-        rows = reached[:: -(-len(reached) // _MOST_COUNTS_JUDGED) or 1]
-        error, trips = evidence.unit_error[rows], self.trips(values)
-        flows = csr_array(evidence.shares[rows] * trips)
-        slopes = csr_array((flows @ self._to_cells) / error[:, None])
-        misses = (evidence.count[rows] - flows.sum(axis=1)) / error + slopes @ values
-        variances, directions = np.linalg.eigh((slopes @ slopes.T).toarray())
-        squares = (directions.T @ misses) ** 2
-
-        def surprise(logs: Floats) -> float:
-            total = np.exp(2 * logs[0]) * np.maximum(variances, 0) + np.exp(2 * logs[1])
-            return float(np.sum(np.log(total) + squares / total))
-
-        bounds = np.log([_MATRIX_ERRORS, _COUNT_ERRORS])
-        start = np.log([_MATRIX_ERRORS[1] / 2, 3.0])
-        return Trust(*np.exp(minimize(surprise, start, bounds=bounds).x).tolist())
-
-    def fit(self, evidence: Evidence, trust: Trust, start: Floats) -> Floats:
-        """The likeliest values."""
-        error, shares = trust.count_error * evidence.unit_error, evidence.shares
-        by_cell, precision = shares.T.tocsr(), trust.matrix_error**-2
+    def fit(self, evidence: Evidence, start: Floats) -> Floats:
+        """The likeliest values. A count that no trips pass says nothing of them."""
+        if not evidence.is_reached.any():
+            return start
+        evidence = evidence.of(np.flatnonzero(evidence.is_reached))
+        trust = self._trust(evidence, start)
+        error = trust.count_error * evidence.unit_error
+        by_cell, precision = evidence.slopes.T.tocsr(), trust.matrix_error**-2
         # The counts know a few factors very well, and the search needs all to have a like scale.
-        slopes = csr_array(shares * self.trips(start) / error[:, None]) @ self._to_cells
+        slopes = csr_array(evidence.slopes * self.trips(start) / error[:, None]) @ self._to_cells
         scale = (precision + slopes.power(2).sum(axis=0)) ** -0.5
 
         def cost(scaled: Floats) -> tuple[float, Floats]:
             values = scaled * scale
             trips = self.trips(values)
-            miss = (shares @ trips - evidence.count) / error
+            miss = evidence.misses(trips) / error
             softened = np.sqrt(1 + (miss / _OUTLIER) ** 2)
             total = _OUTLIER**2 * np.sum(softened - 1) + precision * (values @ values) / 2
             pull = self._from_cells @ (trips * (by_cell @ (miss / softened / error)))
             return float(total), (pull + precision * values) * scale
 
-        options = {"maxiter": _MOST_STEPS, "ftol": 1e-5, "maxcor": 6}
+        options = {"maxiter": _MOST_STEPS, "ftol": 1e-6, "maxcor": 6}
         best = minimize(cost, start / scale, jac=True, method="L-BFGS-B", options=options)
         return np.asarray(best.x * scale)
+
+    def _trust(self, evidence: Evidence, values: Floats) -> Trust:
+        """The errors under which these counts are likeliest, if flows are linear round `values`.
+
+        Misses that share origins and destinations point to the matrix. Misses that do not can be
+        mended by no matrix, and to chase them would only spoil it.
+        """
+        rows = np.argsort(evidence.count, kind="stable")
+        evidence = evidence.of(rows[:: -(-len(rows) // _MOST_COUNTS_JUDGED)])
+        error, trips = evidence.unit_error, self.trips(values)
+        slopes = csr_array(evidence.slopes * trips / error[:, None]) @ self._to_cells
+        misses = slopes @ values - evidence.misses(trips) / error
+        variances, directions = np.linalg.eigh((slopes @ slopes.T).toarray())
+        squares = (directions.T @ misses) ** 2
+
+        def surprise(logs: Floats) -> float:
+            total = np.exp(2 * logs[0]) * np.maximum(variances, 0) + np.exp(2 * logs[1])
+            # A few counts cannot tell the two errors apart, so the usual ones have some weight.
+            return float(np.sum(np.log(total) + squares / total) + np.sum((logs - usual) ** 2))
+
+        usual, bounds = np.log(_USUAL_ERRORS), np.log([_MATRIX_ERRORS, _COUNT_ERRORS])
+        return Trust(*np.exp(minimize(surprise, usual, bounds=bounds).x).tolist())

@@ -4,29 +4,29 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from tollplan._arrays import Floats, Mask
+from tollplan._arrays import Floats, Ints, Mask
 from tollplan.assignment.flows import Flows
 from tollplan.assignment.periods import Equilibria
 from tollplan.calibration.cells import Cells
 from tollplan.calibration.factors import Evidence, Factors
 
-# New trips take other routes, so each round finds the shares again.
+# New trips take other routes, so each round finds the slopes again.
 ROUNDS = 3
-_ROUND_GAP = 1e-4
+_ROUND_GAP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Fitter:
-    """`count` and `hours` are by count, and `members` is as for `Cells.shares`."""
+    """`count` and `hours` are by count, and `members` is as for `Cells.slopes`."""
 
     cells: Cells
     count: Floats
     hours: Floats
     members: pd.DataFrame
+    modelled: Callable[[Flows], Floats]  # What each counter would see.
     threads: int
     check: Callable[[], None]  # It is called often, and may raise to end the work.
 
@@ -35,33 +35,32 @@ class Fitter:
         solvers = Equilibria.of(self.cells.network_with(trips), self.threads)
         return solvers, solvers.solve(gap=gap, stop=self.check)
 
-    def shares(self, solvers: Equilibria) -> csr_array:
-        """What each count sees of each cell, by the hour."""
-        shares = self.cells.shares(solvers, self.members, len(self.count))
-        return csr_array(shares / self.hours[:, None])
+    def evidence(self, trips: Floats, solvers: Equilibria, flows: Flows) -> Evidence:
+        """All the counts, at the equilibrium of these trips."""
+        slopes = self.cells.slopes(solvers, self.members, len(self.count))
+        slopes = csr_array(slopes / self.hours[:, None])
+        base = self.modelled(flows) / self.hours - slopes @ trips
+        return Evidence(self.count / self.hours, base, slopes)
 
-    def rounds(self, used: Mask, prior_shares: csr_array) -> Iterator[Floats]:
+    def rounds(self, used: Mask, at_prior: Evidence) -> Iterator[Floats]:
         """The trips after each round. Nothing that it does depends on a count that is not used."""
-        factors, shares = self._factors, prior_shares
-        values, rows = factors.unchanged(), np.flatnonzero(used)
+        factors, evidence = self._factors, at_prior
+        values, trips = factors.unchanged(), self.cells.prior
+        rows = self._order[used[self._order]]
         for number in range(ROUNDS):
             self.check()
             if number:
-                shares = self.shares(self.assign(factors.trips(values), _ROUND_GAP)[0])
-            evidence = Evidence(self._hourly_count[rows], shares[rows])
-            values = factors.fit(evidence, factors.trust(evidence, values), values)
-            yield factors.trips(values)
+                evidence = self.evidence(trips, *self.assign(trips, _ROUND_GAP))
+            values = factors.fit(evidence.of(rows), values)
+            trips = factors.trips(values)
+            yield trips
+
+    @cached_property
+    def _order(self) -> Ints:
+        """Rounding steers the fit a little, so it must not depend on the order of the rows."""
+        first = self.members.drop_duplicates("count").assign(figure=self.count)
+        return first.sort_values(["period", "link", "class", "figure"])["count"].to_numpy()
 
     @cached_property
     def _factors(self) -> Factors:
         return Factors(self.cells)
-
-    @cached_property
-    def _hourly_count(self) -> Floats:
-        """Without any preload, which no trips make."""
-        preload, members = np.zeros(len(self.members)), self.members
-        for number, period in enumerate(self.cells.network.each_period()):
-            if period.preload is not None:
-                sees_it = (members["period"] == number) & (members["class"] == "")
-                preload += period.preload[members["link"]] * sees_it.to_numpy()
-        return np.asarray((self.count - np.bincount(members["count"], preload)) / self.hours)

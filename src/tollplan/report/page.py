@@ -17,7 +17,7 @@ from tollplan.report.maps.data import assignment_map_data, map_data
 from tollplan.report.maps.geometry import links_once, locate
 from tollplan.report.places import Places
 from tollplan.report.scheme_view import SchemeView, results_of
-from tollplan.report.sections import options, side_by_side
+from tollplan.report.sections import calibration, options, side_by_side
 from tollplan.report.unit_names import UnitNames
 from tollplan.results.appraisal import Appraisal, scored_names
 from tollplan.results.calibration import Calibration
@@ -40,7 +40,9 @@ _SECTIONS = (
 
 def render(result: Outcome) -> str:
     """The HTML report of one or several schemes, or of an assignment's fit to its counts."""
-    if isinstance(result, Assignment | Calibration):
+    if isinstance(result, Calibration):
+        return _assignment_page(calibration.as_held_out(result))
+    if isinstance(result, Assignment):
         return _assignment_page(result)
     assert isinstance(result, Reported)
     context = _context(result)

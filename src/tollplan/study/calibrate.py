@@ -121,28 +121,30 @@ class _Work:
                 raise Stopped
 
         figures = rows["count"].to_numpy(), rows["hours"].to_numpy()
-        fitter = Fitter(Cells.of(network), *figures, self.counts.members, control.threads, check)
+        fitter = Fitter(
+            Cells.of(network), *figures, self.counts.members, self._counted, control.threads, check
+        )
         noise = f", noise {network.route_noise:g}" if self.noise_count > 1 else ""
         self._step(f"Assigning{noise}")
         solvers, flows = fitter.assign(fitter.cells.prior)
-        shares = fitter.shares(solvers)
+        evidence = fitter.evidence(fitter.cells.prior, solvers, flows)
         trial = _Trial(
             fitter,
-            prior_flow=self._counted(network, flows),
-            is_reached=shares.sum(axis=1) > 0,
+            prior_flow=self._counted(flows),
+            is_reached=evidence.is_reached,
             cell_times=_cell_times(fitter.cells, solvers, flows),
             trips=fitter.cells.prior,
         )
         del solvers
-        for trial.trips in fitter.rounds(np.ones(len(rows), dtype=bool), shares):
+        for trial.trips in fitter.rounds(np.ones(len(rows), dtype=bool), evidence):
             if trial not in self.trials:
                 self.trials.append(trial)
             self._step(f"Fitting{noise}")
         held_out = np.zeros(len(rows))
         for fold in range(FOLDS):
-            for trips in fitter.rounds(self.folds != fold, shares):  # noqa: B007
+            for trips in fitter.rounds(self.folds != fold, evidence):  # noqa: B007
                 self._step(f"Testing fold {fold + 1} of {FOLDS}{noise}")
-            predicted = self._counted(network, fitter.assign(trips)[1])
+            predicted = self._counted(fitter.assign(trips)[1])
             held_out = np.where(self.folds == fold, predicted, held_out)
         trial.held_out_flow = held_out
 
@@ -154,7 +156,7 @@ class _Work:
         network = cells.network_with(best.trips)
         self.run.tell("Verifying")
         flows = replace(best.fitter, check=lambda: None).assign(best.trips)[1]
-        flow, links = self._counted(network, flows), _link_table(network, flows)
+        flow, links = self._counted(flows), _link_table(network, flows)
         comparison = counts.comparison(flow, links).assign(
             prior_flow=self.trials[0].prior_flow,
             held_out_flow=np.nan if best.held_out_flow is None else best.held_out_flow,
@@ -186,10 +188,10 @@ class _Work:
         self.run.tell(stage, self.steps_done / steps)
         self.steps_done += 1
 
-    def _counted(self, network: Network, flows: Flows) -> Floats:
+    def _counted(self, flows: Flows) -> Floats:
         if not flows.converged:
             self.gaps_missed.append(flows.relative_gap)
-        return self.counts.modelled(_link_table(network, flows))
+        return self.counts.modelled(_link_table(self.counts.network, flows))
 
     def _error(self, flow: Floats | None) -> float | None:
         return None if flow is None else float(self.counts.fit(flow)["percent_rmse"])
@@ -210,7 +212,7 @@ class _Work:
         least, most = (hours * bound for bound in close_range(count / hours))
         clashes = contradicting(self.counts.network, self.counts.members, least, most)
         # New trips may have found a road that the old ones did not.
-        is_unreached = ~trial.is_reached & (flow <= trial.prior_flow + 1e-6) & (flow < count)
+        is_unreached = ~trial.is_reached & (flow <= trial.prior_flow + 1e-6) & (flow < count - 0.5)
         faults: list[str] = np.select(
             [is_unreached, clashes], ["unreached", "contradicts"], ""
         ).tolist()

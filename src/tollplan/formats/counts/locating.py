@@ -57,7 +57,10 @@ class _Locator:
         is_named = table.texts("link_id") != ""
         is_named |= (table.texts("from_node") != "") & (table.texts("to_node") != "")
         by_point = ~is_named & np.isfinite(self.points).all(axis=1)
-        if not by_point.any():
+        if by_point.any():
+            table.refuse(~by_point & ~is_named, "a coordinate is blank, and no link is named.")
+            table.log.raise_problems()
+        else:
             check_link_columns(table, also="or by latitude and longitude")
         links, distance = self._named_links(~by_point), np.full(len(table), np.nan)
         if by_point.any():

@@ -99,10 +99,11 @@ class _Parts:
 
     def _step(self, groups: list[list[_Count]]) -> float | None:
         """The minutes that a row lasts, if the table tells."""
-        gaps = [np.diff(np.unique([self._part(row)[1] for row in group])) for group in groups]
-        if len(all_gaps := np.concatenate(gaps)) and key(self.table.header("start")) != "hour":
-            return float(all_gaps.min())
-        return 60.0 if key(self.table.header("start")) == "hour" else None
+        if key(self.table.header("start")) == "hour":
+            return 60.0
+        starts = [np.unique([self._part(row)[1] for row in group]) for group in groups]
+        gaps = [np.diff(times, append=times[0] + _DAY).min() for times in starts if len(times) > 1]
+        return float(min(gaps)) if gaps else None
 
     def _sum(self, group: list[_Count], step: float | None) -> _Count:
         positions = [row.rows[0] for row in group]

@@ -1,6 +1,7 @@
 """The built-in networks."""
 
 import re
+from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
@@ -29,8 +30,8 @@ def read_example(name: str, log: Log) -> Network:
     """The example whose name follows `example:`."""
     links, demand, nodes = _tables(name)
     grid = Grid.from_frame(links, "links")
-    files = _other_files(name, demand, nodes)
-    return build_frames(f"example:{name.lower()}", grid, log, demand, nodes, files)
+    others = _other_files(name, demand, nodes)
+    return build_frames(f"example:{name.lower()}", grid, log, demand, nodes, others)
 
 
 def example_sizes(source: str) -> tuple[int, int, int, int] | None:
@@ -46,6 +47,9 @@ def write_example(name: str, folder: Path, *, overwrite: bool) -> Path:
     tables = {"links.csv": links, "demand.csv": demand, "nodes.csv": nodes}
     texts = {folder / file: csv_text(table) for file, table in tables.items()}
     texts |= {folder / file.name: file.text() for file in _other_files(name, demand, nodes)}
+    if name.lower() == "city":  # Made-up counts, of trips that differ from those of its table.
+        counts = files("tollplan.formats.examples") / "city_counts.csv"
+        texts[folder / "counts.csv"] = counts.read_text(encoding="utf-8")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         changed = [

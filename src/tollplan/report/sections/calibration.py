@@ -1,5 +1,7 @@
 """The report of a calibration: the held-out fit first, and then how far the trips have moved."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tollplan.report.numerals import UNKNOWN, change_text, number, percent, share_text, short
@@ -16,6 +18,7 @@ from tollplan.report.places import Places
 from tollplan.report.sections.counts import count_places
 from tollplan.report.sections.verdict import Figure
 from tollplan.results.calibration import Calibration, is_better, verdict
+from tollplan.results.count_fit import geh, is_close
 
 headline = verdict
 
@@ -28,6 +31,22 @@ def is_bad_news(result: Calibration) -> bool:
     if result.held_out is None:
         return True
     return not is_better(result.held_out["percent_rmse"], result.prior["percent_rmse"])
+
+
+def as_held_out(result: Calibration) -> Calibration:
+    """The result whose `counts` are the held-out ones, which the plot and the map are to show."""
+    table = result.count_comparison
+    if result.held_out is None or table is None:
+        return result
+    flow = table["held_out_flow"]
+    hourly = (flow / table["hours"]).to_numpy(), (table["count"] / table["hours"]).to_numpy()
+    table = table.assign(
+        flow=flow,
+        difference=flow - table["count"],
+        geh=geh(*hourly),
+        within_guidelines=is_close(*hourly),
+    )
+    return replace(result, counts=result.held_out, count_comparison=table)
 
 
 def fit_table(result: Calibration) -> PageTable:

@@ -27,6 +27,7 @@ from tollplan.results.result import Result
 from tollplan.results.series import Comparison, Scenarios, Series, Sweep
 from tollplan.results.storage.older_messages import older_messages
 from tollplan.results.storage.skim_storage import axes_of, checksums_of, load_skims
+from tollplan.results.storage.upgrading import upgrade
 from tollplan.runs.versioned import FORMAT_VERSION, WITH_APPRAISALS, WITH_SKIM_FILES
 from tollplan.schemes.model import Scheme
 
@@ -143,6 +144,7 @@ def _decode(
             for own in values["results"]
         )
     values |= {"setting": setting, "_messages": messages}
+    upgrade(values)
     # A field that is newer than the saved result has a default.
     needed = [field for field in fields(kind) if field.name in values or field.default is MISSING]
     return kind(**{field.name: values[field.name] for field in needed})
