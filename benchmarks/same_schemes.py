@@ -27,6 +27,12 @@ CASES = {
     "minimum": ("hearn", {}, {"minimum_tolls": True}),
     "worthwhile": ("hearn", MONEY, {"point_cost": 3000, "annual_factor": 250}),
     "periods": ("SiouxFalls", {"periods": DAY}, {"max_tolls": 4}),
+    "spread and noise": (
+        "SiouxFalls",
+        {**MONEY, "elasticity": 0.3, "value_of_time_spread": 0.6, "route_noise": 0.1},
+        {"max_tolls": 4, "objective": "net-benefit"},
+    ),
+    "shifts": ("hearn", {**MONEY, "periods": DAY, "shift_sensitivity": 0.05}, {"max_tolls": 2}),
     "given cordon": ("SiouxFalls", {"elasticity": 0.3}, {"cordon": CENTRE, "max_tolls": 2}),
     "designed cordon": ("SiouxFalls", {"elasticity": 0.3}, {"design_cordon": True}),
     "designed on a city": ("Anaheim", {"periods": DAY}, {"design_cordon": True}),
