@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-quick lint docs test-plain-numba test-wheel
+.PHONY: demo test test-quick lint docs test-wheel
 
 demo: $(VENV)/.installed
 	$(BIN)/tollplan solve example:city --max-tolls 20 --elasticity 0.3 --value-of-time 18 --value-of-time-spread 0.6 --route-noise 0.1 --currency EUR --annual-factor 500 --point-cost 60000 --out out/city
@@ -12,10 +12,6 @@ test: $(VENV)/.installed-dev
 
 test-quick: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow"
-
-# The engine as it is compiled on a version of Numba that `_jit` does not list as tested.
-test-plain-numba: $(VENV)/.installed-dev
-	TOLLPLAN_PLAIN_NUMBA=1 $(BIN)/pytest tests/assignment/test_baton.py tests/assignment/test_equilibrium.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -4,12 +4,8 @@ import errno
 import importlib
 import sys
 
-import llvmlite
-import numba
 import pytest
 from numba.core import caching, config
-
-from tollplan import _jit
 
 SOURCE = """
 from tollplan._jit import kernel
@@ -18,16 +14,6 @@ from tollplan._jit import kernel
 def scaled(value):
     return {factor} * value
 """
-
-linked_only = pytest.mark.parametrize("mode", ["linked"], indirect=True)
-
-
-@pytest.fixture(params=["linked", "plain"])
-def mode(request, monkeypatch):
-    tested = (numba.__version__, llvmlite.__version__) in _jit.TESTED_VERSIONS
-    if request.param == "linked" and not tested:
-        pytest.skip("this version of Numba compiles only plainly")
-    monkeypatch.setenv("TOLLPLAN_PLAIN_NUMBA", str(int(request.param == "plain")))
 
 
 @pytest.fixture
@@ -40,10 +26,9 @@ def package(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def compiles(mode, package, tmp_path, monkeypatch):
+def compiles(package, tmp_path, monkeypatch):
     """Uses a kernel as a new process would, and says whether it had to be compiled."""
     monkeypatch.setattr(config, "CACHE_DIR", "")
-    monkeypatch.setenv("TOLLPLAN_CACHE", str(tmp_path / "user"))
     monkeypatch.setattr(caching.AppDirs, "user_cache_dir", str(tmp_path / "user"))
 
     def use(factor=2):
@@ -83,19 +68,6 @@ def test_a_read_only_install_uses_the_users_cache(compiles, package, tmp_path):
     (package / "__pycache__").touch()
     assert [compiles(), compiles()] == [True, False]
     assert list((tmp_path / "user").rglob("*.nbc"))
-
-
-@linked_only
-def test_a_full_disk_passes_on_to_the_users_cache(compiles, monkeypatch):
-    refuse_writes(monkeypatch, "__pycache__")
-    assert [compiles(), compiles()] == [True, False]
-
-
-@linked_only
-def test_code_compiled_before_the_install_became_read_only_is_used(compiles, monkeypatch):
-    compiles()
-    refuse_writes(monkeypatch, "")
-    assert not compiles()
 
 
 def test_a_failed_write_never_revives_older_code(compiles, package, monkeypatch):

@@ -1,36 +1,22 @@
-"""The decorators that compile kernels with Numba.
+"""The decorators that compile a function with Numba, and keep the compiled code for later runs."""
 
-`linking` and `kernel_cache` shorten the first run, but rely on Numba's internals. So `plain` takes
-over on an untested version, if they fail, or if TOLLPLAN_PLAIN_NUMBA=1. Results are the same.
-"""
-
-import logging
-import os
 from collections.abc import Callable
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
-import llvmlite
 import numba
 
 from tollplan._jit.dependencies import dependency_checksum
-from tollplan._jit.plain import plain_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Of Numba and llvmlite. Add a pair once the whole test suite passes with it.
-TESTED_VERSIONS = {("0.68.1", "0.50.0")}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, so that it needs no reference counting.
 
-    Counting is atomic, and costs more than the arithmetic when threads share arrays.
+    Counting is atomic, and costs more than the arithmetic when threads share arrays. The function
+    is merged into any kernel that calls it, since a tuple of arrays becomes dozens of arguments.
     """
-    return _compile(function, _nrt=False)
-
-
-def inlined(function: Function) -> Function:
-    """Compile a small helper of kernels, to be merged into its callers."""
     return _compile(function, _nrt=False, forceinline=True)
 
 
@@ -42,15 +28,27 @@ def allocating_kernel(function: Function) -> Function:
 def _compile(function: Function, **choices: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    options = {"nopython": True, "nogil": True, "error_model": "numpy", **choices}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **choices}
     # Numba's cache watches only the function's own file, but names its files after the function.
     function.__qualname__ += f"_{dependency_checksum(function):08x}"
-    tested = (numba.__version__, llvmlite.__version__) in TESTED_VERSIONS
-    if tested and os.environ.get("TOLLPLAN_PLAIN_NUMBA", "") in ("", "0"):
-        try:
-            from tollplan._jit.linking import LinkedKernel
+    try:
+        dispatcher = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder can be written to, so every run compiles.
+        return cast(Function, numba.njit(**options)(function))
+    _survive_a_broken_cache(dispatcher)
+    return cast(Function, dispatcher)
 
-            return cast(Function, LinkedKernel(function, options))
-        except Exception:
-            logging.getLogger(__name__).info("Falling back to plain Numba", exc_info=True)
-    return cast(Function, plain_kernel(function, options))
+
+def _survive_a_broken_cache(dispatcher: Any) -> None:
+    compile_cached = dispatcher.compile
+
+    def compile_despite_cache(signature: object) -> object:
+        try:
+            return compile_cached(signature)
+        except (EOFError, UnpicklingError):  # A damaged file. `recompile` empties the index.
+            dispatcher.recompile()
+        except OSError:  # A full disk. The code was compiled, and only not saved.
+            pass
+        return compile_cached(signature)
+
+    dispatcher.compile = compile_despite_cache

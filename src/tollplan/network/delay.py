@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tollplan._arrays import Floats, Mask
-from tollplan._jit import inlined
+from tollplan._jit import kernel
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ BPR, CONICAL = range(len(FUNCTIONS))
 _LEAST_RATIO = 1e-12
 
 
-@inlined
+@kernel
 def delay(function: int, alpha: float, beta: float, ratio: float) -> tuple[float, float, float]:
     """Time over free-flow time at `ratio` = flow / capacity: g, g′ and ratio · g″."""
     if function == CONICAL:
@@ -70,7 +70,7 @@ def delay(function: int, alpha: float, beta: float, ratio: float) -> tuple[float
     return 1.0 + rise * ratio, beta * rise, beta * (beta - 1.0) * rise
 
 
-@inlined
+@kernel
 def delay_integral(function: int, alpha: float, beta: float, ratio: float) -> float:
     """The mean of g from 0 to `ratio`."""
     if function == CONICAL:
@@ -81,6 +81,6 @@ def delay_integral(function: int, alpha: float, beta: float, ratio: float) -> fl
     return 1.0 + (delay(function, alpha, beta, ratio)[0] - 1.0) / (beta + 1.0)
 
 
-@inlined
+@kernel
 def _hyperbola_area(end: float, beta: float) -> float:
     return (end * math.hypot(end, beta) + beta * beta * math.asinh(end / beta)) / 2

@@ -6,7 +6,7 @@ and pass through (1, 1) with the slope −`elasticity`, which is above 0 here.
 
 import math
 
-from tollplan._jit import inlined
+from tollplan._jit import kernel
 
 CURVES = ("power", "exponential", "linear")
 POWER, EXPONENTIAL, LINEAR = range(len(CURVES))
@@ -19,7 +19,7 @@ _LEAST_SHARE = 1e-16
 _LEAST_RATIO = 1e-6
 
 
-@inlined
+@kernel
 def share_at(curve: int, elasticity: float, ratio: float) -> float:
     """The share of the given trips that is made at `ratio` times the given cost."""
     if curve == POWER:
@@ -28,7 +28,7 @@ def share_at(curve: int, elasticity: float, ratio: float) -> float:
     return math.exp(-fall) if curve == EXPONENTIAL else max(1.0 - fall, 0.0)
 
 
-@inlined
+@kernel
 def ratio_at(curve: int, elasticity: float, share: float) -> float:
     """The inverse curve: what the last trip of a share is worth, over the given cost."""
     if curve == LINEAR:
@@ -37,7 +37,7 @@ def ratio_at(curve: int, elasticity: float, share: float) -> float:
     return math.exp(fall) if curve == POWER else 1.0 + fall
 
 
-@inlined
+@kernel
 def steepness(curve: int, elasticity: float, share: float, ratio: float) -> float:
     """How fast the share falls as the ratio rises, at a point of the curve."""
     if curve == POWER:
@@ -45,7 +45,7 @@ def steepness(curve: int, elasticity: float, share: float, ratio: float) -> floa
     return elasticity * share if curve == EXPONENTIAL else elasticity
 
 
-@inlined
+@kernel
 def area_forgone(curve: int, elasticity: float, share: float, ratio: float) -> float:
     """The area under the inverse curve, from a point of it to a share of 1."""
     if curve == LINEAR:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Mask
-from tollplan._jit import allocating_kernel, inlined, kernel
+from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.equilibrium import Equilibrium, Flows
 from tollplan.assignment.periods import Equilibria
 from tollplan.assignment.state.graph import Graph, Origins
@@ -155,7 +155,7 @@ def _vote_to_destinations(
                 node = graph.tail[arc]
 
 
-@inlined
+@kernel
 def _cast(tally: _Tally, voters: _Voters, end: int, arc: int, zone: int, flow: float) -> None:
     link, votes = voters.arc_link[arc], voters.weight * max(flow, 0.0)
     if tally.leader[end, link] == zone:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from tollplan._arrays import Floats, Ints, Mask
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.analysis.pair_paths import PairPaths
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.assignment.state.costs import COST
@@ -160,7 +160,7 @@ def _add_origin(
                 _add_square(columns, count, weight[arc], response)
 
 
-@inlined
+@kernel
 def _add_row(columns: _TollColumns, arc: int, sign: float, count: int) -> int:
     for cell in range(columns.start[arc], columns.start[arc + 1]):
         column = columns.column[cell]
@@ -171,7 +171,7 @@ def _add_row(columns: _TollColumns, arc: int, sign: float, count: int) -> int:
     return count
 
 
-@inlined
+@kernel
 def _add_square(columns: _TollColumns, count: int, weight: float, response: Floats) -> None:
     """Add half of the sum's outer product, such that the transpose makes it whole, and clear it."""
     total, touched = columns.total, columns.touched

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import allocating_kernel, inlined, kernel
+from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.demand.elastic import DemandCurves, follow_curve, wanted_change
 from tollplan.assignment.state.costs import (
     COST,
@@ -92,7 +92,7 @@ def _take_steps(
     return excess
 
 
-@inlined
+@kernel
 def _list_branches(
     graph: Graph, origins: Origins, routes: Routes, origin: int, scratch: Scratch
 ) -> int:
@@ -126,7 +126,7 @@ def _list_branches(
     return count
 
 
-@inlined
+@kernel
 def _cost(arcs: Arcs, traveller: Traveller, arc: int) -> float:
     if arc == NO_ARC:
         return 0.0
@@ -134,7 +134,7 @@ def _cost(arcs: Arcs, traveller: Traveller, arc: int) -> float:
     return shared + own_constant(arcs.constant, arcs.sliced, traveller, arc)
 
 
-@inlined
+@kernel
 def _aim(
     origins: Origins,
     arcs: Arcs,
@@ -161,7 +161,7 @@ def _aim(
     return left, count
 
 
-@inlined
+@kernel
 def _load_tree(
     graph: Graph,
     origins: Origins,
@@ -200,7 +200,7 @@ def _load_tree(
     return count
 
 
-@inlined
+@kernel
 def _net(
     arcs: Arcs, tree_arc: Ints, nodes: Ints, by_node: Floats, sums: Floats, on_link: Floats
 ) -> None:
@@ -214,7 +214,7 @@ def _net(
         on_link[node], sums[arc] = sums[arc], 0.0
 
 
-@inlined
+@kernel
 def _move(
     origins: Origins,
     routes: Routes,
@@ -264,12 +264,12 @@ def _move(
         flow[node], step.by_node[node] = max(flow[node], 0.0), 0.0
 
 
-@inlined
+@kernel
 def _curvature(arcs: Arcs, arc: int, change: float) -> float:
     return 0.0 if arc == NO_ARC else arcs.state[holder(arcs.original, arc), SLOPE] * change * change
 
 
-@inlined
+@kernel
 def _push(arcs: Arcs, arc: int, group: int, change: float) -> float:
     """Add flow to an arc, if there is one. Returns its rise in cost."""
     if arc == NO_ARC:

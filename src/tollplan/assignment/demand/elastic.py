@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.state.graph import NO_ARC, Origins
 from tollplan.network.demand_curves import area_forgone, ratio_at, share_at, steepness
 
@@ -38,12 +38,12 @@ class DemandCurves(NamedTuple):
     least_cost: Floats = np.zeros(0)
 
 
-@inlined
+@kernel
 def cost_of_way(cost: Floats, arc: int) -> float:
     return 0.0 if arc == NO_ARC else cost[arc]
 
 
-@inlined
+@kernel
 def follow_curve(elastic: DemandCurves, row: int, trips: float) -> None:
     """Bring a row's inverse demand and slope up to date with its trips."""
     elasticity, given = elastic.elasticity[row], elastic.given_trips[row]
@@ -53,7 +53,7 @@ def follow_curve(elastic: DemandCurves, row: int, trips: float) -> None:
     elastic.slope[row] = given / cost * steepness(elastic.curve, elasticity, share, ratio)
 
 
-@inlined
+@kernel
 def wanted_change(
     elastic: DemandCurves, row: int, trips: float, cost: float
 ) -> tuple[float, float]:

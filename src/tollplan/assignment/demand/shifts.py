@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import allocating_kernel, inlined, kernel
+from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.demand.elastic import DemandCurves
 from tollplan.assignment.state.graph import Layout
 from tollplan.errors import InputError
@@ -238,7 +238,7 @@ def draw_lines(
         curves.inverse_demand[row] = at + (own - present[row]) / falling if falling else at
 
 
-@inlined
+@kernel
 def _on_curve(markets: Markets, at: int, ratio: float) -> tuple[float, float, float]:
     """The nearest ratio of costs within the curve's range, its share of trips, and its slope."""
     curve, elasticity, within = markets.curve, markets.elasticity[at], ratio

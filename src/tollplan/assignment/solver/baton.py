@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba import extending, int64
 
 from tollplan._arrays import Ints
-from tollplan._jit import inlined
+from tollplan._jit import kernel
 
 # For single-threaded solvers. It holds 1 while one of them is thought to be running Python.
 SHARED_BATON = np.zeros(1, dtype=np.int64)
@@ -26,14 +26,14 @@ NO_BATON = SHARED_BATON[:0]
 _MAX_SPINS = 2_000_000
 
 
-@inlined
+@kernel
 def put_down(baton: Ints) -> None:
     """Say that this thread has left Python."""
     if len(baton):
         baton[0] = 0
 
 
-@inlined
+@kernel
 def take_up(baton: Ints) -> None:
     """Wait a while for other threads to leave Python, and say that this one goes back."""
     if len(baton):

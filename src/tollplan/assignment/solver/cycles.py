@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import allocating_kernel, inlined, kernel
+from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.state.costs import (
     COST,
     SLOPE,
@@ -157,7 +157,7 @@ def _fill(
     return count
 
 
-@inlined
+@kernel
 def _add_side(cycles: Cycles, side: int, tree_arc: Ints, nodes: Ints, last_arc: int) -> None:
     end = np.int64(cycles.bounds[side])
     for node in nodes:
@@ -169,7 +169,7 @@ def _add_side(cycles: Cycles, side: int, tree_arc: Ints, nodes: Ints, last_arc: 
     cycles.bounds[side + 1] = end
 
 
-@inlined
+@kernel
 def _price(cycles: Cycles, cycle: int, arcs: Arcs, traveller: Traveller) -> None:
     """Add up a new cycle's cost and slope. From here on it lists the arcs that hold its flow."""
     for entry in range(cycles.bounds[2 * cycle], cycles.bounds[2 * cycle + 2]):
@@ -179,7 +179,7 @@ def _price(cycles: Cycles, cycle: int, arcs: Arcs, traveller: Traveller) -> None
         cycles.slope[cycle] += arcs.state[arc, SLOPE]
 
 
-@inlined
+@kernel
 def spread(cycles: Cycles, cycle: int, amount: float, by_arc: Floats) -> None:
     """Add a flow round one cycle to a value for each arc."""
     bounds = cycles.bounds
@@ -189,7 +189,7 @@ def spread(cycles: Cycles, cycle: int, amount: float, by_arc: Floats) -> None:
         by_arc[cycles.arcs[entry]] -= amount
 
 
-@inlined
+@kernel
 def gather(cycles: Cycles, cycle: int, by_arc: Floats) -> float:
     """The signed sum round one cycle of a value for each arc."""
     bounds, gaining, losing = cycles.bounds, 0.0, 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.state.costs import (
     COST,
     SLOPE,
@@ -21,7 +21,7 @@ from tollplan.assignment.state.graph import Graph, Origins
 from tollplan.assignment.state.routes import RESIDUE, Routes, Scratch, trace
 
 
-@inlined
+@kernel
 def _cost_along(
     arcs: Arcs, traveller: Traveller, tree_arc: Ints, flow: Floats, nodes: Ints
 ) -> tuple[float, float, float]:
@@ -35,7 +35,7 @@ def _cost_along(
     return cost, slope, least
 
 
-@inlined
+@kernel
 def _push(
     arcs: Arcs, group: int, tree_arc: Ints, flow: Floats, nodes: Ints, change: float
 ) -> float:
@@ -50,7 +50,7 @@ def _push(
     return rise
 
 
-@inlined
+@kernel
 def _shared_slope(
     arcs: Arcs, tree_arc: Ints, leading: Ints, last: int, bypassed: Ints, is_bypassed: Floats
 ) -> float:
@@ -98,7 +98,7 @@ def shift_flows(
     return excess
 
 
-@inlined
+@kernel
 def _balance(
     graph: Graph,
     origins: Origins,
@@ -172,7 +172,7 @@ def _balance(
     return excess, is_empty and dearer >= (margin if is_own else 0.0)
 
 
-@inlined
+@kernel
 def _differs_by_slice(
     arcs: Arcs, group: int, tree_arc: Ints, leading: Ints, last: int, bypassed: Ints
 ) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import allocating_kernel, inlined, kernel
+from tollplan._jit import allocating_kernel, kernel
 from tollplan.assignment.solver.cycles import Cycles, gather, spread
 
 # How far past the unprojected minimum a search may go. It bounds the corners to be sorted.
@@ -147,7 +147,7 @@ def _sink(keys: Floats, values: Ints, entry: int, position: int, count: int) -> 
     keys[position], values[position] = key, value
 
 
-@inlined
+@kernel
 def _halt(
     cycles: Cycles, slope: Floats, state: _Descent, cycle: int, length: float, curvature: float
 ) -> tuple[float, float]:

@@ -7,7 +7,7 @@ checks every arc in one flat loop, and corrects only the labels that some arc im
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.demand.elastic import DemandCurves, trip_excess
 from tollplan.assignment.state.costs import Arcs, costs_seen, traveller_of
 from tollplan.assignment.state.graph import NO_ARC, Graph, Origins
@@ -117,7 +117,7 @@ def _shortest_paths(
     return improved
 
 
-@inlined
+@kernel
 def _correct(graph: Graph, order: Ints, cost: Floats, scratch: Scratch, improved: int) -> int:
     """Pass improvements on: once in the tree's order, then by a queue with small labels first."""
     label, mark, queue = scratch.label, scratch.mark, scratch.second
@@ -160,7 +160,7 @@ def _correct(graph: Graph, order: Ints, cost: Floats, scratch: Scratch, improved
     return improved
 
 
-@inlined
+@kernel
 def _adopt(
     graph: Graph, routes: Routes, origin: int, cost: Floats, scratch: Scratch, improved: int
 ) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.state.graph import Layout, Origins
 from tollplan.assignment.state.noise import Noise, difference, key_of
 from tollplan.network.delay import delay, delay_integral
@@ -86,24 +86,24 @@ def copy_arcs(arcs: Arcs) -> Arcs:
     )
 
 
-@inlined
+@kernel
 def is_sliced(sliced: SliceCosts | None) -> bool:
     return sliced is not None
 
 
-@inlined
+@kernel
 def has_noise(sliced: SliceCosts | None) -> bool:
     if sliced is None:
         return False
     return len(sliced.noise.key) > 0
 
 
-@inlined
+@kernel
 def has_copies(original: Ints | None) -> bool:
     return original is not None
 
 
-@inlined
+@kernel
 def holder(original: Ints | None, arc: int) -> int:
     """The arc that holds the flow, cost and slope of this one's link."""
     if original is None:
@@ -111,27 +111,27 @@ def holder(original: Ints | None, arc: int) -> int:
     return original[arc]  # type: ignore[no-any-return]
 
 
-@inlined
+@kernel
 def traveller_of(origins: Origins, origin: int) -> Traveller:
     toll_scale = _toll_scale_of(origins.toll_scale, origin)
     return Traveller(origins.group[origin], toll_scale, key_of(origins.noise_key, origin))
 
 
-@inlined
+@kernel
 def _toll_scale_of(toll_scale: Floats | None, origin: int) -> float:
     if toll_scale is None:
         return 1.0
     return toll_scale[origin]  # type: ignore[no-any-return]
 
 
-@inlined
+@kernel
 def mean_toll(sliced: SliceCosts | None, group: int, arc: int) -> float:
     if sliced is None:
         return 0.0
     return sliced.toll_time[group, arc]  # type: ignore[no-any-return]
 
 
-@inlined
+@kernel
 def own_constant(
     constant: Floats, sliced: SliceCosts | None, traveller: Traveller, arc: int
 ) -> float:
@@ -144,14 +144,14 @@ def own_constant(
     return own
 
 
-@inlined
+@kernel
 def _with_toll(constant: float, sliced: SliceCosts, traveller: Traveller, arc: int) -> float:
     """A credit in the constant cannot take the sum below 0."""
     toll: float = traveller.toll_scale * sliced.toll_time[traveller.group, arc]
     return max(constant + toll, 0.0)
 
 
-@inlined
+@kernel
 def costs_seen(
     arcs: Arcs, sliced: SliceCosts | None, traveller: Traveller, cost: Floats, spare: Floats
 ) -> Floats:
@@ -170,7 +170,7 @@ def costs_seen(
     return cost
 
 
-@inlined
+@kernel
 def cost_at(arcs: Arcs, arc: int, flow: float, weight: float) -> tuple[float, float]:
     """The cost without its constant, and its slope."""
     curve = arcs.curve
@@ -184,14 +184,14 @@ def cost_at(arcs: Arcs, arc: int, flow: float, weight: float) -> tuple[float, fl
     return time * (value + weight * own * rise), slope
 
 
-@inlined
+@kernel
 def _evaluate(arcs: Arcs, arc: int) -> None:
     state = arcs.state
     state[arc, COST], state[arc, SLOPE] = cost_at(arcs, arc, state[arc, FLOW], arcs.weight[0])
     state[arc, EXACT_AT] = state[arc, FLOW]
 
 
-@inlined
+@kernel
 def add_flow(arcs: Arcs, arc: int, group: int, change: float) -> None:
     """Change an arc's flow, and keep its cost nearly exact."""
     state = arcs.state
@@ -229,7 +229,7 @@ def freeze_costs(arcs: Arcs, frozen: Floats) -> float:
     return total
 
 
-@inlined
+@kernel
 def _area(arcs: Arcs, arc: int, flow: float) -> float:
     """The integral of time over free-flow time, up to a flow."""
     if flow == 0.0:
@@ -239,7 +239,7 @@ def _area(arcs: Arcs, arc: int, flow: float) -> float:
     return flow * delay_integral(arcs.function[arc], curve[arc, ALPHA], curve[arc, BETA], ratio)
 
 
-@inlined
+@kernel
 def time_integral(arcs: Arcs, arc: int, flow: float) -> float:
     """The integral of time over an arc's own flow."""
     time, preload = arcs.curve[arc, FREE_FLOW_TIME], arcs.curve[arc, PRELOAD]

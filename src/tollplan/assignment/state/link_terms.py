@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.state.costs import (
     EXACT_AT,
     FLOW,
@@ -93,7 +93,7 @@ def set_costs(
             arcs.state[arc, EXACT_AT] = np.nan
 
 
-@inlined
+@kernel
 def _price_copies(arcs: Arcs, original: Ints | None, sliced: SliceCosts | None) -> None:
     if original is not None:
         for arc, first in enumerate(original):

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tollplan._arrays import Floats, Ints, Labels
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.network.delay import delay
 from tollplan.network.model import UNITS_PER_HOUR, Links, Network
 
@@ -71,13 +71,13 @@ def slice_keys(zone_ids: Labels, zone: Ints, number: Ints, sample: int) -> Ints:
     return np.where(is_second, -key, key)
 
 
-@inlined
+@kernel
 def key_of(keys: Ints, origin: int) -> int:
     """A slice's key, or 0 where there is no noise."""
     return keys[origin] if len(keys) else np.uint32(0)  # type: ignore[return-value]
 
 
-@inlined
+@kernel
 def difference(noise: Noise, slice_key: int, arc: int) -> float:
     """How much longer an arc seems to a slice than it is."""
     place = np.uint32(slice_key * noise.key[arc]) >> np.uint32(32 - _VALUE_BITS)

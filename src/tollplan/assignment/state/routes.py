@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tollplan._arrays import Floats, Ints, Mask
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.assignment.state.graph import NO_ARC, Graph, Layout, Origins
 
 _TRACE_FLOW = 1e-200
@@ -74,7 +74,7 @@ def new_scratch(layout: Layout) -> Scratch:
     return Scratch(np.zeros(size), np.zeros((3, arcs)), best_arc, mark, place, first, second, stamp)
 
 
-@inlined
+@kernel
 def count_detours(routes: Routes) -> int:
     count = 0
     for of_origin in routes.detour_count:
@@ -82,14 +82,14 @@ def count_detours(routes: Routes) -> int:
     return count
 
 
-@inlined
+@kernel
 def next_stamp(scratch: Scratch) -> int:
     scratch.stamp[0] += 1
     stamp: int = scratch.stamp[0]
     return stamp
 
 
-@inlined
+@kernel
 def fetch(row: np.ndarray, scratch: Scratch) -> None:
     """Read a row from end to end, so that later jumps about it need not wait for memory."""
     total = 0.0
@@ -155,7 +155,7 @@ def reload(graph: Graph, origins: Origins, routes: Routes, origin: int, scratch:
     routes.stale[origin] = False
 
 
-@inlined
+@kernel
 def trace(graph: Graph, tree_arc: Ints, root: int, arc: int, scratch: Scratch) -> tuple[int, int]:
     """Climb from both ends of a detour's arc to the fork, and count the nodes on each side.
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tollplan._arrays import Floats, Ints, Mask
-from tollplan._jit import inlined, kernel
+from tollplan._jit import kernel
 from tollplan.pricing.cordons.cells import AREA, CROSSING, DISTANCE, Cells
 
 # The places of a set's running totals.
@@ -146,7 +146,7 @@ def _anneal(
     return least[0] < np.inf
 
 
-@inlined
+@kernel
 def _pick(cells: Cells, walk: _Annealing, random: int) -> tuple[int, int]:
     """An end of a random edge across the boundary, and the generator's next state."""
     while True:
@@ -183,7 +183,7 @@ def _gather(cells: Cells, walk: _Annealing, cell: int, count: int) -> int:
     return end
 
 
-@inlined
+@kernel
 def _draw_move(cells: Cells, walk: _Annealing, random: int) -> tuple[int, int]:
     """Take across a trail of cells from the boundary. Returns the size of `group`, and `random`."""
     cell, random = _pick(cells, walk, random)
@@ -202,7 +202,7 @@ def _draw_move(cells: Cells, walk: _Annealing, random: int) -> tuple[int, int]:
         cell = ahead if walk.inside[ahead] == side else cell
 
 
-@inlined
+@kernel
 def _small_piece(cells: Cells, walk: _Annealing, cell: int, root: int, before: int) -> int:
     """Put in `queue` what the root reaches without the cell. 0 if that is large or held."""
     walk.totals[_SEARCHES] += 1
@@ -270,7 +270,7 @@ def _recount(cells: Cells, walk: _Annealing, count: int) -> int:
     return changes
 
 
-@inlined
+@kernel
 def _energy(cells: Cells, model: BoundaryModel, walk: _Annealing, changes: int) -> float:
     """The model's value after a move. It fills `trial` and `prices`."""
     level = 0
@@ -297,7 +297,7 @@ def _energy(cells: Cells, model: BoundaryModel, walk: _Annealing, changes: int) 
     return (gain if gain else loss) + cost + model.gantry_cost * float(walk.totals[_GANTRIES])
 
 
-@inlined
+@kernel
 def _commit(model: BoundaryModel, walk: _Annealing, changes: int) -> None:
     for slot in range(len(walk.prices)):
         walk.terms[0, slot], walk.terms[1, slot] = walk.trial[0, slot], walk.trial[1, slot]
@@ -308,7 +308,7 @@ def _commit(model: BoundaryModel, walk: _Annealing, changes: int) -> None:
                 pull[other] += sign * row[other]
 
 
-@inlined
+@kernel
 def _holds(keys: Ints, key: int) -> bool:
     low, high = 0, len(keys)
     while low < high:
