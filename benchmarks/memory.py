@@ -14,9 +14,9 @@ SOLVE = "solve", "--max-tolls", 20, "--time-limit", 12
 
 def row(source, job, *flags):
     checked, _ = peers.measured([sys.executable, "-m", "tollplan", "check", source, "--json"])
-    forecast = json.loads(checked)["memory_bytes"][job] / 2**20
+    estimate = json.loads(checked)["memory_bytes"][job] / 2**20
     _, peak = command(job, source, *flags, threads=1)
-    return job, Path(source).name, f"{forecast:.0f}", f"{peak:.0f}", f"{forecast / peak:.2f}"
+    return job, Path(source).name, f"{estimate:.0f}", f"{peak:.0f}", f"{estimate / peak:.2f}"
 
 
 def rows():
@@ -34,4 +34,4 @@ def rows():
 
 def main(_):
     warm_up()
-    table("Memory", ["Command", "Network", "Forecast, MB", "Peak, MB", "Ratio"], rows())
+    table("Memory", ["Command", "Network", "MemoryEstimate, MB", "Peak, MB", "Ratio"], rows())

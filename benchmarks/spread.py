@@ -102,9 +102,9 @@ def at_scale():
         result, seconds, megabytes = command(
             "solve", *line, "--max-tolls", 20, "--no-exclude-connectors", "--threads", 1
         )
-        forecast = command("check", *line)[0]["memory_bytes"]["solve"] / 1e6
+        estimate = command("check", *line)[0]["memory_bytes"]["solve"] / 1e6
         delay = f"{100 * result['relative_excess_delay']:.1f}"
-        yield spread, delay, f"{seconds:.0f}", f"{megabytes:.0f}", f"{forecast:.0f}"
+        yield spread, delay, f"{seconds:.0f}", f"{megabytes:.0f}", f"{estimate:.0f}"
 
 
 def main(options):
@@ -120,6 +120,6 @@ def main(options):
     if "san-francisco" in names:
         table(
             "20 tolls on San Francisco",
-            ["Spread", "R.E.D.", "Seconds", "Peak MB", "Forecast"],
+            ["Spread", "R.E.D.", "Seconds", "Peak MB", "MemoryEstimate"],
             at_scale(),
         )

@@ -111,11 +111,11 @@ def test_marginal_cost_tolls_give_the_optimum(seed, curve):
     classes = [UserClass("car"), UserClass("bus", pce=2)]
     network = with_turn_penalties(with_classes(small_town(seed), classes, [0.6, 0.2]), 0.5)
     network = with_elasticity(network, 0.2 + 0.6 * network.demand.user_class, curve)
-    planned, selfish = Equilibrium(network), Equilibrium(network)
+    planned, user_equilibrium = Equilibrium(network), Equilibrium(network)
     optimal = planned.solve(weight=1.0)
-    tolled = selfish.solve(optimal.link_flow * optimal.time_slope)
+    tolled = user_equilibrium.solve(optimal.link_flow * optimal.time_slope)
     assert tolled.social_cost == pytest.approx(optimal.social_cost, rel=1e-9)
-    assert pair_trips(selfish) == pytest.approx(pair_trips(planned), abs=1e-5)
+    assert pair_trips(user_equilibrium) == pytest.approx(pair_trips(planned), abs=1e-5)
 
 
 def test_hearn_and_yildirims_optimum(hearn):

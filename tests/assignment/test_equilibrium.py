@@ -168,7 +168,7 @@ def test_a_preload_congests_and_its_own_time_does_not_count():
     """Times are 1 + 4 + v and 21. The optimum has 5 + 2v = 21."""
     roads = network_of([(0, 1)] * 2, [(0, 1, 30)], free_flow_time=[1, 21], alpha=[1, 0], beta=1)
     solver = Equilibrium(replace(roads, preload=np.array([4.0, 0.0])))
-    selfish, planned = solver.solve(), solver.solve(weight=1.0)
-    assert selfish.link_flow == pytest.approx([16, 14])
-    assert selfish.beckmann == pytest.approx(5 * 16 + 16**2 / 2 + 14 * 21)
+    user_equilibrium, planned = solver.solve(), solver.solve(weight=1.0)
+    assert user_equilibrium.link_flow == pytest.approx([16, 14])
+    assert user_equilibrium.beckmann == pytest.approx(5 * 16 + 16**2 / 2 + 14 * 21)
     assert planned.total_travel_time == pytest.approx(8 * 13 + 22 * 21)

@@ -1,5 +1,5 @@
 from tollplan.runs.memory import MemoryLimit
-from tollplan.study import forecast
+from tollplan.study import memory_estimate as forecast
 
 
 def test_check_prints_the_need(command):

@@ -10,7 +10,7 @@ from tests.networks import network_of
 from tollplan.assignment import equilibrium
 from tollplan.assignment.demand.response import ElasticDemand
 from tollplan.pricing.objectives.social_cost import SocialCost
-from tollplan.study import context
+from tollplan.study.searching import search_run as context
 
 
 @pytest.fixture(scope="module")

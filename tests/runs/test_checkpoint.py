@@ -7,7 +7,7 @@ import pytest
 import tollplan
 from tollplan import InputError
 from tollplan.runs.workers import Workers
-from tollplan.study import tracking
+from tollplan.study.searching import tracking
 
 STUDY = {"max_tolls": 2, "method": "h3", "threads": 1}
 

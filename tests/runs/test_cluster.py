@@ -234,11 +234,7 @@ def test_an_older_scheduler_is_named_as_such(hearn):
     def identity():  # A newer client passes an argument.
         return {}
 
-    def versions(packages=None):
-        return {"packages": {"python": platform.python_version(), "distributed": "2024.1.0"}}
-
     with distributed.LocalCluster(n_workers=0, **IN_PROCESS) as older:
-        older.scheduler.handlers.update(identity=identity, versions=versions)
-        with pytest.raises(InputError, match=r"mismatch: .* has distributed 2024\.1\.0") as refusal:
+        older.scheduler.handlers.update(identity=identity)
+        with pytest.raises(InputError, match="this version of distributed"):
             tollplan.solve(hearn, max_tolls=1, scheduler=older.scheduler_address)
-    assert distributed.__version__ in str(refusal.value)

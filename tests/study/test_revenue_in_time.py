@@ -16,7 +16,7 @@ from tollplan.pricing.points import TollPoints
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.revenue.floor import with_revenue_floor
 from tollplan.pricing.search import Search, Solution
-from tollplan.study import context
+from tollplan.study.searching import search_run as context
 
 pytestmark = pytest.mark.slow
 

@@ -4,17 +4,17 @@ from tollplan.cli.terminal import tell
 from tollplan.formats.examples.builtin import example_sizes
 from tollplan.network.model import Network
 from tollplan.runs.memory import size_text
-from tollplan.study.forecast import Forecast
+from tollplan.study.memory_estimate import MemoryEstimate
 
 _COMMANDS = ("assign", "evaluate", "solve")
 
 
 def memory_needs(network: Network) -> dict[str, int]:
     """The bytes that each command needs. Warns of the first that does not fit here."""
-    forecast = Forecast.of(network)
-    if problem := next(filter(None, map(forecast.shortfall, _COMMANDS)), None):
+    estimate = MemoryEstimate.of(network)
+    if problem := next(filter(None, map(estimate.shortfall, _COMMANDS)), None):
         tell("warning", problem)
-    return {command: forecast.peak(command) for command in _COMMANDS}
+    return {command: estimate.peak(command) for command in _COMMANDS}
 
 
 def needs_text(needs: dict[str, int]) -> str:
@@ -25,4 +25,4 @@ def needs_text(needs: dict[str, int]) -> str:
 def refuse_huge_example(command: str, source: str) -> None:
     """Making a city that is too large to solve would itself take many seconds."""
     if sizes := example_sizes(source):
-        Forecast(*sizes).require(command)
+        MemoryEstimate(*sizes).require(command)

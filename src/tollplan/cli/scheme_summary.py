@@ -7,25 +7,26 @@ import pandas as pd
 from tollplan._json import JsonObject
 from tollplan.cli.figures import amount, percent, saving_unit, time_unit, toll_unit
 from tollplan.cli.terminal import say, say_facts, say_table
+from tollplan.report.numerals import counted
+from tollplan.report.scheme_view import SchemeView
+from tollplan.report.sections.verdict import headline
 from tollplan.results.labels import (
     discounts,
-    doubt_from_capital,
-    found_no_toll,
     has_distance_cost,
     item_labels,
     saving_label,
     seeks_net_benefit,
     worth_of_sorting,
 )
-from tollplan.results.outcome import Assignment, has_other_costs, messages_of, trips_respond
-from tollplan.results.result import Result, misses_floor
+from tollplan.results.outcome import Assignment, has_other_costs, trips_respond
+from tollplan.results.result import Result
 
 MOST_ROWS = 30
 
 
 def say_scheme(result: Result) -> None:
     """Print the verdict and the totals, then the prices, and then who gains."""
-    say(f"{result.setting.name}: {_parts(result)}, {_verdict(result)}")
+    say(f"{result.setting.name}: {headline(SchemeView(result, None))}")
     say_facts(_facts(result))
     if result.periods:
         say_periods(result)
@@ -57,40 +58,6 @@ def _classes(result: Result) -> None:
     if loss.max() > 0:
         names = " and ".join(classes["class"][loss == loss.max()])
         say(f"A trip by {names} loses most: {amount(loss.max())} {toll_unit(result.setting)}.")
-
-
-def _parts(result: Result) -> str:
-    cordons, points = len({cordon["name"] for cordon in result.cordons}), result.toll_points
-    parts = [f"{_counted(cordons, 'cordon')} with {_counted(result.crossings, 'crossing')}"]
-    parts = parts * bool(cordons) + [_counted(points, "toll point")] * bool(points or not cordons)
-    return " and ".join(parts)
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
-
-
-def _verdict(result: Result) -> str:
-    excess = result.relative_excess_delay
-    if misses_floor(result):
-        return "short of the revenue asked for"
-    if seeks_net_benefit(result):
-        if any(message.code == "no_toll_can_help" for message in messages_of(result)):
-            return "no toll can help"
-        if found_no_toll(result):
-            return "no toll was found that pays for itself"
-    elif not result.can_help:
-        return "no toll can help"
-    if leads_with_net_benefit(result):
-        net, span = result.annual_net_benefit, "a year"
-        if net is None:
-            net, span = result.net_benefit or 0.0, "for the modelled demand"
-        kind = "loss" if round(net, 2) < 0 else "benefit"
-        text = f"a net {kind} of {amount(abs(net))} {toll_unit(result.setting)} {span}"
-        return text + doubt_from_capital(result)
-    if excess <= 1:
-        return f"saving {1 - excess:.1%} of what could be saved"
-    return "raising social cost" if has_other_costs(result) else "losing time"
 
 
 def _facts(result: Result) -> Iterator[tuple[str, str]]:
@@ -134,7 +101,7 @@ def _worth(result: Result) -> Iterator[tuple[str, str]]:
     yield "Net benefit", f"{amount(result.annual_net_benefit)} {unit} a year"
     yield from _at_mean_value(result, f"{unit} a year")
     if result.net_present_value is not None:
-        life = _counted(result.setting.options["life"], "year")
+        life = counted(result.setting.options["life"], "year")
         yield "Net present value", f"{amount(result.net_present_value)} {unit} over {life}"
     if result.present_cost:
         yield "Cost to build and run", f"{amount(result.present_cost)} {unit}, at present value"
@@ -262,7 +229,7 @@ def _cordon_charge(result: Result, cordon: JsonObject) -> str:
     per_length = f"per {result.setting.length_unit or 'unit of length'} among"
     how = {"entry": "into", "crossing": "into and out of", "distance": per_length}
     how["area"] = "once a trip in"
-    return f"{how[cordon['charge']]} {_counted(len(cordon['nodes']), 'node')}"
+    return f"{how[cordon['charge']]} {counted(len(cordon['nodes']), 'node')}"
 
 
 def _points(result: Result) -> None:

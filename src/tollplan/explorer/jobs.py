@@ -16,7 +16,8 @@ from tollplan.study.appraising.appraise import AppraisalPlan
 from tollplan.study.base_case import BaseCase
 from tollplan.study.options import Progress
 from tollplan.study.run import open_run
-from tollplan.study.solve import SolvePlan
+from tollplan.study.searching.plan import SearchPlan
+from tollplan.study.solve import run_solve
 
 Aim: TypeAlias = Literal["prices", "points", "boundary"]
 REPORT_FOLDER = "report"
@@ -33,7 +34,7 @@ class Job:
     interrupt: Event = field(default_factory=Event)
 
 
-def search_plan(model: Model, scheme: Scheme, aim: Aim, more_points: int) -> SolvePlan:
+def search_plan(model: Model, scheme: Scheme, aim: Aim, more_points: int) -> SearchPlan:
     """A search that starts from the scheme, so it ends with none that is worse."""
     keys: dict[str, Any] = {"start": scheme, "point_benefits": "none"}
     keys["toll_multipliers"] = {rate.name: rate.toll_multiplier for rate in scheme.classes}
@@ -53,22 +54,22 @@ def search_plan(model: Model, scheme: Scheme, aim: Aim, more_points: int) -> Sol
 
 
 def search(
-    plan: SolvePlan,
+    plan: SearchPlan,
     base_case: BaseCase,
     job: Job,
     progress: Progress,
     on_best: Callable[[Scheme], None],
 ) -> Scheme:
     """The best scheme that is found before the search ends, or is stopped."""
-    options: Any = {**plan.inputs.options, "progress": progress}
-    inputs = replace(
-        plan.inputs,
+    options: Any = {**plan.options, "progress": progress}
+    plan = replace(
+        plan,
         options=options,
         kept_problem=base_case.problem,
         interrupt=job.interrupt,
         on_best=on_best,
     )
-    scheme = replace(plan, inputs=inputs).run().scheme
+    scheme = run_solve(plan).scheme
     assert scheme is not None
     return scheme
 

@@ -28,7 +28,7 @@ from tollplan.study.appraising.cases import Case, Keys, cases_of
 from tollplan.study.appraising.options import COSTS
 from tollplan.study.appraising.schemes import Proposal
 from tollplan.study.given_scheme import GivenScheme
-from tollplan.study.solve import SolvePlan
+from tollplan.study.searching.plan import SearchPlan
 
 # In a study these make a scheme, and here they would be laid over every drawing.
 _OF_ONE_SCHEME = ("schemes", "cordon", "charge", "free_links", "design_cordon", "around", "start")
@@ -79,10 +79,10 @@ class Model:
         """All of a placed scheme, in the network's units."""
         return msgspec.structs.replace(placed.scheme, currency=self.study.get("currency"))
 
-    def search(self, aim: Keys) -> SolvePlan:
+    def search(self, aim: Keys) -> SearchPlan:
         """A search under the study's rules."""
         plan = self._opening({"name": "", **aim}, self.study)
-        assert isinstance(plan, SolvePlan)
+        assert isinstance(plan, SearchPlan)
         return plan
 
     def listed_schemes(self) -> Iterator[tuple[str, Scheme | Message]]:
@@ -163,14 +163,14 @@ class Model:
             price = round(sites.step * np.floor(price / sites.step + 1e-9), 9)
         return float(max(price, sites.least_price))
 
-    def _opening(self, keys: Keys, study: Keys) -> GivenScheme | SolvePlan:
+    def _opening(self, keys: Keys, study: Keys) -> GivenScheme | SearchPlan:
         return Proposal.of(keys, study, self.network).opening(self.network, self.case)
 
     def _listed_scheme(self, keys: Keys) -> Scheme | Message:
         study = {name: value for name, value in self.given.items() if name not in _OF_THE_RUN}
         opening = self._opening(keys, study)
         cause = "it is to be searched for"
-        if isinstance(opening, SolvePlan) and opening.inputs.rules.cordons:
+        if isinstance(opening, SearchPlan) and opening.rules.cordons:
             with suppress(InputError):  # Its boundary is known, so only a price is wanting.
                 priced = {name: keys[name] for name in ("name", "cordon", "charge") if name in keys}
                 opening = self._opening({**priced, "price": self.first_price}, study)

@@ -12,7 +12,7 @@ from tollplan.runs.process import available_cores, one_blas_thread
 from tollplan.schemes.model import Scheme
 from tollplan.study.appraising.opening_year import cause_of
 from tollplan.study.base_case import BaseCase
-from tollplan.study.forecast import Forecast
+from tollplan.study.memory_estimate import MemoryEstimate
 from tollplan.study.run import counts_for
 
 # Edits often come in a row, and a tight solve that has begun slows the next quick one.
@@ -27,7 +27,7 @@ class Scoring:
     """
 
     def __init__(self, model: Model, changed: Condition, announce: Callable[[], None]) -> None:
-        Forecast.of(model.network).require("evaluate")
+        MemoryEstimate.of(model.network).require("evaluate")
         self._counts = counts_for(model.network, model.study.get("counts"))
         self._model, self._changed, self._announce = model, changed, announce
         self._control = Control(model.study.get("threads") or available_cores())

@@ -25,7 +25,7 @@ def best_alternative(evaluator: Evaluator, prices: Floats, site: int) -> Floats 
     without = prices.copy()
     without[own_prices] = 0.0
     gradient = evaluator.smoothed(without, tuning.ALTERNATIVE_RHO, tuning.SHORTLIST_ACCURACY)[1]
-    bare = evaluator.peek(without, tuning.ALTERNATIVE_ACCURACY)
+    bare = evaluator.objective_at(without, tuning.ALTERNATIVE_ACCURACY)
 
     level, gain = _guesses(problem, gradient, prices[own_prices].max())
     gain[points.sites(prices)] = 0.0
@@ -96,7 +96,7 @@ class _Trial:
         prices = self._scheme(factor)
         key = accuracy, prices[self._own].tobytes()  # Many factors round to the same prices.
         if key not in self._known:
-            self._known[key] = self._evaluator.peek(prices, accuracy)
+            self._known[key] = self._evaluator.objective_at(prices, accuracy)
         return self._known[key]
 
     def _scheme(self, factor: float) -> Floats:

@@ -36,7 +36,7 @@ class Evaluator:
         self.traffic = Traffic(self.problem, self.control, self.objective.fineness)
         self.smoothed = self.objective.smoothing(self.traffic)
 
-    def peek(self, prices: Floats, accuracy: float) -> float:
+    def objective_at(self, prices: Floats, accuracy: float) -> float:
         """The objective at the equilibrium under some prices."""
         return self.take(prices, self.traffic.assign(prices, accuracy))
 
@@ -48,12 +48,12 @@ class Evaluator:
     def value(self, prices: Floats, accuracy: float | None = None) -> float:
         """The same, and the scheme is kept if it is valid and the best yet."""
         accuracy = accuracy or self.problem.effort.tight_accuracy
-        value = self.peek(prices, accuracy)
+        value = self.objective_at(prices, accuracy)
         if value < self.to_beat and self.points.allows(prices, self.max_tolls):
             # Where roads are nearly empty, a small gap still leaves a large error in the value.
             # A search would pick out the schemes that the error flatters.
             if accuracy > (tight := self.problem.effort.record_accuracy):
-                value = self.peek(prices, tight)
+                value = self.objective_at(prices, tight)
             if value < self.to_beat:
                 self.keep_last()
         return value

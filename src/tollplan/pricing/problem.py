@@ -70,9 +70,19 @@ class TollProblem:
         old, more = self._baseline(), len(network.links) - len(self.network.links)
         untolled = with_idle_links(old.untolled, more, network.period_weights)
         optimal = with_idle_links(old.optimal, more, network.period_weights)
-        selfish = old.selfish.on(network)
-        planned = selfish if old.planned is old.selfish else old.planned.on(network)
-        own = replace(old, untolled=untolled, optimal=optimal, selfish=selfish, planned=planned)
+        user_equilibrium = old.user_equilibrium.on(network)
+        system_optimum = (
+            user_equilibrium
+            if old.system_optimum is old.user_equilibrium
+            else old.system_optimum.on(network)
+        )
+        own = replace(
+            old,
+            untolled=untolled,
+            optimal=optimal,
+            user_equilibrium=user_equilibrium,
+            system_optimum=system_optimum,
+        )
         return TollProblem(
             network, points, untolled, optimal, effort, self.slices, {self._key: own}, self.threads
         )
@@ -116,8 +126,8 @@ class TollProblem:
             flows = period_flows(day.untolled)[period], period_flows(day.optimal)[period]
             own = _Baseline(
                 *flows,
-                selfish=day.selfish.of_period(period),
-                planned=day.planned.of_period(period),
+                user_equilibrium=day.user_equilibrium.of_period(period),
+                system_optimum=day.system_optimum.of_period(period),
                 solved=day.solved.of_period(period),
                 curvature_ratio=day.curvature_ratio,
             )
@@ -228,7 +238,7 @@ class TollProblem:
     def equilibria(self, threads: int = 1, *, optimal: bool = False) -> Equilibria:
         """Solvers of one's own, warm at the untolled equilibrium or at the optimum."""
         baseline = self._baseline(threads)
-        solvers = (baseline.planned if optimal else baseline.selfish).copy(threads)
+        solvers = (baseline.system_optimum if optimal else baseline.user_equilibrium).copy(threads)
         for solver in solvers.periods:
             solver.slices = self.slices
         return solvers
@@ -258,9 +268,13 @@ class TollProblem:
 class _Baseline:
     untolled: Flows
     optimal: Flows
-    selfish: Equilibria
-    planned: Equilibria  # At the optimum, or else `selfish` itself: see `_solve_both`.
-    solved: Equilibria  # Whose routes are the untolled ones: `selfish`, unless that is cold.
+    user_equilibrium: Equilibria
+    system_optimum: (
+        Equilibria  # At the optimum, or else `user_equilibrium` itself: see `_solve_both`.
+    )
+    solved: (
+        Equilibria  # Whose routes are the untolled ones: `user_equilibrium`, unless that is cold.
+    )
     curvature_ratio: float
 
 
@@ -271,28 +285,35 @@ def _baseline_key(network: Network, slices: Slicing) -> Slicing:
 def _solve_both(
     network: Network, slices: Slicing, threads: int, stop: Callable[[], object] | None
 ) -> _Baseline:
-    selfish = Equilibria.of(network, threads, slices)
-    untolled = selfish.solve(gap=VERIFY_GAP, stop=stop)
-    planned = selfish.copy(threads)
-    optimal = planned.solve(weight=1.0, gap=VERIFY_GAP, stop=stop)
-    ratio = _curvature_ratio(planned, optimal, len(network.links))
+    user_equilibrium = Equilibria.of(network, threads, slices)
+    untolled = user_equilibrium.solve(gap=VERIFY_GAP, stop=stop)
+    system_optimum = user_equilibrium.copy(threads)
+    optimal = system_optimum.solve(weight=1.0, gap=VERIFY_GAP, stop=stop)
+    ratio = _curvature_ratio(system_optimum, optimal, len(network.links))
     if is_sliced_without_tolls(network) and slices not in (Slicing(), coarse_slices(network)):
-        planned = selfish  # Only a search's model needs the optimum's routes, and these are large.
-    return _Baseline(untolled, optimal, selfish, planned, selfish, ratio)
+        system_optimum = user_equilibrium  # Only a search's model needs the optimum's routes, and these are large.
+    return _Baseline(untolled, optimal, user_equilibrium, system_optimum, user_equilibrium, ratio)
 
 
 def _solve_untolled(network: Network, slices: Slicing, threads: int, other: _Baseline) -> _Baseline:
     """For draws of noise that only refine prices. The possible saving is that of `other` draws."""
-    selfish = Equilibria.of(network, threads, slices)
-    untolled = selfish.solve(gap=VERIFY_GAP)
+    user_equilibrium = Equilibria.of(network, threads, slices)
+    untolled = user_equilibrium.solve(gap=VERIFY_GAP)
     difference = untolled.social_cost - other.untolled.social_cost
     optimal = replace(other.optimal, route_preference=other.optimal.route_preference + difference)
-    return _Baseline(untolled, optimal, selfish, selfish, selfish, other.curvature_ratio)
+    return _Baseline(
+        untolled,
+        optimal,
+        user_equilibrium,
+        user_equilibrium,
+        user_equilibrium,
+        other.curvature_ratio,
+    )
 
 
-def _curvature_ratio(planned: Equilibria, optimal: Flows, links: int) -> float:
-    slopes = [own.arcs.state[own.layout.link_arc[:links], SLOPE] for own in planned.periods]
+def _curvature_ratio(system_optimum: Equilibria, optimal: Flows, links: int) -> float:
+    slopes = [own.arcs.state[own.layout.link_arc[:links], SLOPE] for own in system_optimum.periods]
     weight = optimal.link_flow**2
     of_drivers = float(weight @ optimal.time_slope)
-    of_planner = float(weight @ (slopes / planned.weights[:, None]).ravel())
+    of_planner = float(weight @ (slopes / system_optimum.weights[:, None]).ravel())
     return of_planner / of_drivers if of_drivers else 2.0

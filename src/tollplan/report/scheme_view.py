@@ -14,16 +14,10 @@ from tollplan.report.numerals import counted, decimals_for
 from tollplan.report.places import Place, Places
 from tollplan.report.unit_names import UnitNames
 from tollplan.results.appraisal import Appraisal
-from tollplan.results.labels import cost_and_ratio, seeks_net_benefit
+from tollplan.results.labels import seeks_net_benefit
 from tollplan.results.outcome import Reported
-from tollplan.results.result import FEWEST_NEAR_BEST, Result, misses_floor
+from tollplan.results.result import Result, misses_floor
 from tollplan.results.series import Series
-
-# The columns of `points` that an older result lacks.
-_LATER_COLUMNS: dict[str, float | str] = {
-    "site_share": np.nan, "alternative": "", "alternative_toll": np.nan, "alternative_cost": np.nan,
-    "screenline": "",
-}  # fmt: skip
 
 
 def results_of(outcome: Reported) -> tuple[Result, ...]:
@@ -105,12 +99,9 @@ class SchemeView:
     def sites(self) -> pd.DataFrame:
         """A row a toll point, with the sums of all periods and its highest price."""
         points = self.result.points
-        missing = {name: value for name, value in _LATER_COLUMNS.items() if name not in points}
-        if self.result.details.get("near_best_schemes", FEWEST_NEAR_BEST) < FEWEST_NEAR_BEST:
-            missing["site_share"] = np.nan  # An older result has shares of too few schemes.
         sums = ["untolled_flow", "flow", "revenue", "benefit_lost"]
         highest = self.by_period(points["toll"]).max(axis=0)
-        return self.summed(points.assign(**missing), sums).assign(toll=highest)
+        return self.summed(points, sums).assign(toll=highest)
 
     @cached_property
     def site_links(self) -> list[list[int]]:
@@ -126,12 +117,11 @@ class SchemeView:
 
     @cached_property
     def all_cordons(self) -> pd.DataFrame:
-        """`Result.cordons` as a table. A count that an older result lacks is NaN."""
-        names = ["name", "nodes", "price", "charge", "crossings", "revenue"]
-        later = ["road_crossings", "connector_crossings", "gantries", "stated_gantries"]
-        table = pd.DataFrame(self.result.cordons, columns=names + later)
-        through = [cordon.get("through_links", []) for cordon in self.result.cordons]
-        return table.assign(through_links=pd.Series(through, dtype=object))
+        """`Result.cordons` as a table."""
+        names = ["name", "nodes", "price", "charge", "crossings", "revenue", "through_links"]
+        counts = ["road_crossings", "connector_crossings", "gantries", "stated_gantries"]
+        table = pd.DataFrame(self.result.cordons, columns=names + counts)
+        return table.assign(**{name: pd.to_numeric(table[name]) for name in counts})
 
     @cached_property
     def cordons(self) -> pd.DataFrame:
@@ -190,19 +180,14 @@ class SchemeView:
 
     @cached_property
     def items(self) -> dict[str, float]:
-        """The appraisal's amounts for the modelled demand, by item. Empty for an older result."""
+        """The appraisal's amounts for the modelled demand, by item."""
         table = self.result.appraisal
         return {} if table is None else dict(table.set_index("item")["amount"].fillna(0.0))
 
     @property
     def yearly_cost(self) -> float:
         """What the scheme costs a year: its gantries and its collection."""
-        return cost_and_ratio(self.result)[0]
-
-    @property
-    def ratio(self) -> float | None:
-        """The benefit-cost ratio, with all of that cost."""
-        return cost_and_ratio(self.result)[1]
+        return self.result.annual_cost or 0.0
 
     @property
     def noise(self) -> float:

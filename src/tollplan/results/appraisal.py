@@ -9,7 +9,6 @@ from typing import ClassVar
 import pandas as pd
 
 from tollplan._json import JsonObject
-from tollplan.results.labels import charges_nothing
 from tollplan.results.outcome import Reported
 from tollplan.results.result import Result
 from tollplan.schemes.tables import multipliers_text
@@ -121,10 +120,7 @@ def present_values(
     values = {}
     for scheme in appraisal.schemes:
         name = scheme["name"]
-        value = (scheme if test is None else scheme["tests"][test]).get(figure)
-        if value is not None and charges_nothing(appraisal[name]):
-            value = min(value, 0.0)  # An older study has the solver's rounding as its gain.
-        values[name] = value
+        values[name] = (scheme if test is None else scheme["tests"][test]).get(figure)
     return values
 
 

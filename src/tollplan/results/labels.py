@@ -40,20 +40,11 @@ def item_labels(result: Result) -> dict[str, str]:
     return {"time_saved": saving_label(result) + whose, **_ITEMS, **shifted}
 
 
-def cost_and_ratio(result: Result) -> tuple[float, float | None]:
-    """`annual_cost` and `benefit_cost_ratio`. An older result saved a ratio without collection."""
-    table, net = result.appraisal, result.annual_net_benefit
-    if result.annual_cost is not None or table is None or net is None:
-        return result.annual_cost or 0.0, result.benefit_cost_ratio
-    cost = 0.0 - float(table["annual"][table["item"].isin(["points", "collection"])].sum())
-    return cost, (net + cost) / cost if cost else None
-
-
 def better_ratio(sweep: Sweep) -> Result | None:
     """The scheme with the best ratio, if that reads higher than the most worthwhile one's."""
 
     def ratio(result: Result) -> float:
-        return round(cost_and_ratio(result)[1] or 0.0, 2)
+        return round(result.benefit_cost_ratio or 0.0, 2)
 
     best, other = sweep.most_worthwhile, max(sweep, key=ratio)
     return other if best is not None and ratio(other) > ratio(best) else None

@@ -294,13 +294,6 @@ WORDINGS = {
         "The skims were not loaded. {why}",
         plain="The saved skims could not be read. No figure here depends on them.",
     ),
-    "benefit_lost_estimated": Wording(  # Results that were saved before 0.4.0 may have it.
-        "note",
-        f"{_BENEFIT_LOST} is estimated: they were dropped in batches, and each batch's loss was "
-        "shared out by price times diverted flow. That is rough, and holds only for well-chosen "
-        "prices.",
-        "--point-benefits all solves for each.",
-    ),
     "benefit_lost_skipped": Wording(
         "note", f"{_BENEFIT_LOST} was not computed.", "--point-benefits all solves for each."
     ),

@@ -1,8 +1,7 @@
 """The base classes of all results, and the result of one traffic assignment."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, TypeVar
@@ -11,6 +10,7 @@ import pandas as pd
 
 from tollplan._json import Json, JsonObject
 from tollplan.message import Message, MessageKind
+from tollplan.results.parts import AssignmentTotals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +100,7 @@ class Outcome:
     def to_dict(self) -> JsonObject:
         """The object that `--json` prints."""
         plain = (bool, int, float, str, type(None))
-        figures = [field.name for field in fields(self) if field.type != pd.DataFrame | None]
+        figures = [entry.name for entry in fields(self) if entry.type != pd.DataFrame | None]
         values = {name: getattr(self, name) for name in figures}
         values = {name: value for name, value in values.items() if isinstance(value, plain)}
         messages = {"messages": self.messages, "warnings": list(self.warnings)}
@@ -114,30 +114,22 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Assignment(Outcome):
+class Assignment(AssignmentTotals, Outcome):
     """One traffic assignment. It has a report only if it has `counts`.
 
+    It also has every field of `AssignmentTotals`.
+
     Attributes:
-        turn_time: The part of the total that is turn penalties, and so is in no link's row.
-        social_cost: That total, plus the benefit of the trips forgone and any external cost.
-        trips: The vehicles that travel. None in a result saved before it was recorded.
-        elasticity: As in `Result`, and so are the transit trips, `shift_sensitivity`,
-            `tolled_demand`, `select_link` and `periods`.
+        elasticity: As in `Result`, and so are `shift_sensitivity`, `tolled_demand`, `select_link`
+            and `periods`.
         links: The columns of `Result.links`, without `point` and those untolled and optimal. It
             has `access_street` only at the untolled user equilibrium.
         gaps: The relative gap by iteration.
     """
 
     kind: ClassVar[str] = "assignment"
-    total_travel_time: float
-    turn_time: float = 0.0
-    social_cost: float = math.nan
-    trips: float | None = None
-    transit_trips: float = 0.0
-    untolled_transit_trips: float = 0.0
     elasticity: float = 0.0
     shift_sensitivity: float = 0.0
-    beckmann: float
     relative_gap: float
     converged: bool
     iterations: int
@@ -146,11 +138,7 @@ class Assignment(Outcome):
     tolled_demand: pd.DataFrame | None = None
     select_link: pd.DataFrame | None = None
     gaps: tuple[float, ...]
-    periods: Sequence[JsonObject] = ()
-
-    def __post_init__(self) -> None:
-        fill_in(self, social_cost=self.total_travel_time)
-        object.__setattr__(self, "periods", list(self.periods))
+    periods: Sequence[JsonObject] = field(default_factory=list)
 
     def to_dict(self) -> JsonObject:
         """The object that `--json` prints."""
@@ -210,10 +198,3 @@ def has_other_costs(outcome: "Assignment | Result") -> bool:
         not isinstance(outcome, Assignment)
         and outcome.untolled_social_cost != outcome.untolled_travel_time
     )
-
-
-def fill_in(outcome: Outcome, **figures: float) -> None:
-    """Give a result that was saved before these figures existed those of its fixed demand."""
-    for name, figure in figures.items():
-        if math.isnan(getattr(outcome, name)):
-            object.__setattr__(outcome, name, figure)

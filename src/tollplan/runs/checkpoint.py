@@ -1,7 +1,8 @@
 """The state of a search on disk: a journal of its finished tasks, and its best scheme so far.
 
 A task's result depends on the task alone. So a resumed run simply starts again, takes the finished
-tasks from the journal, and ends with the result of an unbroken run.
+tasks from the journal, and ends with the result of an unbroken run. Another version of
+tollplan may do a task in another way, so from its checkpoint only the best scheme is of use.
 """
 
 import json
@@ -9,6 +10,8 @@ import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
 from threading import Lock
 from typing import TypeVar
 
@@ -19,6 +22,7 @@ from tollplan.runs.versioned import FORMAT_VERSION, read_versioned
 
 Scheme = TypeVar("Scheme")
 
+_VERSION = version("tollplan")
 _STATE = "checkpoint/state.json"
 _JOURNAL = "checkpoint/tasks.jsonl"
 _BEST_TOLLS = "checkpoint/best-tolls.csv"
@@ -43,11 +47,12 @@ class Checkpoint:
         self._identity = identity
         self._tasks: dict[str, bytes] = {}
         self._lock = Lock()
-        if resume and (folder.path / _STATE).exists():
+        if resume and _written_by(folder) == _VERSION:
             self._resume()
         else:
             folder.write({_STATE: self._state()}, remove=[_JOURNAL])
-            folder.refresh(_BEST_TOLLS, None)
+            if not resume:
+                folder.refresh(_BEST_TOLLS, None)
 
     def best(self, restore: Callable[[Json], Scheme]) -> dict[str, Scheme]:
         """The best scheme of each search, as an earlier run left it."""
@@ -77,7 +82,8 @@ class Checkpoint:
             return self._folder.refresh(_STATE, self._state()) and tolls_saved
 
     def _state(self) -> bytes:
-        state = {"format_version": FORMAT_VERSION, **asdict(self._identity), "best": self._best}
+        head = {"format_version": FORMAT_VERSION, "version": _VERSION}
+        state = {**head, **asdict(self._identity), "best": self._best}
         return json.dumps(state, default=plain).encode()
 
     @contextmanager
@@ -110,13 +116,19 @@ class Checkpoint:
                     self._tasks[entry["key"]] = text
 
 
+def best_of_another_version(folder: Folder) -> Path | None:
+    """The file of the best tolls in the folder, if another version of tollplan left it."""
+    path = folder.path / _BEST_TOLLS
+    return path if path.is_file() and _written_by(folder) != _VERSION else None
+
+
+def _written_by(folder: Folder) -> str | None:
+    path = folder.path / _STATE
+    return read_versioned(path).get("version") if path.exists() else None
+
+
 def _differences(before: JsonObject, now: JsonObject) -> Iterator[str]:
-    # An option that the checkpoint lacks is newer than it, and the version is in the tasks' keys.
-    shared = before["options"].keys() & now["options"].keys()
-    options = (
-        {n: side["options"][n] for n in now["options"] if n in shared} for side in (before, now)
-    )
-    yield from _changed_options(*options)
+    yield from _changed_options(before["options"], now["options"])
     parts = [
         name
         for name in now["parts"] | before["parts"]
@@ -133,7 +145,6 @@ def _differences(before: JsonObject, now: JsonObject) -> Iterator[str]:
 def _changed_options(before: JsonObject, now: JsonObject) -> Iterator[str]:
     for name in {**before, **now}:
         if before.get(name) != now.get(name):
-            old, new = (
-                "not set" if side.get(name) is None else side[name] for side in (before, now)
-            )
+            old = "not set" if before.get(name) is None else before[name]
+            new = "not set" if now.get(name) is None else now[name]
             yield f"{name} was {old}, and is now {new}"

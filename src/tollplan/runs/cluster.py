@@ -1,15 +1,13 @@
 """Runs work on a Dask cluster. Import this module only when there is one."""
 
-import asyncio
 import pickle
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 
-from distributed import Client, KilledWorker, Security, WorkerPlugin, rpc
-from distributed.versions import get_versions
+from distributed import Client, KilledWorker, WorkerPlugin
 
 from tollplan._control import Control
 from tollplan._json import JsonObject
@@ -32,30 +30,12 @@ def connect(address: str) -> Iterator[Client]:
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # A scheduler of another version may raise anything.
-        if not isinstance(error, OSError):
-            refuse(_scheduler_mismatches(address))
-        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
+        advice = "" if isinstance(error, OSError) else ". Has it this version of distributed?"
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}{advice}") from None
     try:
         yield client
     finally:
         client.close(timeout=CONNECT_SECONDS)
-
-
-def _scheduler_mismatches(address: str) -> list[str]:
-    """Asks with the one request that all versions understand, as no client could connect."""
-
-    async def ask() -> JsonObject:
-        credentials = Security().get_connection_args("client")
-        async with rpc(address, timeout=CONNECT_SECONDS, connection_args=credentials) as scheduler:
-            answer: JsonObject = await asyncio.wait_for(scheduler.versions(), CONNECT_SECONDS)
-            return answer
-
-    # A notebook's thread has an event loop already.
-    with suppress(Exception), ThreadPoolExecutor(1) as thread:
-        theirs = thread.submit(asyncio.run, ask()).result()
-        who = f"the Dask scheduler at {address}"
-        return list(_mismatches(who, theirs, get_versions(), ("python", "distributed")))
-    return []
 
 
 class ClusterWorkers(ExecutorWorkers):

@@ -6,11 +6,7 @@ from pathlib import Path
 from tollplan._json import JsonObject
 from tollplan.errors import InputError
 
-# A file states the oldest format that holds all of it, so that older versions open what they can.
-FORMAT_VERSION = 1
-WITH_SKIM_FILES = 2  # A result whose skims are in files of their own, and not among its tables.
-WITH_APPRAISALS = 3  # The result of `appraise`.
-_NEWEST = WITH_APPRAISALS
+FORMAT_VERSION = 4
 
 
 def read_versioned(path: Path) -> JsonObject:
@@ -22,10 +18,10 @@ def read_versioned(path: Path) -> JsonObject:
         raise InputError(f"{path}: the file is damaged ({error})") from None
     if not isinstance(document, dict) or not isinstance(document.get("format_version"), int):
         raise InputError(f"{path}: tollplan did not write this file (it has no format_version)")
-    if document["format_version"] > _NEWEST:
+    if document["format_version"] > FORMAT_VERSION:
         raise InputError(
             f"{path}: the file is in format {document['format_version']}, and this tollplan reads "
-            f"up to format {_NEWEST}; upgrade tollplan"
+            f"up to format {FORMAT_VERSION}; upgrade tollplan"
         )
     return document
 

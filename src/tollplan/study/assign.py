@@ -28,8 +28,8 @@ from tollplan.runs.compiling import loading_timer
 from tollplan.runs.process import available_cores, one_blas_thread
 from tollplan.schemes.scheme_file import SCHEME_FILE
 from tollplan.schemes.tables import NEEDS_CORDONS_FOR_COSTS
-from tollplan.study.forecast import Forecast
 from tollplan.study.given_scheme import read_prices
+from tollplan.study.memory_estimate import MemoryEstimate
 from tollplan.study.options import (
     AssignOptions,
     EvaluateOptions,
@@ -146,7 +146,7 @@ def toll_gradient(network: Network, **keywords: Unpack[GradientOptions]) -> pd.D
             "take it"
         )
     gap = options["gap"]
-    Forecast.of(network).require("assign")
+    MemoryEstimate.of(network).require("assign")
     with one_blas_thread():
         solvers = Equilibria.of(network, options["threads"] or available_cores())
         flows = solvers.solve(link_tolls, gap=gap)

@@ -17,8 +17,8 @@ from tollplan.results.preview import Preview
 from tollplan.results.result import Result
 from tollplan.results.scoring.previewing import Previewer
 from tollplan.runs.process import available_cores, one_blas_thread
-from tollplan.study.forecast import Forecast
 from tollplan.study.given_scheme import GivenScheme
+from tollplan.study.memory_estimate import MemoryEstimate
 from tollplan.study.options import NET_BENEFIT, EvaluateOptions, ScoringOptions, Tolls
 from tollplan.study.rules.eligibility import Rules
 from tollplan.study.run import check_call, open_run, terms_of
@@ -41,7 +41,7 @@ class BaseCase:
         if not isinstance(scale, float) or not isinstance(elasticity, float | None):
             raise InputError("a base case has one `demand_scale` and one `elasticity`, not a list")
         network = at_level(network, scale, elasticity)
-        Forecast.of(network).require("evaluate")
+        MemoryEstimate.of(network).require("evaluate")
         with one_blas_thread():
             self._solve(network, Control(options["threads"] or available_cores()))
         self._terms, self._scale = terms, scale

@@ -10,13 +10,13 @@ from tollplan.pricing.pipeline import Attempt, Goal, find_scheme, with_boundary
 from tollplan.results.messages import worded
 from tollplan.results.outcome import with_messages
 from tollplan.results.series import Comparison
-from tollplan.study.context import open_study, setting_of
-from tollplan.study.inputs import check_inputs
 from tollplan.study.options import CompareOptions, SolveOptions
 from tollplan.study.rules.eligibility import build_rules
 from tollplan.study.rules.given import with_whole_scheme
 from tollplan.study.run import check_call
-from tollplan.study.verifying import verify
+from tollplan.study.searching.plan import plan_search
+from tollplan.study.searching.search_run import open_search
+from tollplan.study.searching.verifying import verify
 
 
 @with_keywords(CompareOptions)
@@ -43,15 +43,15 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
         else:
             goals.append(goal)
 
-    inputs = check_inputs(network, options, rules, goals)
-    with open_study(inputs, setting_of("compare", inputs, methods=names)) as study:
-        run, job = study.run, with_boundary(study.job, goals[0])
+    plan = plan_search("compare", network, options, rules, goals, methods=names)
+    with open_search(plan) as run:
+        job = with_boundary(run.job, goals[0])
         attempts: list[Attempt] = []
         for turn, goal in enumerate(goals):
             if attempts and run.control.interrupt.is_set():
                 left_out.append(worded("method_not_started", method=goal.method.name))
             else:
                 attempts.append(find_scheme(job.turn(turn, len(goals)), goal))
-        results = tuple(verify(study, attempts))
+        results = tuple(verify(run, attempts))
         comparison = Comparison(setting=run.setting, seconds=run.seconds, results=results)
         return run.deliver(with_messages(comparison, left_out))

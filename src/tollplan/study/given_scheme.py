@@ -21,7 +21,6 @@ from tollplan.results.scoring.scorer import Provenance, Scorer
 from tollplan.schemes.model import Scheme
 from tollplan.schemes.recording import scheme_of
 from tollplan.schemes.tables import check_multipliers, part_refused, unit_factor
-from tollplan.study.aims import objective_name, objective_of
 from tollplan.study.options import EvaluateOptions, Tolls
 from tollplan.study.rules.eligibility import Rules, build_rules
 from tollplan.study.rules.given import (
@@ -34,6 +33,7 @@ from tollplan.study.rules.given import (
 from tollplan.study.rules.link_list import LinkList
 from tollplan.study.rules.prices import check_prices, cordon_prices, prices_of
 from tollplan.study.run import describe, terms_of
+from tollplan.study.searching.aims import objective_name, objective_of
 
 
 @dataclass(frozen=True, eq=False)

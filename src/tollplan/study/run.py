@@ -29,7 +29,7 @@ from tollplan.results.storage.saving import check_folder, write_outcome
 from tollplan.runs.folder import Folder, hold
 from tollplan.runs.process import available_cores, one_blas_thread
 from tollplan.runs.workers import Workers, open_workers
-from tollplan.study.forecast import Forecast
+from tollplan.study.memory_estimate import MemoryEstimate
 from tollplan.study.options import AppraisalOptions, Progress, RunOptions, SelectOptions
 from tollplan.study.rules.link_list import LinkList, checksums
 
@@ -183,13 +183,13 @@ def _threads_that_fit(network: Network, options: RunOptions, setting: Setting, l
     """Refuse a job that is too large. Levels of demand take turns if they do not fit together."""
     command, threads = setting.options["command"], options["threads"] or available_cores()
     skimmed = (levels or _scheme_count(setting)) if options.get("skims") else 0
-    forecast = Forecast.of(network, skimmed)
+    estimate = MemoryEstimate.of(network, skimmed)
     if command == "evaluate" and (options.get("executor") or options.get("scheduler")):
         if skimmed:  # The workers hold all the solvers, but send their skims here.
-            Forecast(0, 0, 0, 0, skims=forecast.skims).require(command)
+            MemoryEstimate(0, 0, 0, 0, skims=estimate.skims).require(command)
         return threads
-    forecast.require(command)
-    fitting = forecast.fitting(command)
+    estimate.require(command)
+    fitting = estimate.fitting(command)
     return min(threads, fitting) if fitting < levels else threads
 
 

@@ -14,14 +14,14 @@ from tollplan.pricing.pipeline import Attempt, Goal, Job, find_scheme, with_boun
 from tollplan.pricing.refining import refined
 from tollplan.results.series import Sweep
 from tollplan.runs.workers import Workers
-from tollplan.study.aims import sweep_goals
-from tollplan.study.context import Study, open_study, setting_of
-from tollplan.study.inputs import check_inputs
 from tollplan.study.options import SweepOptions
 from tollplan.study.rules.eligibility import NO_LINKS, build_rules
 from tollplan.study.rules.given import with_whole_scheme
 from tollplan.study.run import check_call
-from tollplan.study.verifying import verify
+from tollplan.study.searching.aims import sweep_goals
+from tollplan.study.searching.plan import plan_search
+from tollplan.study.searching.search_run import SearchRun, open_search
+from tollplan.study.searching.verifying import verify
 
 
 @with_keywords(SweepOptions)
@@ -36,29 +36,28 @@ def sweep(network: Network, **keywords: Unpack[SweepOptions]) -> Sweep:
     goals = sweep_goals(options)
     chosen = None if options["max_tolls"] else NO_LINKS
     rules = build_rules(network, options, None, chosen, goals[0].method.is_published_problem)
-    inputs = check_inputs(network, options, rules, goals)
     budgets = options["max_tolls"] and sorted(options["max_tolls"])
-
-    with open_study(inputs, setting_of("sweep", inputs, max_tolls=budgets)) as study:
-        results, run = tuple(verify(study, _attempts(study), rising=True)), study.run
+    plan = plan_search("sweep", network, options, rules, goals, max_tolls=budgets)
+    with open_search(plan) as run:
+        results = tuple(verify(run, _attempts(run), rising=True))
         return run.deliver(Sweep(setting=run.setting, seconds=run.seconds, results=results))
 
 
-def _attempts(study: Study) -> Iterator[Attempt]:
-    goals, options = study.inputs.goals, study.inputs.options
+def _attempts(run: SearchRun) -> Iterator[Attempt]:
+    goals, options = run.plan.goals, run.plan.options
     if goals[0].max_crossings != goals[-1].max_crossings:
-        job = study.job
+        job = run.job
         for turn, goal in enumerate(goals):
             yield (attempt := find_scheme(job.turn(turn, len(goals)), goal))
             job = replace(job, boundary=attempt.job.boundary)
         return
-    job = with_boundary(study.job, goals[0])
+    job = with_boundary(run.job, goals[0])
     if goals[0].method.name == "auto" and not (job.problem.points.cordons or goals[0].min_revenue):
         yield from _together(job, goals)
     elif options["executor"] is None and options["scheduler"] is None:
         yield from [find_scheme(job.turn(n, len(goals)), goal) for n, goal in enumerate(goals)]
     else:  # The searches are independent, so they all feed the executor at once.
-        drivers = Control(len(goals), interrupt=study.run.control.interrupt)
+        drivers = Control(len(goals), interrupt=run.control.interrupt)
         attempts = dict(
             Workers().map(lambda job, goal, _: find_scheme(job, goal), job, goals, drivers)
         )

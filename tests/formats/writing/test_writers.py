@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import os
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 
 from tests.formats.samples import frame, refusal
 from tollplan.formats import csv_text, geojson_text, read_frames, read_link_table
-from tollplan.formats.writing.safe_output import write_text
 
 NAMES = st.text("=+-@'\",; \t\nab01é<.", min_size=1, max_size=6).filter(str.strip)
 
@@ -27,7 +25,8 @@ def test_tolls_hold_no_formula_and_read_back(tmp_path_factory, names):
     text = csv_text(pd.DataFrame(table))
     for cell in (cell for row in csv.reader(io.StringIO(text)) for cell in row):
         assert not cell.strip().startswith(tuple("=+-@")) or cell[1:].isdigit()
-    write_text(path := tmp_path_factory.mktemp("tolls") / "tolls.csv", text)
+    path = tmp_path_factory.mktemp("tolls") / "tolls.csv"
+    path.write_bytes(text.encode(errors="replace"))
     found = read_link_table(network, path)
     assert found["link"].tolist() == list(range(len(names)))
     assert found["toll"].tolist() == tolls.tolist()
@@ -36,16 +35,6 @@ def test_tolls_hold_no_formula_and_read_back(tmp_path_factory, names):
 def test_numbers_stay_numbers_and_headers_are_guarded():
     table = pd.DataFrame({"=class": [-1.5, np.nan], "n": [-2, 3], "ok": [True, False]})
     assert csv_text(table) == "'=class,n,ok\n-1.5,-2,True\n,3,False\n"
-
-
-def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def full_disk(_):
-        raise OSError(28, "No space left on device")
-
-    write_text(tmp_path / "a.csv", "old")
-    monkeypatch.setattr(os, "fsync", full_disk)
-    assert "No space left" in refusal(write_text, tmp_path / "a.csv", "new")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
 LINKS = frame("link_id,from_node,to_node,time\n</b>,1,2,inf\nb,2,3,1.5\n")

@@ -12,7 +12,7 @@ from tollplan.formats.files import MadeFile
 from tollplan.formats.frames import build_frames
 from tollplan.formats.log import Log
 from tollplan.formats.tables.grid import Grid
-from tollplan.formats.writing.safe_output import csv_text, write_text
+from tollplan.formats.writing.safe_output import csv_text
 from tollplan.network.model import Network
 
 _CITY = re.compile(r"city(?::([0-9]{1,9}))?", re.IGNORECASE)
@@ -55,12 +55,12 @@ def write_example(name: str, folder: Path, *, overwrite: bool) -> Path:
         changed = [
             path for path in texts if path.exists() and path.read_bytes() != texts[path].encode()
         ]
+        if changed and not overwrite:
+            raise InputError(f"{changed[0]} exists and holds other data. Choose another folder.")
+        for path, text in texts.items():
+            path.write_bytes(text.encode())
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror or error}.") from error
-    if changed and not overwrite:
-        raise InputError(f"{changed[0]} exists and holds other data. Choose another folder.")
-    for path, text in texts.items():
-        write_text(path, text)
     return folder
 
 

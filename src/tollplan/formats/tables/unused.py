@@ -9,8 +9,8 @@ import pandas as pd
 from tollplan.formats.files import words_of
 from tollplan.formats.log import shorten, some
 from tollplan.formats.tables.cell_values import to_number, to_text
+from tollplan.formats.tables.column_hints import HARMLESS, HINTS, ColumnHint
 from tollplan.formats.tables.headers import CUT_AT, key, user_names
-from tollplan.formats.tables.signs import HARMLESS, SIGNS, Sign
 from tollplan.formats.tables.table import FLAGS, Table
 
 _LISTED = 100
@@ -49,27 +49,27 @@ def describe(
         names = some([headers[at] for at in unused], most=_LISTED)
         log.inform("unused_column", f"{table.source}: did not use {names}.")
     for at in unused:
-        if key(headers[at]) not in quiet and (sign := _sign(table, at, idle)):
+        if key(headers[at]) not in quiet and (hint := _hint(table, at, idle)):
             header = shorten(headers[at])
             text = f"{table.source}: {header} is not read, and could change the answer."
-            table.doubt(header, f"{text} {_remedy(table, sign.rival)}")
+            table.doubt(header, f"{text} {_remedy(table, hint.rival)}")
 
 
-def _sign(table: Table, at: int, idle: Collection[str]) -> Sign | None:
+def _hint(table: Table, at: int, idle: Collection[str]) -> ColumnHint | None:
     header, column = table.grid.headers[at][:200], table.grid.columns[at]
     words = " ".join(words_of(header))
     if re.search(HARMLESS, words):
         return None
-    signs = [
-        sign for sign in SIGNS[tuple(table.columns.values())] if re.search(sign.pattern, words)
+    hints = [
+        hint for hint in HINTS[tuple(table.columns.values())] if re.search(hint.pattern, words)
     ]
-    signs = [sign for sign in signs if not sign.content or _has_effect(column, sign)]
-    sign = next(iter(signs), None) or _misspelling(table, header)
-    if sign is None or sign.rival in idle or (_is_settled(table, sign.rival) and not sign.content):
+    hints = [hint for hint in hints if not hint.content or _has_effect(column, hint)]
+    hint = next(iter(hints), None) or _misspelling(table, header)
+    if hint is None or hint.rival in idle or (_is_settled(table, hint.rival) and not hint.content):
         return None
-    if any(np.array_equal(column, table.cells(side)) for side in table.sides(sign.rival)):
+    if any(np.array_equal(column, table.cells(side)) for side in table.sides(hint.rival)):
         return None
-    return sign if _has_effect(column, sign) else None
+    return hint if _has_effect(column, hint) else None
 
 
 def _is_settled(table: Table, name: str) -> bool:
@@ -80,7 +80,7 @@ def _is_settled(table: Table, name: str) -> bool:
     )
 
 
-def _misspelling(table: Table, header: str) -> Sign | None:
+def _misspelling(table: Table, header: str) -> ColumnHint | None:
     """A header that is one slip from one of our names, or that GDAL numbered after cutting it."""
     spelt = key(header)
     for column in table.columns.values():
@@ -89,7 +89,7 @@ def _misspelling(table: Table, header: str) -> Sign | None:
         in_use = table.first_header(column.name)
         is_twin = len(header) == CUT_AT and re.fullmatch(rf"{re.escape(in_use[:8])}_\d", header)
         if is_twin or any(_is_slip(spelt, key(name)) for name in column.names):
-            return Sign("", column.name, may_be_text=True, neutral=np.nan)
+            return ColumnHint("", column.name, may_be_text=True, neutral=np.nan)
     return None
 
 
@@ -108,20 +108,20 @@ def _is_slip(spelt: str, name: str) -> bool:
     )
 
 
-def _has_effect(column: np.ndarray, sign: Sign) -> bool:
+def _has_effect(column: np.ndarray, hint: ColumnHint) -> bool:
     """Whether any cell holds something other than a blank or the neutral value."""
     distinct = pd.unique(column)
-    if sign.content and len(distinct) > _MOST_CODES:
+    if hint.content and len(distinct) > _MOST_CODES:
         return False
     texts = map(to_text, distinct)
-    if sign.must_vary:
+    if hint.must_vary:
         return len(set(texts)) > 1
     for text in texts:
-        if re.search(sign.content, text.lower()):
+        if re.search(hint.content, text.lower()):
             value = FLAGS.get(text.lower(), to_number(text, "."))
-            if value is None and (sign.may_be_text or _NUMBER_FIRST.fullmatch(text)):
+            if value is None and (hint.may_be_text or _NUMBER_FIRST.fullmatch(text)):
                 return True
-            if value is not None and not np.isnan(value) and value != sign.neutral:
+            if value is not None and not np.isnan(value) and value != hint.neutral:
                 return True
     return False
 

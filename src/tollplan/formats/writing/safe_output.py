@@ -1,35 +1,12 @@
-"""Whole files or none, and CSV that is safe to open in a spreadsheet."""
+"""CSV that is safe to open in a spreadsheet."""
 
-import os
 import re
-import uuid
-from contextlib import suppress
-from pathlib import Path
 
 import pandas as pd
-
-from tollplan.errors import InputError
 
 # A spreadsheet runs a cell that starts so. Text that already looks escaped is escaped again.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
-
-
-def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Replace a file in one step: after a crash or on a full disk, the old one is still whole."""
-    target = Path(path)
-    temporary = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.tmp")
-    try:
-        with temporary.open("xb") as stream:
-            stream.write(text.encode("utf-8", errors="replace"))  # The same line ends everywhere.
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(target)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror or error}.") from error
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
 
 
 def csv_text(frame: pd.DataFrame) -> str:

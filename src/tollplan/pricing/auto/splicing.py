@@ -61,7 +61,7 @@ def splice(
             changed[slots[:, part.sites]] = part.prices
         return changed
 
-    rough = evaluator.peek(prices, tuning.SPLICE_ACCURACY)
+    rough = evaluator.objective_at(prices, tuning.SPLICE_ACCURACY)
     accuracy = tuning.SPLICE_ACCURACY * max(rough, 1e-4)
     before = evaluator.value(prices, accuracy / 3)
     rises = np.array([evaluator.value(with_parts([part]), accuracy) - before for part in parts])

@@ -121,7 +121,7 @@ class Appraise(SchemeTask):
             return np.clip(factor * self.prices, points.lowest, points.ceiling)
 
         def value_at(factor: float) -> float:
-            return evaluator.peek(scaled(factor), tuning.SHORTLIST_ACCURACY)
+            return evaluator.objective_at(scaled(factor), tuning.SHORTLIST_ACCURACY)
 
         _, factor = best_factor(value_at, 1.2, tuning.SCALING_STEPS)
         _polish(evaluator, scaled(factor), tuning.ROUGH_POLISH_RHO, self.polish)

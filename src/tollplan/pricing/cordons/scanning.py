@@ -59,7 +59,7 @@ def _scan(evaluator: Evaluator, price: int) -> None:
         return points.snap(np.where(np.arange(len(others)) == price, level, others))
 
     for level in best_levels(
-        lambda level, accuracy: evaluator.peek(scheme(level), accuracy),
+        lambda level, accuracy: evaluator.objective_at(scheme(level), accuracy),
         lambda level: float(scheme(level)[price]),
         (problem.typical_prices[price], points.least_price, evaluator.highest_prices[price]),
         problem.effort.scan,

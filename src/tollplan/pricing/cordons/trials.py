@@ -159,7 +159,7 @@ class BoundaryEvaluator(BoundaryRanking):
         """On its approximation, an area would gain by charging twice the trips that enter twice."""
         if self.design.charge == "area":
             return self.by_link.take(*self.by_link.traffic.assign_area(inside, prices, accuracy))
-        return self.by_link.peek(self.tolls(inside, prices), accuracy)
+        return self.by_link.objective_at(self.tolls(inside, prices), accuracy)
 
     def slope(self, tolls: Floats) -> Floats:
         """The smoothed gradient of the objective, of shape (slots, links)."""

@@ -58,7 +58,7 @@ class Descent:
         self._least_gain = tolerance * evaluator.objective.fineness
         self.share = evaluator.problem.smoothed_share(rho)
         self._size = min(evaluator.to_beat, 1.0) * self.share
-        self._boldness = 0.5  # The share of the model's own step that has been working.
+        self._step_scale = 0.5  # The share of the model's own step that has been working.
         self._evaluations_left = 0
         self._memory: deque[tuple[Floats, Floats]] = deque(maxlen=tuning.DESCENT_MEMORY)
 
@@ -140,7 +140,7 @@ class Descent:
             rise = trial.value - fit.value - (trial.fixed - fit.fixed) + float(box.charge @ change)
             ideal = forecast / (2 * min(forecast - rise, 0.1 * forecast))
             if untried_model:
-                self._boldness = min(self._boldness * min(max(ideal, 0.2), 2.0) ** 0.5, 1.0)
+                self._step_scale = min(self._step_scale * min(max(ideal, 0.2), 2.0) ** 0.5, 1.0)
                 untried_model = False
             if rise < 1e-4 * forecast:
                 return trial
@@ -162,7 +162,7 @@ class Descent:
                 weight = step @ slope / curvature
                 slope = slope - weight * turn
                 pairs.append((step, turn, curvature, weight))
-        scale: Floats | float = self._boldness / self.share
+        scale: Floats | float = self._step_scale / self.share
         if pairs:
             scale = sum(p[2] for p in pairs[:2]) / sum(p[1] @ precondition(p[1]) for p in pairs[:2])
         direction = scale * precondition(slope)

@@ -74,7 +74,10 @@ def _try_neighbours(
             trial = prices.copy()
             trial[point[move]] = target[move]
             evaluations -= 1
-            if rough and evaluator.peek(trial, rough) > value + tuning.SCREENING_MARGIN * rough:
+            if (
+                rough
+                and evaluator.objective_at(trial, rough) > value + tuning.SCREENING_MARGIN * rough
+            ):
                 continue
             if (result := evaluator.value(trial)) < value - SAME_VALUE:
                 prices, value = trial, result

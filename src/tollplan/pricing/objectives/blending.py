@@ -30,13 +30,13 @@ class Blending:
         return self._penalised(self.penalty, prices, rho, accuracy, cost)
 
     def _at(
-        self, rho: float, cost: Floats | None, selfish: Flows, blended: Flows
+        self, rho: float, cost: Floats | None, user_equilibrium: Flows, blended: Flows
     ) -> tuple[float, Floats]:
         problem = self.traffic.problem
-        total = blended.social_cost + rho * (blended.beckmann - selfish.beckmann)
+        total = blended.social_cost + rho * (blended.beckmann - user_equilibrium.beckmann)
         if cost is not None:
             total += float(problem.network.pce @ np.sum(cost * blended.class_flow, axis=1))
-        gradient = self.traffic.paying_flow(blended, rho / problem.scale, less=selfish)
+        gradient = self.traffic.paying_flow(blended, rho / problem.scale, less=user_equilibrium)
         return (total - problem.least_cost) / problem.scale, gradient
 
     def _penalised(
@@ -58,7 +58,7 @@ class Blending:
         highest = np.exp(tuning.FLOOR_SPREAD_REACH * spread) / network.time_per_money
         most = float(np.max(unit * highest / network.pce))
         rho = rho * (1 + penalty.multiplier * most) + penalty.steepest * most
-        selfish, last = traffic.assign(prices, accuracy / rho), None
+        user_equilibrium, last = traffic.assign(prices, accuracy / rho), None
         for _ in range(tuning.FLOOR_SECANT_STEPS):
             slope = self._slope
             credited = (0.0 if cost is None else cost) - slope * unit * traffic.revenue_by_link(
@@ -72,6 +72,6 @@ class Blending:
             self._slope, last = slope - error / self._secant, (slope, error)
             if error**2 < 0.1 * accuracy * penalty.stiffness:
                 break
-        value, gradient = self._at(rho, cost, selfish, blended)
+        value, gradient = self._at(rho, cost, user_equilibrium, blended)
         gradient -= slope / penalty.floor * problem.payers(blended)
         return value + penalty.value(revenue, slope), gradient

@@ -151,20 +151,27 @@ class NetBenefit(Objective):
         problem, share = traffic.problem, traffic.problem.smoothed_share(rho)
         size = max(1 / (rho + problem.curvature_ratio), tuning.LEAST_NUDGE)
         accuracy *= tuning.NUDGE_ACCURACY / share
-        selfish = traffic.assign(prices, accuracy / (1 + rho / problem.curvature_ratio))
-        value, gradient = self.value(problem, prices, selfish), np.zeros(len(prices))
+        user_equilibrium = traffic.assign(prices, accuracy / (1 + rho / problem.curvature_ratio))
+        value, gradient = self.value(problem, prices, user_equilibrium), np.zeros(len(prices))
         paid = traffic.revenue_by_link(prices)
-        delay = (1 / problem.network.time_per_money) @ selfish.valued_flow * selfish.time_slope
+        delay = (
+            (1 / problem.network.time_per_money)
+            @ user_equilibrium.valued_flow
+            * user_equilibrium.time_slope
+        )
         nudge = delay + fixed_harm + self._collection(problem, prices) - paid
         nudge /= self.money_per_time
         if penalty is not None:
-            revenue = problem.revenue(prices, selfish)
+            revenue = problem.revenue(prices, user_equilibrium)
             slope = penalty.slope(revenue) / penalty.floor
-            value, gradient = value + penalty.value(revenue), -slope * problem.payers(selfish)
+            value, gradient = (
+                value + penalty.value(revenue),
+                -slope * problem.payers(user_equilibrium),
+            )
             nudge -= slope * problem.scale * paid
             size /= 1 + slope * problem.scale * self.money_per_time
         nudged = traffic.nudged(prices, accuracy * size * problem.curvature_ratio, size * nudge)
-        gradient += traffic.paying_flow(nudged, 1 / size / problem.scale, less=selfish)
+        gradient += traffic.paying_flow(nudged, 1 / size / problem.scale, less=user_equilibrium)
         return share * value, share * gradient
 
 

@@ -28,12 +28,12 @@ class _Iterate:
     u: Floats
     z: Floats
     v: Flows  # Its `beckmann` is f(z, v).
-    selfish: Flows  # S(z). Its `beckmann` is V(z).
+    user_equilibrium: Flows  # S(z). Its `beckmann` is V(z).
     phi: float
 
     @property
     def gap_violation(self) -> float:
-        return max(self.v.beckmann - self.selfish.beckmann, 0.0) / self.v.beckmann
+        return max(self.v.beckmann - self.user_equilibrium.beckmann, 0.0) / self.v.beckmann
 
 
 class Algorithms:
@@ -99,14 +99,14 @@ class Algorithms:
                 break
         return iterate
 
-    def minimise_u_v(self, z: Floats, selfish: Flows | None = None) -> _Iterate:
+    def minimise_u_v(self, z: Floats, user_equilibrium: Flows | None = None) -> _Iterate:
         """Problems (15) and (16)."""
         evaluator = self.evaluator
         u = project(evaluator.points, z, evaluator.max_tolls)
         v = evaluator.traffic.assign(z, self.accuracy, self.rho1)
-        selfish = selfish or evaluator.traffic.assign(z, self.accuracy)
-        phi = v.social_cost + self.rho1 * (v.beckmann - selfish.beckmann)
-        return _Iterate(u, z, v, selfish, phi + self.rho2 * float((u - z) @ (u - z)))
+        user_equilibrium = user_equilibrium or evaluator.traffic.assign(z, self.accuracy)
+        phi = v.social_cost + self.rho1 * (v.beckmann - user_equilibrium.beckmann)
+        return _Iterate(u, z, v, user_equilibrium, phi + self.rho2 * float((u - z) @ (u - z)))
 
     def minimise_z(self, iterate: _Iterate) -> tuple[Floats, Flows]:
         """Algorithm 3: projected gradient with Barzilai-Borwein steps. Returns z and S(z)."""
@@ -114,14 +114,16 @@ class Algorithms:
         lower, upper = evaluator.points.lowest, evaluator.points.ceiling
         flow = evaluator.traffic.paying_flow(iterate.v)
 
-        def g(z: Floats, selfish: Flows) -> tuple[float, Floats]:
-            gap = float(flow @ (z - iterate.z)) - (selfish.beckmann - iterate.selfish.beckmann)
-            pull = self.rho1 * (flow - evaluator.traffic.paying_flow(selfish))
+        def g(z: Floats, user_equilibrium: Flows) -> tuple[float, Floats]:
+            gap = float(flow @ (z - iterate.z)) - (
+                user_equilibrium.beckmann - iterate.user_equilibrium.beckmann
+            )
+            pull = self.rho1 * (flow - evaluator.traffic.paying_flow(user_equilibrium))
             away = z - iterate.u
             return self.rho1 * gap + self.rho2 * float(away @ away), pull + 2 * self.rho2 * away
 
-        z, selfish = iterate.z, iterate.selfish
-        value, gradient = g(z, selfish)
+        z, user_equilibrium = iterate.z, iterate.user_equilibrium
+        value, gradient = g(z, user_equilibrium)
         # The paper's first step of 1, in units in which g has a curvature of about 1.
         unit_step = step = 1 / (self.rho1 * self.stiffest + 2 * self.rho2)
         first_size = None
@@ -132,8 +134,8 @@ class Algorithms:
                 break
             for _ in range(6):
                 ahead = np.clip(z - step * gradient, lower, upper)
-                selfish_ahead = evaluator.traffic.assign(ahead, self.accuracy)
-                value_ahead, gradient_ahead = g(ahead, selfish_ahead)
+                user_equilibrium_ahead = evaluator.traffic.assign(ahead, self.accuracy)
+                value_ahead, gradient_ahead = g(ahead, user_equilibrium_ahead)
                 if value_ahead <= value + settings.sigma * (gradient @ (ahead - z)):
                     break
                 step *= settings.eta
@@ -142,8 +144,13 @@ class Algorithms:
             s, y = ahead - z, gradient_ahead - gradient
             step = float(s @ s / (s @ y)) if s @ y > 0 else settings.alpha_max
             step = min(max(step, settings.alpha_min), settings.alpha_max)
-            z, selfish, value, gradient = ahead, selfish_ahead, value_ahead, gradient_ahead
-        return z, selfish
+            z, user_equilibrium, value, gradient = (
+                ahead,
+                user_equilibrium_ahead,
+                value_ahead,
+                gradient_ahead,
+            )
+        return z, user_equilibrium
 
     def toll_violation(self, iterate: _Iterate) -> float:
         size = max(float(np.linalg.norm(iterate.u)), self.unit)

@@ -53,8 +53,8 @@ def _measured(scheme: SchemeView, curve: pd.DataFrame) -> tuple[pd.DataFrame, di
             f"Both figures are the whole scheme’s{', in each period alone' * bool(scheme.periods)}."
             " The benefit is counted in time, and before the scheme’s own costs."
         )
-        older = curve.assign(Benefit=curve["benefit"], Revenue=curve["revenue"])
-        return older, {"Benefit": units.saved, "Revenue": units.revenue}, note
+        in_time = curve.assign(Benefit=curve["benefit"], Revenue=curve["revenue"])
+        return in_time, {"Benefit": units.saved, "Revenue": units.revenue}, note
     revenue = result.revenue + rise_in(result, "revenue")
     if factor := scheme.option("annual_factor"):
         figures = {"Net benefit": curve["annual_net_benefit"], "Revenue": factor * revenue}

@@ -1,7 +1,6 @@
 """What happens on the roads: by their type, and those that gain most traffic."""
 
 import numpy as np
-import pandas as pd
 
 from tollplan.report.numerals import change_text, counted, size_of
 from tollplan.report.page_tables import (
@@ -30,8 +29,6 @@ def summary(scheme: SchemeView) -> str:
         f"and rises by more than a tenth on {more:,}."
     )
     before, after = result.untolled_vehicle_distance, result.vehicle_distance
-    if result.by_link_type is None or not _is_of_roads(scheme, result.by_link_type).all():
-        return counts
     if not before or after is None or abs(after / before - 1) < 5e-5:
         return counts
     verb = "rises" if after > before else "falls"
@@ -43,7 +40,7 @@ def type_table(scheme: SchemeView) -> PageTable | None:
     types, units = scheme.result.by_link_type, scheme.units
     if types is None:
         return None
-    types = types[(types["untolled_vehicle_time"] > 0) & _is_of_roads(scheme, types)]
+    types = types[types["untolled_vehicle_time"] > 0]
     if types.empty:
         return None
     measures = [("Time", "vehicle_time", 1.0, units.saved)]
@@ -76,12 +73,6 @@ def gaining_table(scheme: SchemeView) -> PageTable | None:
     if scheme.links["link_type"].nunique() > 1:
         columns.insert(1, text_column("Type", links["link_type"]))
     return PageTable(columns, range(len(rows)), "link", "Extra", rows)
-
-
-def _is_of_roads(scheme: SchemeView, types: pd.DataFrame) -> "pd.Series[bool]":
-    """An older result counted connectors, whose distances and speeds are not those of roads."""
-    roads = scheme.links["link_type"][~scheme.links["connector"]].value_counts()
-    return types["links"] == types["link_type"].map(roads)
 
 
 def _gaining(scheme: SchemeView) -> list[int]:

@@ -235,8 +235,11 @@ def table(series: Series, schemes: Sequence[SchemeView]) -> PageTable:
     if all(result.net_present_value is not None for result in results):
         values = [roughly(result.net_present_value or 0.0) for result in results]
         columns.append(number_column("Net present value", values, units.revenue, signed=True))
-    if any(scheme.ratio is not None for scheme in schemes):
-        ratios = [np.nan if scheme.ratio is None else scheme.ratio for scheme in schemes]
+    if any(scheme.result.benefit_cost_ratio is not None for scheme in schemes):
+        ratios = [
+            np.nan if scheme.result.benefit_cost_ratio is None else scheme.result.benefit_cost_ratio
+            for scheme in schemes
+        ]
         columns.append(number_column("Benefit-cost ratio", ratios, decimals=2))
     return PageTable(columns, range(len(results)), "pick")
 

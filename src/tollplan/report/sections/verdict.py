@@ -217,8 +217,8 @@ def _charges(scheme: SchemeView) -> Iterator[tuple[str, str]]:
 
 def _worth(scheme: SchemeView) -> Figure:
     result = scheme.result
-    if scheme.ratio is not None:
-        ratio = number(scheme.ratio, 2)
+    if scheme.result.benefit_cost_ratio is not None:
+        ratio = number(scheme.result.benefit_cost_ratio, 2)
         return Figure("benefit_cost_ratio", "Benefit-cost ratio", ratio, "worth it above 1")
     label, whole = "Gain achieved", "of what ideal tolls on all roads would bring"
     nothing = "there is nothing to gain"

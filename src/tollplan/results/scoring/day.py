@@ -1,7 +1,7 @@
 """The periods' results as one: weighted totals, and a block of rows for each period."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -14,6 +14,13 @@ from tollplan.network.model import Network
 from tollplan.network.price_terms import PriceTerms
 from tollplan.pricing.points import TollPoints
 from tollplan.results.outcome import Assignment, messages_of
+from tollplan.results.parts import (
+    FIRST_TOTAL,
+    AssignmentTotals,
+    PeriodTables,
+    SchemeTotals,
+    SummedTables,
+)
 from tollplan.results.result import Result, records
 from tollplan.results.scoring.impacts.gains import journey_bands, mean_elasticity
 from tollplan.results.scoring.impacts.roads import with_speeds
@@ -23,33 +30,8 @@ from tollplan.schemes.units import price_unit
 
 Joined = TypeVar("Joined", Assignment, Result)
 
-_ASSIGNED: tuple[str, ...] = ("total_travel_time", "turn_time", "social_cost", "trips")
-_ASSIGNED += ("transit_trips", "untolled_transit_trips")
-_SCORED = (
-    *_ASSIGNED,
-    *("untolled_travel_time", "optimal_travel_time", "untolled_social_cost", "optimal_social_cost"),
-    *("untolled_trips", "time_saved", "possible_time_saved", "revenue", "existing_revenue"),
-    *("untolled_existing_revenue", "vehicle_distance", "untolled_vehicle_distance"),
-    *("user_benefit", "net_benefit", "net_benefit_at_mean_value"),
-)
+# A day's share is the mean of the periods', weighted by their trips.
 _SHARES = ("share_gaining", "share_losing")
-_STACKED: tuple[str, ...] = (
-    "tolls",
-    "points",
-    "links",
-    "tolled_demand",
-    "cordon_traffic",
-    "price_curve",
-    "skims",
-)
-_STACKED += ("select_link",)
-# The first column of each summed table that holds a total, and not a label.
-_SUMMED = {"classes": "trips", "zones": "trips", "appraisal": "amount"}
-_SUMMED |= {
-    "by_link_type": "untolled_vehicle_distance",
-    "home_zones": "trips",
-    "payers": "tolls_paid",
-}
 
 
 def whole_day(network: Network, periods: Sequence[Result]) -> Result:
@@ -68,12 +50,12 @@ def whole_day(network: Network, periods: Sequence[Result]) -> Result:
         )
         for number, part in enumerate(periods)
     ]
-    tables: dict[str, Any] = {name: _stacked(network, moved, name) for name in _STACKED}
-    tables |= {
-        name: _summed(periods, weights, name, first)
-        for name, first in _SUMMED.items()
-        if getattr(periods[0], name) is not None
-    }
+    tables: dict[str, Any] = {}
+    for table in fields(PeriodTables):
+        tables[table.name] = _stacked(network, moved, table.name)
+    for table in fields(SummedTables):
+        if getattr(periods[0], table.name) is not None:
+            tables[table.name] = _summed(periods, weights, table.name, table.metadata[FIRST_TOTAL])
     bands = [cast(pd.DataFrame, part.journeys) for part in periods]
     trips = [weight * own["trips"] for weight, own in zip(weights, bands, strict=True)]
     tables["journeys"] = journey_bands(
@@ -92,7 +74,7 @@ def whole_day(network: Network, periods: Sequence[Result]) -> Result:
         tables[name] = float(np.average(shares, weights=given_trips))
     of_each = ("relative_excess_delay", "share_better_off", *_SHARES)
     return replace(
-        _totalled(network, periods, _SCORED, of_each),
+        _totalled(network, periods, SchemeTotals, of_each),
         **tables,
         cordons=[
             {"period": name, **cordon}
@@ -110,23 +92,25 @@ def whole_assignment(network: Network, periods: Sequence[Assignment]) -> Assignm
     tables: dict[str, Any] = {
         name: _stacked(network, periods, name) for name in ("links", "tolled_demand", "select_link")
     }
-    day = _totalled(network, periods, (*_ASSIGNED, "beckmann"), ("iterations",))
+    day = _totalled(network, periods, AssignmentTotals, ("iterations",))
     return replace(day, **tables, iterations=max(part.iterations for part in periods))
 
 
 def _totalled(
-    network: Network, periods: Sequence[Joined], summed: Sequence[str], own: Sequence[str]
+    network: Network, periods: Sequence[Joined], totals_class: type, unsummed: Sequence[str]
 ) -> Joined:
+    """Each period's entry lists the `unsummed` figures too."""
+    summed: list[str] = [total.name for total in fields(totals_class)]
     weights, loosest = network.period_weights, max(periods, key=lambda part: part.relative_gap)
     totals: dict[str, Any] = {
         name: float(weights @ [getattr(part, name) for part in periods]) for name in summed
     }
     listed: list[JsonObject] = []
     for period, part in zip(network.periods, periods, strict=True):
-        figures = {name: getattr(part, name) for name in (*own, *summed, "relative_gap")}
+        figures = {name: getattr(part, name) for name in (*unsummed, *summed, "relative_gap")}
         tolls = part.links.loc[part.links["toll"] > 0, ["link_id", "from_node", "to_node", "toll"]]
         listed.append({"name": period.name, "weight": period.weight, **figures})
-        if network.shift_sensitivity and "relative_excess_delay" in own:
+        if network.shift_sensitivity and "relative_excess_delay" in unsummed:
             listed[-1]["relative_excess_delay"] = None  # A period has no optimum of its own.
         listed[-1]["tolls"] = records(tolls)
     return replace(

@@ -25,16 +25,16 @@ from tollplan.results.messages import worded
 from tollplan.results.outcome import Assignment, Outcome, Setting, messages_of
 from tollplan.results.result import Result
 from tollplan.results.series import Comparison, Scenarios, Series, Sweep
-from tollplan.results.storage.older_messages import older_messages
 from tollplan.results.storage.skim_storage import axes_of, checksums_of, load_skims
 from tollplan.results.storage.upgrading import upgrade
-from tollplan.runs.versioned import FORMAT_VERSION, WITH_APPRAISALS, WITH_SKIM_FILES
+from tollplan.runs.versioned import FORMAT_VERSION
 from tollplan.schemes.model import Scheme
 
 KINDS: dict[str, type[Outcome]] = {
     kind.kind: kind
     for kind in (Assignment, Result, Sweep, Comparison, Scenarios, Appraisal, Calibration)
 }
+_LISTS = ("cordons", "periods", "schemes")  # A result's other sequences are tuples.
 _SETTING = ("version", "options", "inputs", "time_unit", "in_money", "crs")
 
 
@@ -56,9 +56,7 @@ def encode(outcome: Outcome, skims: Mapping[str, pd.DataFrame]) -> tuple[JsonObj
     setting = _encode_setting(outcome.setting, store)
     head: JsonObject = {"format_version": FORMAT_VERSION, "kind": outcome.kind}
     if skim_files:
-        head["format_version"], setting["skim_files"] = WITH_SKIM_FILES, skim_files
-    if isinstance(outcome, Appraisal):
-        head["format_version"] = WITH_APPRAISALS
+        setting["skim_files"] = skim_files
     document = plain({**head, **_encode(outcome, store), **setting})
     text = json.dumps({"tables": store.tables, "columns": store.columns}, allow_nan=False)
     return document, gzip.compress(text.encode(), compresslevel=1, mtime=0)
@@ -124,7 +122,8 @@ def _decode(
     kind: type[Outcome], document: JsonObject, store: "_Store", setting: Setting
 ) -> Outcome:
     values: JsonObject = {
-        name: tuple(item) if isinstance(item, list) else item for name, item in document.items()
+        name: tuple(item) if isinstance(item, list) and name not in _LISTS else item
+        for name, item in document.items()
     }
     messages = _decode_messages(document)
     for name, place in document["tables"].items():  # A table's number, or a file's name.
@@ -144,17 +143,14 @@ def _decode(
             for own in values["results"]
         )
     values |= {"setting": setting, "_messages": messages}
-    upgrade(values)
-    # A field that is newer than the saved result has a default.
+    upgrade(kind.kind, values)
     needed = [field for field in fields(kind) if field.name in values or field.default is MISSING]
     return kind(**{field.name: values[field.name] for field in needed})
 
 
 def _decode_messages(document: JsonObject) -> tuple[Message, ...]:
-    if "messages" not in document:
-        return tuple(older_messages(document))
     # The reading's notices come last and have no plain wording. They belong to the setting.
-    own = zip(document["messages"], document["plain_messages"], strict=False)
+    own = zip(document.get("messages", ()), document.get("plain_messages", ()), strict=False)
     return tuple(
         Message(saved["level"], saved["text"], saved["code"], plain) for saved, plain in own
     )

@@ -14,10 +14,10 @@ from tollplan.schemes.recording import scheme_of
 from tollplan.schemes.roads import Roads
 from tollplan.study.appraising.cases import Case, Keys
 from tollplan.study.appraising.schemes import Proposal, keeping_to
-from tollplan.study.forecast import Forecast
 from tollplan.study.given_scheme import GivenScheme
+from tollplan.study.memory_estimate import MemoryEstimate
 from tollplan.study.options import NET_BENEFIT
-from tollplan.study.solve import SolvePlan
+from tollplan.study.searching.plan import SearchPlan
 
 _RATES_BY_LENGTH = ("distance_factor", "external_cost")
 
@@ -27,7 +27,7 @@ class CheckedStudy:
     """The opening year's network, and what is to be done on it."""
 
     network: Network
-    openings: dict[Proposal, GivenScheme | SolvePlan]
+    openings: dict[Proposal, GivenScheme | SearchPlan]
     inputs: dict[str, str]  # The checksums of all cases' files.
     notices: tuple[Message, ...]  # The warnings that only later cases have.
 
@@ -65,7 +65,7 @@ def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> Checked
     for case in cases[1:]:
         with problems.within(case=case.label):
             network = case.read()
-            Forecast.of(network).require("evaluate")
+            MemoryEstimate.of(network).require("evaluate")
             _check_units(opening, network)
             _check_inherited_options(opening, cases[0], network, case)
             lasting &= roads.also_in(network)
@@ -81,18 +81,18 @@ def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> Checked
                     proposal.held(scheme, NET_BENEFIT, opening, network, case)
 
     for proposal, plan in openings.items():
-        if isinstance(plan, SolvePlan):
+        if isinstance(plan, SearchPlan):
             with problems.within(proposal.name):
                 openings[proposal] = keeping_to(plan, lasting)
     refuse(problems.found.values())
     return CheckedStudy(opening, openings, inputs, tuple(notices.values()))
 
 
-def _known_part(opening: GivenScheme | SolvePlan) -> Scheme:
+def _known_part(opening: GivenScheme | SearchPlan) -> Scheme:
     """All of a given scheme, and of a search the cordons and points that it must keep."""
     if isinstance(opening, GivenScheme):
         return opening.scheme
-    rules = opening.inputs.rules
+    rules = opening.rules
     return scheme_of(rules.priced_network, rules.points, np.zeros(len(rules.points)))
 
 

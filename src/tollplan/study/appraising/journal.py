@@ -1,13 +1,8 @@
 """What earlier runs of a study have finished, each under a checksum of all that it depends on."""
 
-from dataclasses import replace
-from importlib.metadata import version
-
 from tollplan._json import Json
 from tollplan.errors import InputError
-from tollplan.network.model import Network
 from tollplan.runs.checkpoint import Checkpoint, Identity
-from tollplan.runs.fingerprint import fingerprint
 from tollplan.runs.folder import Folder
 
 
@@ -31,19 +26,3 @@ class Journal:
         """Keep something for later runs."""
         if self._checkpoint is not None:
             self._checkpoint.record(key, answer)
-
-
-def network_key(network: Network) -> str:
-    """A checksum of all of a network on which any figure depends."""
-    bare = replace(
-        network,
-        name="",
-        notices=(),
-        inputs={},
-        options={},
-        table_options={},
-        unfound_columns=set(),
-        shapes=None,
-        demand_sources=(),
-    )
-    return fingerprint([version("tollplan"), bare])

@@ -18,11 +18,13 @@ from tollplan.runs.fingerprint import fingerprint
 from tollplan.runs.folder import FolderError
 from tollplan.runs.versioned import read_saved
 from tollplan.study.appraising.checking import CheckedStudy
-from tollplan.study.appraising.journal import Journal, network_key
+from tollplan.study.appraising.journal import Journal
 from tollplan.study.base_case import BaseCase
 from tollplan.study.given_scheme import GivenScheme
 from tollplan.study.run import Run, terms_of
-from tollplan.study.solve import SolvePlan
+from tollplan.study.searching.plan import SearchPlan
+from tollplan.study.searching.resuming import network_checksums
+from tollplan.study.solve import run_solve
 
 _OF_THE_RUN = ("threads", "scheduler", "resume", "reading", "base_map", "base_map_credit")
 _OVER_ITS_LIFE = ("net_present_value", "present_cost", "benefit_cost_ratio")
@@ -71,7 +73,7 @@ class OpeningYear:
             self._record_done(name, result, out)
         return result
 
-    def _saved(self, name: str, opening: GivenScheme | SolvePlan) -> Result | None:
+    def _saved(self, name: str, opening: GivenScheme | SearchPlan) -> Result | None:
         """The very result that an earlier run saved for these inputs, with today's record."""
         out = self._folder(name)
         try:
@@ -84,12 +86,12 @@ class OpeningYear:
             return None
         return replace(without_counts(result), setting=opening.setting)
 
-    def _solved(self, name: str, opening: GivenScheme | SolvePlan) -> Result | None:
+    def _solved(self, name: str, opening: GivenScheme | SearchPlan) -> Result | None:
         run, out = self.run, self._folder(name)
         if run.control.interrupt.is_set():
             return None
         run.tell(f"Assigning, {name}", 0.0)
-        if isinstance(opening, SolvePlan):
+        if isinstance(opening, SearchPlan):
             result = self._searched(name, opening, out)
         else:
             began = run.seconds
@@ -104,21 +106,23 @@ class OpeningYear:
             self._up_to_date.add(name)
         return result
 
-    def _searched(self, name: str, plan: SolvePlan, out: Path | None) -> Result:
+    def _searched(self, name: str, plan: SearchPlan, out: Path | None) -> Result:
         def tell(stage: str, fraction: float | None, excess: float | None) -> None:
             self.run.tell(f"{stage}, {name}", fraction, excess)
 
         begun = f"begun {self._places[name]}"
-        resume = self.resume and self.journal.recall(begun) == self._keys[name]
+        # Where nothing is recorded, any checkpoint is another version's, and gives only a start.
+        resume = self.resume and self.journal.recall(begun) in (self._keys[name], None)
         self.journal.record(begun, self._keys[name])
-        options: Any = {**plan.inputs.options, "out": out, "resume": resume, "progress": tell}
-        inputs = replace(
-            plan.inputs,
-            options=options,
-            kept_problem=lambda rules, effort: self._base_case.problem(rules, effort),
-            interrupt=self.run.control.interrupt,
+        options: Any = {**plan.options, "out": out, "resume": resume, "progress": tell}
+        return run_solve(
+            replace(
+                plan,
+                options=options,
+                kept_problem=lambda rules, effort: self._base_case.problem(rules, effort),
+                interrupt=self.run.control.interrupt,
+            )
         )
-        return replace(plan, inputs=inputs).run()
 
     def _record_done(self, name: str, result: Result, out: Path) -> None:
         if result.stop_reason != "interrupted":
@@ -148,14 +152,14 @@ def cause_of(error: Exception) -> str:
     return text.replace("`", "")
 
 
-def _key_of(opening: GivenScheme | SolvePlan) -> str:
+def _key_of(opening: GivenScheme | SearchPlan) -> str:
     """A checksum of all that a result depends on, apart from its `setting`."""
     options = opening.setting.options
     kept = {name: value for name, value in options.items() if name not in _OF_THE_RUN}
     if isinstance(opening, GivenScheme):
         rules, more = opening.rules, [opening.prices, opening.terms]
     else:
-        inputs = opening.inputs
-        terms = terms_of(inputs.network, inputs.options)
-        rules, more = inputs.rules, [inputs.start, inputs.design, inputs.checksums, terms]
-    return fingerprint([network_key(rules.network), rules.points, kept, more])
+        rules = opening.rules
+        terms = terms_of(opening.network, opening.options)
+        more = [opening.start, opening.design, opening.checksums, terms]
+    return fingerprint([network_checksums(rules.network), rules.points, kept, more])

@@ -16,12 +16,13 @@ from tollplan.runs.fingerprint import fingerprint
 from tollplan.runs.workers import ExecutorWorkers
 from tollplan.study.appraising.cases import Case
 from tollplan.study.appraising.checking import CheckedStudy
-from tollplan.study.appraising.journal import Journal, network_key
+from tollplan.study.appraising.journal import Journal
 from tollplan.study.appraising.opening_year import cause_of
 from tollplan.study.appraising.schemes import Proposal
 from tollplan.study.base_case import BaseCase
 from tollplan.study.given_scheme import GivenScheme
 from tollplan.study.run import Run
+from tollplan.study.searching.resuming import network_checksums
 
 # Workers elsewhere cannot read the user's files, so this many cases are read for them at a time.
 _CASES_IN_FLIGHT = 32
@@ -86,7 +87,7 @@ class OtherCases:
 
     def _work(self, case: Case) -> _Work:
         network = case.read()
-        stem = network_key(network)
+        stem = fingerprint(network_checksums(network))
         cells = {
             proposal.name: self._cell(proposal, network, case, stem)
             for proposal in self.study.openings

@@ -13,7 +13,6 @@ from tollplan.network.model import Network
 from tollplan.options.declaring import checked, options_of
 from tollplan.results.scoring.present_value import Discount
 from tollplan.schemes.model import Scheme
-from tollplan.study.aims import goal_of, objective_name
 from tollplan.study.appraising.cases import Case, Keys, ratio_to_study
 from tollplan.study.appraising.options import COSTS
 from tollplan.study.given_scheme import GivenScheme
@@ -27,7 +26,9 @@ from tollplan.study.options import (
     SolveOptions,
 )
 from tollplan.study.rules.eligibility import given_cordons
-from tollplan.study.solve import SolvePlan
+from tollplan.study.searching.aims import goal_of, objective_name
+from tollplan.study.searching.plan import SearchPlan
+from tollplan.study.solve import plan_solve
 
 _AIMS = (*options_of(AimOptions), "design_cordon")
 _OF_A_SEARCH = set(options_of(SolveOptions)) - set(options_of(ScoringOptions))
@@ -69,7 +70,7 @@ class Proposal:
         keys = self._under(test)
         return Discount(**{name: keys.get(name, 0.0) for name in options_of(Discounting)})
 
-    def opening(self, network: Network, case: Case) -> GivenScheme | SolvePlan:
+    def opening(self, network: Network, case: Case) -> GivenScheme | SearchPlan:
         """What is to be done for it in the opening year."""
         multipliers = self.own.get("toll_multipliers")
         if self.is_given:
@@ -78,7 +79,7 @@ class Proposal:
             return GivenScheme.read(network, self.own.get("tolls"), given, multipliers=multipliers)
         options = checked(SolveOptions, self._keys(SolveOptions, case))
         options["objective"] = objective_name(options, [goal_of(options)], in_a_study=True)
-        return SolvePlan.of(network, options, multipliers)
+        return plan_solve(network, options, multipliers)
 
     def held(
         self, scheme: Scheme, objective: str, opening: Network, network: Network, case: Case
@@ -116,14 +117,14 @@ class Proposal:
         return {name: value for name, value in keys.items() if name in names}
 
 
-def keeping_to(plan: SolvePlan, lasting: Mask) -> SolvePlan:
+def keeping_to(plan: SearchPlan, lasting: Mask) -> SearchPlan:
     """The search, with its toll points on the links that are in every case."""
-    inputs, rules = plan.inputs, plan.inputs.rules
+    rules = plan.rules
     sites = rules.sites
     goes = sites.sum_links((~lasting).astype(float)) > 0
     if not goes.any():
         return plan
-    if (needed := goes & (sites.required | (plan.given is not None))).any():
+    if (needed := goes & (sites.required | (plan.given_links is not None))).any():
         raise InputError(
             f"toll point {first_few(sites.names[needed])} is missing from the network of a later "
             "year or a test"
@@ -131,6 +132,6 @@ def keeping_to(plan: SolvePlan, lasting: Mask) -> SolvePlan:
     text = (
         f"No toll may stand at {first_few(sites.names[goes])}, which a later year or a test lacks."
     )
-    notices = (*inputs.notices, Message("left out", text, "sites_that_do_not_last"))
+    notices = (*plan.notices, Message("left out", text, "sites_that_do_not_last"))
     rules = rules.without(np.isin(sites.link_point, np.flatnonzero(goes)))
-    return replace(plan, inputs=replace(inputs, rules=rules, notices=notices))
+    return replace(plan, rules=rules, notices=notices)

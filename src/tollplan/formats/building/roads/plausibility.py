@@ -9,7 +9,7 @@ from tollplan._arrays import Mask
 from tollplan.formats.draft import Draft
 from tollplan.formats.log import Log, shorten
 from tollplan.formats.tables.cell_values import cells_where
-from tollplan.formats.tables.signs import RESTRICTED
+from tollplan.formats.tables.column_hints import RESTRICTED
 from tollplan.formats.units import LENGTH, TIME
 from tollplan.network.model import Network
 

@@ -10,15 +10,15 @@ from tollplan.assignment import equilibrium
 from tollplan.formats.examples import builtin
 from tollplan.runs.memory import MemoryLimit
 from tollplan.runs.workers import Workers
-from tollplan.study import forecast
-from tollplan.study.forecast import Forecast
+from tollplan.study import memory_estimate
+from tollplan.study.memory_estimate import MemoryEstimate
 
 
 @pytest.fixture
 def leave_room(monkeypatch):
     def leave(room):
         limit = MemoryLimit("this machine has", int(200e6 + room), int(200e6))
-        monkeypatch.setattr(forecast, "tightest_limit", lambda: limit)
+        monkeypatch.setattr(memory_estimate, "tightest_limit", lambda: limit)
 
     return leave
 
@@ -27,7 +27,7 @@ def test_the_sizes_are_those_of_the_routes(town):
     network = town(classes=[{"name": "car", "share": 0.8}, {"name": "van", "share": 0.2}])
     turning = with_turns(network, dict.fromkeys(movements(network.links)[:5], 1.0))
     for one in (network, turning):
-        sizes = Forecast.of(one)
+        sizes = MemoryEstimate.of(one)
         assert (sizes.origins, sizes.nodes) == equilibrium.Equilibrium(one).routes.tree_arc.shape
 
 
@@ -45,7 +45,7 @@ def test_the_forecast_is_near_what_is_allocated(command, elasticity):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    arrays = Forecast.of(city).growth(command) - Forecast(0, 0, 0, 0).growth(command)
+    arrays = MemoryEstimate.of(city).growth(command) - MemoryEstimate(0, 0, 0, 0).growth(command)
     assert arrays == pytest.approx(peak, rel=0.25)
 
 
@@ -75,14 +75,14 @@ def test_a_job_too_large_is_refused_before_it_allocates_or_writes(
 def test_levels_of_demand_take_turns_to_fit(fitting, threads, braess, leave_room, monkeypatch):
     given, spread = [], Workers.map
     monkeypatch.setattr(Workers, "map", lambda *call: given.append(call[-1]) or spread(*call))
-    leave_room((fitting + 0.5) * Forecast.of(braess).growth("evaluate"))
+    leave_room((fitting + 0.5) * MemoryEstimate.of(braess).growth("evaluate"))
     tollplan.evaluate(braess, {4: 1.0}, demand_scale=[0.9, 1, 1.1], threads=4)
     assert given[0].threads == threads
 
 
 def test_a_huge_city_is_refused_before_it_is_made(command, leave_room, monkeypatch):
     planned = builtin.example_sizes("example:city:3000")
-    made = Forecast.of(tollplan.read("example:city:3000"))
+    made = MemoryEstimate.of(tollplan.read("example:city:3000"))
     assert planned == pytest.approx(astuple(made)[:4], 0.06)
     leave_room(15.8e9)
     monkeypatch.setattr(builtin, "city_tables", pytest.fail)
@@ -100,7 +100,7 @@ DAY = {
 def test_the_forecast_of_skims_follows_their_table(reading):
     city = tollplan.read("example:city:300", **reading)
     table = tollplan.evaluate(city, {1: 1.0}, skims=True, point_benefits="none").skims
-    one, two = (Forecast.of(city, schemes).growth("evaluate") for schemes in (1, 2))
+    one, two = (MemoryEstimate.of(city, schemes).growth("evaluate") for schemes in (1, 2))
     assert two - one == pytest.approx(table.memory_usage(index=False).sum(), rel=0.15)
 
 
@@ -117,7 +117,7 @@ def test_the_forecast_of_skims_follows_their_table(reading):
 def test_skims_that_do_not_fit_are_refused_before_the_work(
     name, options, schemes, hearn, leave_room
 ):
-    study, need = getattr(tollplan, name), Forecast.of(hearn, schemes).growth(name)
+    study, need = getattr(tollplan, name), MemoryEstimate.of(hearn, schemes).growth(name)
     leave_room(need - 10)
     with pytest.raises(tollplan.InputError, match="Of that, `skims` take"):
         study(hearn, skims=True, progress=pytest.fail, **options)

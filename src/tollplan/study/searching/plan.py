@@ -14,49 +14,88 @@ from tollplan.network.model import Network
 from tollplan.pricing.cordons.boundary_rules import BoundaryRules
 from tollplan.pricing.pipeline import Goal
 from tollplan.pricing.problem import TollProblem
+from tollplan.results.outcome import Setting
 from tollplan.schemes.model import Scheme
 from tollplan.study.options import DesignOptions
 from tollplan.study.rules.design import design_of
 from tollplan.study.rules.eligibility import Rules
 from tollplan.study.rules.link_list import LinkList, checksums
 from tollplan.study.rules.prices import cordon_prices, starting_prices
+from tollplan.study.run import describe
+from tollplan.study.searching.aims import objective_name
 
 
 @dataclass(frozen=True, eq=False)
-class StudyInputs:
-    """The network, options and rules of a study, which its methods have accepted."""
+class SearchPlan:
+    """What `solve`, `sweep` or `compare` is asked for. It is checked, and nothing is solved yet."""
 
+    command: str
     network: Network
     options: DesignOptions
     rules: Rules
     goals: Sequence[Goal]
-    starting_scheme: LinkList | None
+    settled: Mapping[str, object]  # Options that the command has made more exact, for the record.
     checksums: Mapping[str, str]  # Of the lists of links.
-    notices: tuple[Message, ...] = ()  # On how they were read.
-    design: BoundaryRules | None = None  # What a designed cordon must be.
+    notices: tuple[Message, ...]  # On how they were read.
+    design: BoundaryRules | None  # What a designed cordon must be.
+    starting_scheme: LinkList | None = None
+    given_links: LinkList | None = None  # The links to price, where those are the aim.
     # The rest are for a search that is a part of `appraise`, or of the explorer.
     kept_problem: Callable[[Rules, float], TollProblem] | None = None  # See `BaseCase.problem`.
     interrupt: Event | None = None
     on_best: Callable[[Scheme], None] | None = None  # Is shown the best so far, now and then.
 
     @property
+    def setting(self) -> Setting:
+        """The record that its result will keep."""
+        objective = objective_name(self.options, self.goals)
+        recorded = {**self.options, **self.settled, "objective": objective}
+        return describe(self.command, self.network, recorded, self.checksums, self.notices)
+
+    def starting_from(self, source: object) -> "SearchPlan":
+        """The same plan, from the tolls of a scheme. One that breaks the rules is refused."""
+        scheme = LinkList.read(self.network, source, "start")
+        has_cordon = bool(self.rules.cordons) or self.design is not None
+        if not has_cordon:
+            scheme.check_whole()
+        scheme = scheme.beside_cordons(has_cordon)
+        if self.options.get("max_tolls") is None and self.options.get("links") is None:
+            _check_cordon_alone(self.network, self.rules, scheme, self.design is not None)
+        self._prices_of(scheme)
+        return replace(
+            self,
+            starting_scheme=scheme,
+            checksums={**self.checksums, **scheme.inputs},
+            notices=self.notices + scheme.notices,
+        )
+
+    @property
     def start(self) -> Floats | None:
         """The prices of the starting scheme, without any that the search keeps off."""
         if self.starting_scheme is None:
             return None
-        rules, scheme = self.rules, self.starting_scheme.without(self.rules.kept_off)
-        budgets = [goal.max_tolls for goal in self.goals if goal.max_tolls is not None]
-        prices = starting_prices(
-            rules.priced_network, rules.points, scheme, max(budgets, default=None)
-        )
+        rules = self.rules
+        prices = self._prices_of(self.starting_scheme)
         if self.options["cordon"] is self.options["start"] and self.design is None:
             prices = rules.points.snap(prices + cordon_prices(rules.network, rules.points, None))
         return prices
 
+    def _prices_of(self, scheme: LinkList) -> Floats:
+        rules = self.rules
+        budgets = [goal.max_tolls for goal in self.goals if goal.max_tolls is not None]
+        allowed = scheme.without(rules.kept_off)
+        most = max(budgets, default=None)
+        return starting_prices(rules.priced_network, rules.points, allowed, most)
 
-def check_inputs(
-    network: Network, options: DesignOptions, rules: Rules, goals: Sequence[Goal]
-) -> StudyInputs:
+
+def plan_search(
+    command: str,
+    network: Network,
+    options: DesignOptions,
+    rules: Rules,
+    goals: Sequence[Goal],
+    **settled: object,
+) -> SearchPlan:
     """Refuse what the goals' methods cannot do, and read the scheme to start from."""
     if options["resume"] and options["out"] is None:
         raise InputError("`resume` needs `out`, the folder that holds the checkpoint")
@@ -75,7 +114,7 @@ def check_inputs(
         for goal in largest.values()
         for why in goal.refusals(network, rules.points, has_start, options["objective"])
     )
-    scheme, design, inputs, notices = None, None, dict(rules.inputs), rules.notices
+    design, inputs, notices = None, dict(rules.inputs), rules.notices
     if options["design_cordon"]:
         design, told = design_of(rules, options)
         rules = replace(rules, designs_area=design.charge == "area")
@@ -84,18 +123,8 @@ def check_inputs(
     if any(cordon.prices for cordon in rules.cordons) and options["cordon"] is not options["start"]:
         unused = "The cordons' prices are set afresh. evaluate scores those in their file."
         notices += (Message("left out", unused, "cordon_prices_unused"),)
-    if has_start:
-        scheme = LinkList.read(network, options["start"], "start")
-        has_cordon = bool(rules.cordons) or design is not None
-        if not has_cordon:
-            scheme.check_whole()
-        scheme = scheme.beside_cordons(has_cordon)
-        if options.get("max_tolls") is None and options.get("links") is None:
-            _check_cordon_alone(network, rules, scheme, design is not None)
-        sites = scheme.without(rules.kept_off)
-        starting_prices(rules.priced_network, rules.points, sites, max(budgets, default=None))
-        inputs, notices = inputs | dict(scheme.inputs), notices + scheme.notices
-    return StudyInputs(network, options, rules, goals, scheme, inputs, notices, design)
+    plan = SearchPlan(command, network, options, rules, goals, settled, inputs, notices, design)
+    return plan.starting_from(options["start"]) if has_start else plan
 
 
 def _check_floor(network: Network, options: DesignOptions, rules: Rules) -> None:

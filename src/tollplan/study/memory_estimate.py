@@ -38,7 +38,7 @@ _SKIMS_IN_THE_MAKING = 1.4
 
 
 @dataclass(frozen=True)
-class Forecast:
+class MemoryEstimate:
     """The sizes on which memory depends. Needs are in bytes, for one task at a time."""
 
     origins: int  # One for each cost group and zone that sends trips.
@@ -52,7 +52,7 @@ class Forecast:
     untolled_slices: int = 1  # and without them.
 
     @staticmethod
-    def of(network: Network, skimmed: int = 0) -> "Forecast":
+    def of(network: Network, skimmed: int = 0) -> "MemoryEstimate":
         """The sizes as a solver will see them: with turns, and without dead ends.
 
         `skimmed` is the number of schemes that get skims.
@@ -69,7 +69,7 @@ class Forecast:
         skims = (skimmed + _SKIMS_IN_THE_MAKING) * skim_bytes(network) if skimmed else 0.0
         slices = fine_slices(network).per_zone
         before = slices if is_sliced_without_tolls(network) else 1
-        return Forecast(*sizes, per_pair, periods, skims, slices, before)
+        return MemoryEstimate(*sizes, per_pair, periods, skims, slices, before)
 
     def growth(self, command: str) -> float:
         """What a command adds to a process that has read the network."""

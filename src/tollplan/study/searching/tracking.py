@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib.metadata import version
 from threading import Lock
 from typing import Self, get_type_hints
 
@@ -25,17 +24,15 @@ from tollplan.schemes.model import Scheme
 from tollplan.schemes.recording import scheme_of
 from tollplan.study.options import Progress
 
-_VERSION = version("tollplan")  # Another version may do the same task in another way.
 # The share of the time that saving the best scheme may take.
 _SAVING_SHARE = 0.02
 
 
-class Tracker:
+class BestSoFar:
     """The best scheme so far of each named search in a study, on disk and on the screen."""
 
     def __init__(
         self,
-        problem: TollProblem,
         min_revenue: float,
         checkpoint: Checkpoint | None,
         progress: Progress,
@@ -43,7 +40,7 @@ class Tracker:
     ) -> None:
         self._on_best = on_best
         self.checkpoint = checkpoint
-        self.best = {} if checkpoint is None else checkpoint.best(partial(_restored, problem))
+        self.best = {} if checkpoint is None else checkpoint.best(_restored)
         self._leader: tuple[TollProblem, Candidate] | None = None  # On the latest points.
         self._min_revenue, self._progress = min_revenue, progress
         self._fraction = self._next_save = 0.0
@@ -102,13 +99,10 @@ def _saved(scheme: Candidate) -> JsonObject:
     }
 
 
-def _restored(problem: TollProblem, saved: JsonObject) -> Candidate:
-    """An older checkpoint has only social cost, and only schemes that meet any revenue floor."""
+def _restored(saved: JsonObject) -> Candidate:
     prices = np.zeros(saved["points"])
     prices[saved["charged"]] = saved["prices"]
-    excess = saved["excess_delay"] if "total" not in saved else problem.excess_delay(saved["total"])
-    objective = float(saved.get("objective") or excess)
-    return Candidate(prices, objective, excess, saved.get("revenue", np.inf))
+    return Candidate(prices, saved["objective"], saved["excess_delay"], saved["revenue"])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,19 +110,17 @@ class TrackedSearch(Search):
     """Takes from the checkpoint the tasks that it holds, and gives the rest to the workers."""
 
     workers: Workers
-    tracker: Tracker
+    best_so_far: BestSoFar
 
     def watching(self, problem: TollProblem, budgets: Mapping[str, int]) -> Self:
-        offer = partial(self.tracker.offer, problem, budgets)
+        offer = partial(self.best_so_far.offer, problem, budgets)
         return replace(self, control=replace(self.control, offer=offer))
 
     def run(self, problem: TollProblem, tasks: Sequence[Task[Answer]]) -> list[Answer]:
-        checkpoint, results = self.tracker.checkpoint, dict[int, Answer]()
+        checkpoint, results = self.best_so_far.checkpoint, dict[int, Answer]()
 
         if checkpoint is not None:
-            stem = fingerprint(
-                [_VERSION, problem.points, repr(self.objective), repr(problem.slices)]
-            )
+            stem = fingerprint([problem.points, repr(self.objective), repr(problem.slices)])
             keys = [fingerprint([stem, type(task).__name__, task]) for task in tasks]
             for position, task in enumerate(tasks):
                 if (saved := checkpoint.recall(keys[position])) is not None:

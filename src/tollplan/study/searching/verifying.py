@@ -18,36 +18,36 @@ from tollplan.results.outcome import with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.scheme_warnings import unused_budget
 from tollplan.results.scoring.scorer import Provenance
-from tollplan.study.context import Study
+from tollplan.study.searching.search_run import SearchRun
 
 
-def verify(study: Study, attempts: Iterable[Attempt], rising: bool = False) -> Iterator[Result]:
+def verify(run: SearchRun, attempts: Iterable[Attempt], rising: bool = False) -> Iterator[Result]:
     """Verify and score each scheme. Where limits are `rising`, none is worse than the last."""
-    scorer, best = study.scorer, None
+    scorer, best = run.scorer, None
     for attempt in attempts:
         goal, solution, problem = attempt.goal, attempt.solution, attempt.job.problem
-        study.tracker.save()
-        study.run.tell("Verifying", None, solution.excess_delay)
+        run.best_so_far.save()
+        run.tell("Verifying", None, solution.excess_delay)
         scorer = scorer if scorer.problem is problem else replace(scorer, problem=problem)
-        schemes = [solution.prices, *_fallbacks(study, attempt)]
+        schemes = [solution.prices, *_fallbacks(run, attempt)]
         scheme = scorer.best_of(schemes, goal.budget(problem.points), goal.min_revenue)
         others = None
         if goal.method.name == "auto":  # The paper's methods keep their own sites.
             scheme, others = scorer.improved(scheme, goal.min_revenue)
         rank = scorer.rank(scheme, goal.min_revenue)
-        how = _provenance(study, attempt, scheme.prices)
+        how = _provenance(run, attempt, scheme.prices)
         if rising and best is not None and best[0] <= rank:
             result = replace(best[1], stop_reason=solution.stop_reason, seconds=attempt.seconds)
         else:
-            result = _with_boundary(study, attempt, scorer.result(scheme, how, others))
+            result = _with_boundary(run, attempt, scorer.result(scheme, how, others))
             best = rank, result
         del scheme  # Its solvers are large.
         result = replace(result, max_tolls=goal.max_tolls, max_crossings=goal.max_crossings)
         if result.revenue < goal.min_revenue:
             result = replace(result, stop_reason=_why_short(attempt))
-        if study.run.control.interrupt.is_set():
+        if run.control.interrupt.is_set():
             result = replace(result, stop_reason="interrupted")
-        yield with_messages(result, _lacks(study, result))
+        yield with_messages(result, _lacks(run, result))
 
 
 def _why_short(attempt: Attempt) -> str:
@@ -58,18 +58,18 @@ def _why_short(attempt: Attempt) -> str:
     return next((reason for reason in reasons if reason in UNFINISHED), NOT_REACHED)
 
 
-def _provenance(study: Study, attempt: Attempt, prices: Floats) -> Provenance:
+def _provenance(run: SearchRun, attempt: Attempt, prices: Floats) -> Provenance:
     solution, points = attempt.solution, attempt.job.problem.points
     details = {"near_best_schemes": solution.near_best_schemes, "proven": solution.proven}
-    lone = study.inputs.rules.one_sided
+    lone = run.plan.rules.one_sided
     tolls = points.link_tolls(prices * ~points.is_cordon).reshape(points.price_map.periods, -1)
     lone = lone & tolls[:, : len(lone)].any(axis=0)
-    names = first_few(study.inputs.network.links.ids[lone])
+    names = first_few(run.plan.network.links.ids[lone])
     warnings = [worded("tolled_one_way", links=names)] if lone.any() else []
-    if (start := study.inputs.starting_scheme) is not None:
-        was_tolled = start.tolls(study.inputs.network).reshape(-1, len(lone)).any(axis=0)
-        if (dropped := was_tolled & study.inputs.rules.kept_off).any():
-            names = first_few(study.inputs.network.links.ids[dropped])
+    if (start := run.plan.starting_scheme) is not None:
+        was_tolled = start.tolls(run.plan.network).reshape(-1, len(lone)).any(axis=0)
+        if (dropped := was_tolled & run.plan.rules.kept_off).any():
+            names = first_few(run.plan.network.links.ids[dropped])
             warnings.append(worded("start_tolls_dropped", links=names))
     return Provenance(
         attempt.goal.method.name,
@@ -82,12 +82,12 @@ def _provenance(study: Study, attempt: Attempt, prices: Floats) -> Provenance:
     )
 
 
-def _with_boundary(study: Study, attempt: Attempt, result: Result) -> Result:
+def _with_boundary(run: SearchRun, attempt: Attempt, result: Result) -> Result:
     """A result with what there is to say of its designed cordon, if it has one."""
-    if (boundary := attempt.job.boundary) is None or study.inputs.design is None:
+    if (boundary := attempt.job.boundary) is None or run.plan.design is None:
         return result
-    network, design = study.inputs.network, study.inputs.design.limited(attempt.goal.max_crossings)
-    given = (cordon.inside & real_nodes(network) for cordon in study.inputs.rules.cordons)
+    network, design = run.plan.network, run.plan.design.limited(attempt.goal.max_crossings)
+    given = (cordon.inside & real_nodes(network) for cordon in run.plan.rules.cordons)
     breaches = filter(None, map(design.breach, given))
     messages = [worded("given_cordon_breaks_rules", breach=breach) for breach in breaches]
     links, reached = network.links, boundary.cordon.inside.copy()
@@ -111,12 +111,12 @@ def _with_boundary(study: Study, attempt: Attempt, result: Result) -> Result:
     )
 
 
-def _fallbacks(study: Study, attempt: Attempt) -> Iterator[Floats]:
+def _fallbacks(run: SearchRun, attempt: Attempt) -> Iterator[Floats]:
     """The start, and what a search that was cut short may have had no time to return."""
     goal, solution, job = attempt.goal, attempt.solution, attempt.job
     if goal.method.seeks_fewest or goal.is_trivial(job.problem, job.search.objective):
         return
-    leader, points = study.tracker.best.get(goal.name, solution), job.problem.points
+    leader, points = run.best_so_far.best.get(goal.name, solution), job.problem.points
     is_behind = leader.rank(goal.min_revenue) < solution.rank(goal.min_revenue)
     was_cut_short = solution.stop_reason in UNFINISHED or job.search.control.stopped()
     for prices in (leader.prices if is_behind and was_cut_short else None, job.search.start):
@@ -124,12 +124,12 @@ def _fallbacks(study: Study, attempt: Attempt) -> Iterator[Floats]:
             yield prices
 
 
-def _lacks(study: Study, result: Result) -> Iterator[Message]:
+def _lacks(run: SearchRun, result: Result) -> Iterator[Message]:
     """What the scheme lacks of the revenue or the points that the study asked for."""
-    if (floor := study.inputs.options["min_revenue"]) > result.revenue:
+    if (floor := run.plan.options["min_revenue"]) > result.revenue:
         reason = result.stop_reason
         code = "revenue_search_cut_short" if reason in UNFINISHED else "revenue_not_reached"
         yield worded(code, ending=reason, floor=floor, revenue=result.revenue)
     elif result.can_help and result.objective == SocialCost.name:
-        finished, available = result.stop_reason not in UNFINISHED, len(study.inputs.rules.sites)
+        finished, available = result.stop_reason not in UNFINISHED, len(run.plan.rules.sites)
         yield from unused_budget(result.toll_points, result.max_tolls, available, finished)

@@ -1,0 +1,1 @@
+"""What `solve`, `sweep` and `compare` share: a plan, its run, and verifying what it finds."""
