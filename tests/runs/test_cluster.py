@@ -1,7 +1,6 @@
 """A real scheduler and two workers, on loopback."""
 
 import json
-import platform
 import socket
 import subprocess
 import sys

@@ -34,7 +34,7 @@ def test_the_sizes_are_those_of_the_routes(town):
 @pytest.mark.parametrize("elasticity", [0, 0.3])
 @pytest.mark.parametrize("command", ["assign", "evaluate"])
 @pytest.mark.slow
-def test_the_forecast_is_near_what_is_allocated(command, elasticity):
+def test_the_estimate_is_near_what_is_allocated(command, elasticity):
     city = tollplan.read("example:city:10000", elasticity=elasticity)
     study = getattr(tollplan, command)
     options = {"tolls": {101: 1.0, 301: 1.0}, "threads": 1}
@@ -97,7 +97,7 @@ DAY = {
 
 
 @pytest.mark.parametrize("reading", [{}, DAY])
-def test_the_forecast_of_skims_follows_their_table(reading):
+def test_the_estimate_of_skims_follows_their_table(reading):
     city = tollplan.read("example:city:300", **reading)
     table = tollplan.evaluate(city, {1: 1.0}, skims=True, point_benefits="none").skims
     one, two = (MemoryEstimate.of(city, schemes).growth("evaluate") for schemes in (1, 2))

@@ -12,7 +12,8 @@ import numpy as np
 
 def dependency_checksum(function: Callable[..., Any]) -> int:
     """Covers the function's file, and the constants, kernels and named tuples that it imports."""
-    package, values = function.__module__.partition(".")[0], []
+    package = function.__module__.partition(".")[0]
+    values = []
     for name, value in function.__globals__.items():
         if isinstance(value, ModuleType) and value.__name__.partition(".")[0] == package:
             value = tuple(item for key, item in vars(value).items() if not key.startswith("__"))

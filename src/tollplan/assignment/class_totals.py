@@ -32,17 +32,23 @@ class ClassTotals:
 
     def __init__(self, expanded: Network, layout: Layout, terms: LinkTerms, noise: Noise) -> None:
         self._noise = noise
-        self._network, self._layout, self._terms = expanded, layout, terms
-        self._pce, self._value_of_time = expanded.pce[:, None], 1 / expanded.time_per_money
+        self._network = expanded
+        self._layout = layout
+        self._terms = terms
+        self._pce = expanded.pce[:, None]
+        self._value_of_time = 1 / expanded.time_per_money
         self._is_sliced = layout.is_sliced
 
     def measure(
         self, demand: FixedDemand, routes: Routes, rows: Floats, tolls: Floats, travel_time: float
     ) -> ClassFlows:
         """`rows` are those of `measure_links`, and `tolls` are by expanded link."""
-        terms, group, links = self._terms, self._layout.groups.of_class, self._terms.first_turn
+        terms = self._terms
+        group = self._layout.groups.of_class
+        links = self._terms.first_turn
         if len(group) == 1 and not self._is_sliced:
-            vehicles, forgone = rows[GROUP_FLOW:, :links] / self._pce, demand.benefit_forgone()
+            vehicles = rows[GROUP_FLOW:, :links] / self._pce
+            forgone = demand.benefit_forgone()
             rate = float(self._value_of_time[0] / self._pce[0, 0])
             return ClassFlows(vehicles, vehicles, vehicles, forgone, rate * (travel_time + forgone))
         (vehicles, weighted, valued), preference = self._vehicles(demand, routes, rows)
@@ -63,7 +69,8 @@ class ClassTotals:
         self, demand: FixedDemand, routes: Routes, rows: Floats
     ) -> tuple[list[Floats], Floats]:
         """Three kinds of flow by class, and the `preference` of `add_class_flows`."""
-        layout, group = self._layout, self._layout.groups.of_class
+        layout = self._layout
+        group = self._layout.groups.of_class
         preference = np.zeros((len(group), self._weights.shape[1]))
         if len(layout.groups) == len(group) and not self._is_sliced:
             return [rows[GROUP_FLOW:][group] / self._pce] * 3, preference
@@ -85,7 +92,9 @@ class ClassTotals:
     @cached_property
     def _weights(self) -> Floats:
         value = self._layout.slices.value
-        return np.column_stack([np.ones(len(value)), *[1 / value, value] * self._is_sliced])
+        return np.column_stack(
+            [np.ones(len(value)), *([1 / value, value] if self._is_sliced else [])]
+        )
 
     @cached_property
     def _row_class(self) -> Ints:

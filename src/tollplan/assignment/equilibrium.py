@@ -97,10 +97,12 @@ class Equilibrium:
 
     def divide(self) -> None:
         """Part the travellers who weigh new tolls differently. Until then they share all routes."""
-        was_divided, self._is_divided = self._is_divided, True
+        was_divided = self._is_divided
+        self._is_divided = True
         if was_divided or (layout := self._tolled_layouts.with_slices(self.slices)) is self.layout:
             return
-        coarser, old_row = copy.copy(self), layout.rows_in(self.layout)
+        coarser = copy.copy(self)
+        old_row = layout.rows_in(self.layout)
         self._set_layout(layout)
         self.demand = self.demand.divided(self.expanded, layout, old_row)
         if self._loaded:
@@ -125,12 +127,10 @@ class Equilibrium:
         twin._is_anchor_tight = self._is_anchor_tight
         if not network.areas and network.departure_links is None:
             own = self.copy()
-            twin.routes, twin.arcs, twin._frozen, twin._loaded = (
-                own.routes,
-                own.arcs,
-                own._frozen,
-                own._loaded,
-            )
+            twin.routes = own.routes
+            twin.arcs = own.arcs
+            twin._frozen = own._frozen
+            twin._loaded = own._loaded
         return twin
 
     def copy(self) -> "Equilibrium":
@@ -220,7 +220,8 @@ class Equilibrium:
         Two zones may have to trade places on a toll road. With only the paths that are shortest
         now, they would do so by one slice in each iteration.
         """
-        own, scale = self.origins, 1 / self.layout.slices.value
+        own = self.origins
+        scale = 1 / self.layout.slices.value
         try:
             for factor in (ratio, 1 / ratio):
                 self.demand.origins = own._replace(toll_scale=factor * scale)
@@ -296,7 +297,8 @@ class Equilibrium:
             self.layout.original,
             self.arcs.group_flow,
         )
-        self.arcs.state[:, FLOW], self._loaded = coarser.arcs.state[:, FLOW], True
+        self.arcs.state[:, FLOW] = coarser.arcs.state[:, FLOW]
+        self._loaded = True
         self._run(PRICE | FREEZE, self._untolled()._replace(weight=coarser.arcs.weight[0]))
 
     def _load_in_batches(self, settings: IterationSettings, expected: Floats) -> None:
@@ -304,7 +306,8 @@ class Equilibrium:
 
         Those yet to come are taken to add their part of the `expected` flows, by arc.
         """
-        layout, arcs = self.layout, self.arcs
+        layout = self.layout
+        arcs = self.arcs
         self._load_connectors()
         batches = min(_LOADING_BATCHES, len(layout.origins.root))
         for batch in range(batches):
@@ -357,7 +360,8 @@ class Equilibrium:
         balance(*traffic, self.scratches[0], self.demand.curves, self._frozen, blocks, *goal)
 
     def _run(self, stages: int, settings: IterationSettings) -> IterationResults:
-        origins, rows = len(self.origins.root), GROUP_FLOW + len(self._frozen)
+        origins = len(self.origins.root)
+        rows = GROUP_FLOW + len(self._frozen)
         found = IterationResults(
             np.zeros(origins), np.empty((rows, len(settings.tolls))), np.zeros(len(FIGURES))
         )

@@ -36,14 +36,18 @@ class Iterations:
         stop: Callable[[], object] | None,
     ) -> None:
         self._first = solver.load(settings, stop)
-        self.solver, self._settings, self._must_certify = solver, settings, certify
+        self.solver = solver
+        self._settings = settings
+        self._must_certify = certify
         self.gaps: list[float] = []
         self._excess = self._gap = np.inf
         self.is_within_gap = self.is_unsure = False  # The second: the gap is only an estimate.
 
     def advance(self, ending: bool) -> None:
         """Balance the flows, and sweep for the gap. If the solve is `ending`, measure the links."""
-        gaps, solver, settings = self.gaps, self.solver, self._settings
+        gaps = self.gaps
+        solver = self.solver
+        settings = self._settings
         stalled = len(gaps) > 2 and gaps[-1] > 0.8 * min(gaps[:-2])
         if stalled and solver.layout.is_sliced:
             solver.find_neighbours_paths(settings, _NEIGHBOURS[len(gaps) % len(_NEIGHBOURS)])
@@ -77,7 +81,8 @@ class Iterations:
 
     def _sweep(self, first: int, last: int) -> None:
         self._found = found = self.solver.sweep(first, self._settings, last)
-        self._excess, self._gap = float(found.figures[EXCESS]), float(found.figures[GAP])
+        self._excess = float(found.figures[EXCESS])
+        self._gap = float(found.figures[GAP])
         self.is_within_gap = self._gap <= self._settings.gap
         self.is_unsure = self._must_certify and not self._settings.exact
 

@@ -40,7 +40,9 @@ class Equilibria:
     are_linked = False  # Whether one period's tolls change the traffic of others.
 
     def __init__(self, periods: Sequence[Equilibrium], weights: Floats, threads: int = 1) -> None:
-        self.periods, self.weights, self.threads = periods, weights, threads
+        self.periods = periods
+        self.weights = weights
+        self.threads = threads
         self._is_plain = weights.tolist() == [1.0]
         self._solved: dict[int, tuple[bytes, float, Flows]] = {}
 
@@ -56,7 +58,8 @@ class Equilibria:
     def copy(self, threads: int) -> "Equilibria":
         """Independent solvers in the same state."""
         twin = copy.copy(self)
-        twin.periods, twin.threads = [solver.copy() for solver in self.periods], threads
+        twin.periods = [solver.copy() for solver in self.periods]
+        twin.threads = threads
         twin._solved = {}
         return twin
 
@@ -150,8 +153,10 @@ class _LinkedEquilibria(Equilibria):
         certify: bool = True,
         stop: Callable[[], object] | None = None,
     ) -> Flows:
-        solvers, is_tolled = self.periods, has_tolls(tolls, surcharge)
-        count, has_anchor = len(solvers), not any(own.demand.needs_anchor for own in solvers)
+        solvers = self.periods
+        is_tolled = has_tolls(tolls, surcharge)
+        count = len(solvers)
+        has_anchor = not any(own.demand.needs_anchor for own in solvers)
         if not (weight or is_tolled or has_anchor):  # The trips are the given ones.
             return super().solve(gap=gap, max_iterations=max_iterations, stop=stop)
         by_period = [None] * count if tolls is None else tolls.reshape(count, -1)

@@ -38,7 +38,8 @@ def solve_together(
 ) -> list[Flows]:
     """Iterate until every period is within its gap."""
     demands = [cast(ShiftingDemand, period.solver.demand) for period in periods]
-    markets, cost = shifts.markets, np.zeros(shifts.ends[-1])
+    markets = shifts.markets
+    cost = np.zeros(shifts.ends[-1])
     last_tangents = np.concatenate([own.curves.given_cost for own in demands])
     mixing = _Anderson(last_tangents, shifts.reach, markets.given_cost)
     for demand, own in zip(demands, shifts.by_period(cost), strict=True):
@@ -99,7 +100,8 @@ class _Anderson:
         # Congestion may take back a long step, but not by much more than the trip's whole time. To
         # those who value time least, a toll can weigh thousands of times as much as that.
         stride = np.maximum(self._reach, np.abs(residual) - self._untolled_cost)
-        size, (before, last) = float(residual @ (residual * weight)), self._sizes
+        size = float(residual @ (residual * weight))
+        before, last = self._sizes
         self._sizes = last, size
         if self._history or size > _SLOW**2 * before:
             earlier = self._history[-_MEMORY:] if size <= last else []

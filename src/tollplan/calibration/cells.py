@@ -33,7 +33,9 @@ class Cells:
 
     @staticmethod
     def of(network: Network) -> "Cells":
-        periods, zones, classes = network.each_period(), len(network.zones), len(network.classes)
+        periods = network.each_period()
+        zones = len(network.zones)
+        classes = len(network.classes)
         keys = []
         for number, period in enumerate(periods):
             table_of_class = np.array([source.table for source in period.demand_sources])
@@ -57,15 +59,18 @@ class Cells:
 
     def network_with(self, trips: Floats) -> Network:
         """The network with these trips in its cells."""
-        network, factor = self.network, trips / self.prior
+        network = self.network
+        factor = trips / self.prior
         demands = [
             replace(period.demand, trips=period.demand.trips * factor[cell])
             for period, cell in zip(network.each_period(), self.of_row, strict=True)
         ]
         if not network.periods:
             return replace(network, demand=demands[0])
-        zones, day = len(network.zones), network.demand
-        day_keys, day_trips = day.keys(zones), np.zeros(len(day))
+        zones = len(network.zones)
+        day = network.demand
+        day_keys = day.keys(zones)
+        day_trips = np.zeros(len(day))
         periods = []
         for period, demand in zip(network.periods, demands, strict=True):
             day_trips[np.searchsorted(day_keys, demand.keys(zones))] += period.weight * demand.trips
@@ -83,11 +88,9 @@ class Cells:
         periods = self.network.each_period()
         for (number, name), counted in members.groupby(["period", "class"]):
             period = int(str(number))
-            solver, demand, cell = (
-                solvers.periods[period],
-                periods[period].demand,
-                self.of_row[period],
-            )
+            solver = solvers.periods[period]
+            demand = periods[period].demand
+            cell = self.of_row[period]
             places = counted["count"], counted["link"]
             sees = csr_array((np.ones(len(counted)), places), (counts, len(self.network.links)))
             if name == "" or len(names) == 1:  # Equilibrium does not say which class makes way.

@@ -14,7 +14,8 @@ def contradicting(network: Network, members: pd.DataFrame, least: Floats, most: 
 
     Each period and class is tried alone. `members` is as for `Cells.slopes`.
     """
-    found, periods = np.zeros(len(least), dtype=bool), network.each_period()
+    found = np.zeros(len(least), dtype=bool)
+    periods = network.each_period()
     for (number, name), counted in members.groupby(["period", "class"]):
         period = periods[int(str(number))]
         counts, row = np.unique(counted["count"], return_inverse=True)

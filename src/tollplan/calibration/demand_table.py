@@ -37,7 +37,8 @@ def demand_table(network: Network, headers: Mapping[str, str]) -> pd.DataFrame:
 
 def _table_of(period: Network, table: int) -> pd.DataFrame:
     """One table's cells. Any class that shares it tells what a cell held."""
-    demand, parts = period.demand, []
+    demand = period.demand
+    parts = []
     for user_class, source in enumerate(period.demand_sources):
         if source.table == table:
             rows = demand.user_class == user_class
@@ -63,6 +64,7 @@ def _multiple(period: Network, user_class: int, source: DemandSource) -> Floats:
     demand = period.demand
     if period.home_shares is None:
         return np.full(len(demand), source.scale * source.share)
-    shares, from_home = period.home_shares[user_class], period.from_home
+    shares = period.home_shares[user_class]
+    from_home = period.from_home
     by_ends = from_home * shares[demand.origin] + (1 - from_home) * shares[demand.destination]
     return np.asarray(source.scale * by_ends)

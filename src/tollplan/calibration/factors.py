@@ -18,7 +18,8 @@ from tollplan.calibration.cells import Cells
 # How far a usual matrix is out, as the standard deviation of each of the four logarithms.
 _DEVIATIONS = (0.15, 0.2, 0.2, 0.3)
 # The ranges of `Trust`. No count is taken as exact, and no matrix as much worse than usual.
-_MATRIX_ERRORS, _COUNT_ERRORS = (0.01, 1.0), (0.3, 300.0)
+_MATRIX_ERRORS = (0.01, 1.0)
+_COUNT_ERRORS = (0.3, 300.0)
 _USUAL_ERRORS = 1.0, 3.0
 _QUIET_ROAD = 100.0  # In vehicles an hour. A smaller count is no surer than this one.
 _OUTLIER = 2.0  # A count that is missed by more standard deviations pulls no harder.
@@ -65,7 +66,8 @@ class Factors:
     """Values are the logarithms of the factors, each in its usual standard deviations."""
 
     def __init__(self, cells: Cells) -> None:
-        self._prior, rows = cells.prior, np.arange(len(cells.prior))
+        self._prior = cells.prior
+        rows = np.arange(len(cells.prior))
         blocks = [
             csr_array((np.full(len(rows), deviation), (rows, group)))
             for deviation, group in zip(_DEVIATIONS, cells.factor_groups, strict=True)
@@ -87,7 +89,8 @@ class Factors:
         evidence = evidence.of(np.flatnonzero(evidence.is_reached))
         trust = self._trust(evidence, start)
         error = trust.count_error * evidence.unit_error
-        by_cell, precision = evidence.slopes.T.tocsr(), trust.matrix_error**-2
+        by_cell = evidence.slopes.T.tocsr()
+        precision = trust.matrix_error**-2
         # The counts know a few factors very well, and the search needs all to have a like scale.
         slopes = csr_array(evidence.slopes * self.trips(start) / error[:, None]) @ self._to_cells
         scale = (precision + slopes.power(2).sum(axis=0)) ** -0.5
@@ -113,7 +116,8 @@ class Factors:
         """
         rows = np.argsort(evidence.count, kind="stable")
         evidence = evidence.of(rows[:: -(-len(rows) // _MOST_COUNTS_JUDGED)])
-        error, trips = evidence.unit_error, self.trips(values)
+        error = evidence.unit_error
+        trips = self.trips(values)
         slopes = csr_array(evidence.slopes * trips / error[:, None]) @ self._to_cells
         misses = slopes @ values - evidence.misses(trips) / error
         variances, directions = np.linalg.eigh((slopes @ slopes.T).toarray())
@@ -124,5 +128,6 @@ class Factors:
             # A few counts cannot tell the two errors apart, so the usual ones have some weight.
             return float(np.sum(np.log(total) + squares / total) + np.sum((logs - usual) ** 2))
 
-        usual, bounds = np.log(_USUAL_ERRORS), np.log([_MATRIX_ERRORS, _COUNT_ERRORS])
+        usual = np.log(_USUAL_ERRORS)
+        bounds = np.log([_MATRIX_ERRORS, _COUNT_ERRORS])
         return Trust(*np.exp(minimize(surprise, usual, bounds=bounds).x).tolist())

@@ -44,8 +44,10 @@ class Fitter:
 
     def rounds(self, used: Mask, at_prior: Evidence) -> Iterator[Floats]:
         """The trips after each round. Nothing that it does depends on a count that is not used."""
-        factors, evidence = self._factors, at_prior
-        values, trips = factors.unchanged(), self.cells.prior
+        factors = self._factors
+        evidence = at_prior
+        values = factors.unchanged()
+        trips = self.cells.prior
         rows = self._order[used[self._order]]
         for number in range(ROUNDS):
             self.check()

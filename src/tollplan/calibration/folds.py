@@ -19,7 +19,8 @@ def folds_of(counts: pd.DataFrame, network: Network) -> Ints:
     Counts that would give each other away stay together: those of one screenline, of one site, or
     between the same two nodes, in any direction, period and class.
     """
-    links, node_ids = network.links, network.nodes.ids
+    links = network.links
+    node_ids = network.nodes.ids
     ties: list[tuple[int, str]] = []
     for number, (own_links, site, screenlines) in enumerate(
         zip(counts["links"], counts["site"], counts["screenlines"], strict=True)
@@ -43,7 +44,8 @@ def folds_of(counts: pd.DataFrame, network: Network) -> Ints:
     np.maximum.at(
         shuffled, group[count], [zlib.crc32(name.encode(errors="replace")) for name in names]
     )
-    sizes, filled = np.bincount(group), np.zeros(FOLDS, dtype=np.int64)
+    sizes = np.bincount(group)
+    filled = np.zeros(FOLDS, dtype=np.int64)
     fold_of_group = np.zeros(groups, dtype=np.int64)
     for largest in np.lexsort((shuffled, -sizes)):
         fold_of_group[largest] = filled.argmin()

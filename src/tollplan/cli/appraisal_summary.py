@@ -30,7 +30,8 @@ def say_appraisal(study: Appraisal) -> None:
     elif best is None:
         verdict = f"no {'finished ' if unfinished_count(study) else ''}scheme is worth its cost"
     say(f"{setting.name}: {verdict}{doubt_from_tests(study)}{doubt_from_unfinished(study)}")
-    life, rate = setting.options["life"], 100 * setting.options["discount_rate"]
+    life = setting.options["life"]
+    rate = 100 * setting.options["discount_rate"]
     say(f"In {toll_unit(setting)}, over {life} years at {rate:g}%. {study.seconds:.1f} s in all")
     columns = dict(_COLUMNS)
     if not differs_at_mean_value(study):

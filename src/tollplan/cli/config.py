@@ -23,7 +23,8 @@ def gather(
     }
     if config is None:
         return given
-    path, aims = Path(config), options_of(AimOptions)
+    path = Path(config)
+    aims = options_of(AimOptions)
     filed = _read(path)
     if any(given.get(aim, False) is not False for aim in aims):
         # A command has one aim, so one that is typed replaces the file's, whichever that is.

@@ -10,7 +10,7 @@ from tollplan.results.count_fit import SHARE_TO_BE_CLOSE, screenline_label
 def say_fit(fit: JsonObject) -> None:
     """The statistics of the links, and each screenline's totals."""
     say()
-    say(f"Fit to {fit['links']:,} count{'s' * (fit['links'] > 1)}, without new tolls")
+    say(f"Fit to {fit['links']:,} count{'s' if fit['links'] > 1 else ''}, without new tolls")
     aim = f"the aim is more than {SHARE_TO_BE_CLOSE:.0%}"
     say_facts(
         [

@@ -68,7 +68,8 @@ def _facts(result: Result) -> Iterator[tuple[str, str]]:
     yield from _totals(result)
     yield "Revenue", f"{amount(result.revenue)} {toll_unit(setting)}"
     if result.existing_revenue or result.untolled_existing_revenue:
-        now, before = amount(result.existing_revenue), amount(result.untolled_existing_revenue)
+        now = amount(result.existing_revenue)
+        before = amount(result.untolled_existing_revenue)
         yield "Existing tolls collect", f"{now} ({before} without the scheme)"
     if text := discounts(result):
         yield "Discounts and surcharges", text
@@ -127,7 +128,7 @@ def _totals(result: Result) -> Iterator[tuple[str, str]]:
     total, fall = (
         ("Total travel time", saving_label(result)) if is_time else ("Social cost", "Benefit")
     )
-    distance = ", with distance cost" * has_distance_cost(result)
+    distance = ", with distance cost" if has_distance_cost(result) else ""
     yield total, f"{result.social_cost:,.2f} {time_unit(result.setting)}{distance * is_time}"
     if not is_time:
         # Route preferences are mostly gains, so with noise the time can exceed the whole cost.
@@ -186,7 +187,8 @@ def say_periods(result: Assignment | Result) -> None:
 
 
 def _tariff(result: Result) -> None:
-    tariff, periods = result.tariff, len(result.periods)
+    tariff = result.tariff
+    periods = len(result.periods)
     assert tariff is not None
     first = result.links[result.links["period"] == result.periods[0]["name"]]
     places = [
@@ -234,7 +236,8 @@ def _cordon_charge(result: Result, cordon: JsonObject) -> str:
 
 def _points(result: Result) -> None:
     shown = result.points.sort_values("revenue", ascending=False, kind="stable").head(MOST_ROWS)
-    has_shares, rows = bool(shown["site_share"].notna().any()), []
+    has_shares = bool(shown["site_share"].notna().any())
+    rows = []
     for number, point in shown.to_dict("index").items():
         where = _where(result.links[result.links["point"] == number])
         flows = [amount(point[name]) for name in ("untolled_flow", "flow", "revenue")]
@@ -243,7 +246,7 @@ def _points(result: Result) -> None:
         rows.append([point["point"], where, f"{point['toll']:.5g}", *flows, lost, *share])
     headers = ["Point", "Where", "Toll", "Flow before", "Flow", "Revenue", "Loss if dropped"]
     if rows:
-        say_table(headers + ["In near-best"] * has_shares, rows)
+        say_table(headers + (["In near-best"] if has_shares else []), rows)
     if rows and seeks_net_benefit(result):
         unit = toll_unit(result.setting)
         say(f"Loss if dropped: of net benefit, in {unit}, as modelled and before gantries.")
@@ -257,17 +260,18 @@ def _points(result: Result) -> None:
 
 
 def _appraisal(result: Result) -> None:
-    table, is_annual = result.appraisal, result.annual_net_benefit is not None
+    table = result.appraisal
+    is_annual = result.annual_net_benefit is not None
     if table is None or not leads_with_net_benefit(result):
         return
     labels = item_labels(result)
     rows = [
-        [labels[item], amount(now), *[amount(annual)] * is_annual]
+        [labels[item], amount(now), *([amount(annual)] if is_annual else [])]
         for item, now, annual in table[["item", "amount", "annual"]].itertuples(index=False)
         if now or (is_annual and annual) or item == "net_benefit"
     ]
     headers = [f"Appraisal, in {toll_unit(result.setting)}", "As modelled"]
-    say_table(headers + ["A year"] * is_annual, rows)
+    say_table(headers + (["A year"] if is_annual else []), rows)
     span = (
         "the sum of the periods, each times its weight"
         if result.periods

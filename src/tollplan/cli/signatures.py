@@ -68,11 +68,12 @@ def _parameters(flag: Flag) -> Iterator[Parameter]:
     typed: object = list[str] | None if kind.repeats else str | None
     if isinstance(kind, Switch):
         # Apart and hidden: as Typer's pair, the two would leave the help no room.
-        typed, negative = bool | None, typer.Option(_opposite(flag.spelling), hidden=True)
+        typed = bool | None
+        negative = typer.Option(_opposite(flag.spelling), hidden=True)
         yield _parameter(f"no_{flag.name}", Annotated[typed, negative])
     option = typer.Option(
         flag.spelling,
-        help=flag.option.description + " May be repeated." * kind.repeats,
+        help=flag.option.description + (" May be repeated." if kind.repeats else ""),
         metavar=flag.option.metavar or kind.metavar,
         show_default=False,
         rich_help_panel=flag.panel,

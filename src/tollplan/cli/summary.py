@@ -120,7 +120,8 @@ def _assignment(result: Assignment) -> None:
 
 
 def _series(series: Series) -> None:
-    setting, first = series.setting, series.results[0]
+    setting = series.setting
+    first = series.results[0]
     gains = {"benefit": "Benefit" if any(map(has_other_costs, series)) else saving_label(first)}
     if trips_respond(*series):
         gains["trips"] = trips_label(*series)
@@ -129,7 +130,7 @@ def _series(series: Series) -> None:
     worth = _worth_headers(series)
     say(
         f"{setting.name}: {gains['benefit'].lower()} in {saving_unit(setting)}, "
-        f"{'net benefit and ' * bool(worth)}revenue in {toll_unit(setting)}, "
+        f"{'net benefit and ' if worth else ''}revenue in {toll_unit(setting)}, "
         f"{series.seconds:.1f} s in all"
     )
     headers = [_FIRST_HEADERS[name] for name in series.varying]
@@ -194,4 +195,4 @@ def _best_before_gantries(sweep: Sweep, name: str) -> None:
 
 def _point_names(result: Result) -> str:
     names = result.points["point"].tolist()
-    return (", ".join(names[:MOST_ROWS]) or "none") + ", ..." * (len(names) > MOST_ROWS)
+    return (", ".join(names[:MOST_ROWS]) or "none") + (", ..." if len(names) > MOST_ROWS else "")

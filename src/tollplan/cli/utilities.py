@@ -37,7 +37,8 @@ def check(call: Call) -> None:
         if found.network is not None:
             say(f"{found.network.name}: no problems found")
             sizes["memory"] = needs_text(sizes.pop("memory_bytes"))
-            periods, sensitivity = sizes.pop("periods"), sizes["shift_sensitivity"]
+            periods = sizes.pop("periods")
+            sensitivity = sizes["shift_sensitivity"]
             if sensitivity:
                 sizes["shift_sensitivity"] = f"{sensitivity:g} per minute"
             else:
@@ -151,7 +152,7 @@ def _transit_trips(network: Network) -> float:
 
 def _say_periods(periods: list[JsonObject], *, with_shifts: bool) -> None:
     headers = ["Period", "Weight", "Trips", "Flow / capacity"]
-    headers += ["Transit trips", "Group"] * with_shifts
+    headers += ["Transit trips", "Group"] if with_shifts else []
     say_table(headers, (_row(period)[: len(headers)] for period in periods))
 
 

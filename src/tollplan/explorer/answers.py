@@ -63,9 +63,12 @@ class Answering:
     def _figures(self, scored: Preview | Result) -> list[JsonObject]:
         study, units = self.model.study, self.model.units
         span = "in the modelled day" if self.model.network.periods else "in the modelled period"
-        benefit, revenue, costs = scored.net_benefit, scored.revenue, ""
+        benefit = scored.net_benefit
+        revenue = scored.revenue
+        costs = ""
         if scored.annual_net_benefit is not None:
-            span, benefit = "a year", scored.annual_net_benefit
+            span = "a year"
+            benefit = scored.annual_net_benefit
             revenue *= self.model.untolled.terms.annual_factor or 1.0
             costs = ", after running costs" if study.get("point_cost") else ""
         span = span if units.currency else f"{units.revenue} {span}"

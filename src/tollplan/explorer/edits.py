@@ -109,7 +109,8 @@ class FreeCrossing(_Edit):
 
     def apply(self, scheme: Scheme, model: Model) -> Scheme:
         link = int(model.positions[self.link])
-        road, cordons = model.roads.road(link), []
+        road = model.roads.road(link)
+        cordons = []
         for cordon, placed in zip(scheme.cordons, model.place(scheme).rules.cordons, strict=True):
             free = tuple(other for other in cordon.free_links if other != road)
             if placed.link_weights(model.network.links)[link] > 0:
@@ -133,7 +134,8 @@ class SetPrices(_Edit):
     prices: list[Amount | None]
 
     def apply(self, scheme: Scheme, model: Model) -> Scheme:
-        cordons, points = list(scheme.cordons), list(scheme.toll_points)
+        cordons = list(scheme.cordons)
+        points = list(scheme.toll_points)
         for index in self.cordons:
             cordons[index] = replace(cordons[index], prices=self._over(cordons[index].prices))
         for index in self.points:
@@ -245,11 +247,15 @@ def _crossings(corners: np.ndarray, model: Model) -> np.ndarray:
     links, geometry = model.links, model.geometry
     is_road = ~links["connector"].to_numpy() & np.isfinite(links["free_flow_time"].to_numpy())
     points, link = geometry.lines(np.flatnonzero(is_road & np.isfinite(geometry.lengths)))
-    points, is_piece = geometry.to_grid(points), link[1:] == link[:-1]
-    starts, ends, link = points[:-1][is_piece], points[1:][is_piece], link[1:][is_piece]
+    points = geometry.to_grid(points)
+    is_piece = link[1:] == link[:-1]
+    starts = points[:-1][is_piece]
+    ends = points[1:][is_piece]
+    link = link[1:][is_piece]
     crossings = np.zeros(len(links))
     for first, second in pairwise(corners):
-        starts_left, ends_left = _is_left(first, second, starts), _is_left(first, second, ends)
+        starts_left = _is_left(first, second, starts)
+        ends_left = _is_left(first, second, ends)
         is_between = _is_left(starts, ends, first) != _is_left(starts, ends, second)
         rightward = (starts_left.astype(int) - ends_left) * is_between
         crossings += np.bincount(link, rightward, len(links))
@@ -257,5 +263,6 @@ def _crossings(corners: np.ndarray, model: Model) -> np.ndarray:
 
 
 def _is_left(start: np.ndarray, end: np.ndarray, point: np.ndarray) -> np.ndarray:
-    along, to_point = end - start, point - start
+    along = end - start
+    to_point = point - start
     return np.asarray(along[..., 0] * to_point[..., 1] > along[..., 1] * to_point[..., 0])

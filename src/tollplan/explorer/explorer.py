@@ -71,7 +71,8 @@ class Explorer:
         """
         with self._changed:
             self._changed.wait_for(lambda: self.revision != after or self._is_closed, patience)
-            drafts, scoring = self._shelf.drafts, self._scoring
+            drafts = self._shelf.drafts
+            scoring = self._scoring
             draft = drafts.get(name) or next(iter(drafts.values()))
             answer = scoring.answers.get(draft.scheme)
             traffic_key = answer.key if answer else ""
@@ -266,18 +267,24 @@ class Explorer:
             except Exception as error:  # The page is told, and the explorer goes on.
                 ending = f"{title} failed: {cause_of(error)}"
             with self._changed:
-                self._job, self._searched, self._job_ending = None, None, ending
+                self._job = None
+                self._searched = None
+                self._job_ending = ending
                 self._announce()
 
-        self._job, self._job_ending, self._job_thread = job, "", Thread(target=run)
+        self._job = job
+        self._job_ending = ""
+        self._job_thread = Thread(target=run)
         self._job_thread.start()
         self._announce()
 
     def _tell_progress(self, stage: str, fraction: float | None, excess: float | None) -> None:
         with self._changed:
-            job, now = self._job, time.monotonic()
+            job = self._job
+            now = time.monotonic()
             if job is not None and (stage != job.stage or now >= self._next_progress):
-                job.stage, job.fraction = stage, fraction
+                job.stage = stage
+                job.fraction = fraction
                 self._next_progress = now + _PROGRESS_SECONDS
                 self._announce()
 

@@ -121,7 +121,8 @@ class Model:
 
     @cached_property
     def zones(self) -> pd.DataFrame:
-        zones, data = zone_table(self.network), self.network.zone_data
+        zones = zone_table(self.network)
+        data = self.network.zone_data
         return (
             zones if data is None or data.district is None else zones.assign(district=data.district)
         )
@@ -152,7 +153,8 @@ class Model:
     @cached_property
     def first_price(self) -> float:
         """A round price that the rules allow, and that is worth a few minutes to a driver."""
-        network, sites = self.network, self.untolled.rules.sites
+        network = self.network
+        sites = self.untolled.rules.sites
         if network.time_unit is None:
             times = network.links.free_flow_time
             time = float(np.median(times[np.isfinite(times) & (times > 0)]))

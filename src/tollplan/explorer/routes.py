@@ -64,12 +64,14 @@ class _Guard:
     """Lets in only our own page. Any site that the user visits can call on a local port."""
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
-        self._app, self._token = app, token.encode()
+        self._app = app
+        self._token = token.encode()
         self._hosts = [f"{name}:{port}" for name in ("127.0.0.1", "localhost")]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = HTTPConnection(scope)
-        host, origin = request.headers.get("host"), request.headers.get("origin")
+        host = request.headers.get("host")
+        origin = request.headers.get("origin")
         token = request.query_params.get("token", "").encode(errors="replace")
         handler = self._app
         if host not in self._hosts or origin not in (None, f"http://{host}"):

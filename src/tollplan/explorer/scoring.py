@@ -29,7 +29,9 @@ class Scoring:
     def __init__(self, model: Model, changed: Condition, announce: Callable[[], None]) -> None:
         MemoryEstimate.of(model.network).require("evaluate")
         self._counts = counts_for(model.network, model.study.get("counts"))
-        self._model, self._changed, self._announce = model, changed, announce
+        self._model = model
+        self._changed = changed
+        self._announce = announce
         self._control = Control(model.study.get("threads") or available_cores())
         self._wanted: Sequence[Scheme] = ()
         self._ready = Event()
@@ -92,7 +94,8 @@ class Scoring:
         answering = Answering.of(model, untolled)
         baseline = answering.baseline()
         with self._changed:
-            self._solved, self.baseline = (base_case, answering), baseline
+            self._solved = (base_case, answering)
+            self.baseline = baseline
             self._announce()
 
     def _keep_scoring(

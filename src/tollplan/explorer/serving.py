@@ -64,7 +64,8 @@ def serving(source: str | PathLike[str] | Network, keywords: ExploreOptions) -> 
         listener = stack.enter_context(_listen(options["port"]))
         model = Model.read(source, given)
         explorer = Explorer(model, stack.enter_context(hold(Path(options["out"] or "explore"))))
-        token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
+        token = secrets.token_urlsafe(24)
+        port = listener.getsockname()[1]
         app = create_app(explorer, token, port)
         # There is no log of requests, since each holds the token.
         config = uvicorn.Config(app, lifespan="off", ws="none", log_config=None, access_log=False)

@@ -80,7 +80,8 @@ class Shelf:
         folder = self._free_folder(name, but=draft.folder)
         with self.folder.writing():
             draft.folder.rename(folder)
-        draft.name, draft.folder = name, folder
+        draft.name = name
+        draft.folder = folder
         self.drafts = {other.name: other for other in self.drafts.values()}
 
     def delete(self, draft: Draft) -> None:

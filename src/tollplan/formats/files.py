@@ -85,7 +85,8 @@ class InputFile:
             elif self.suffix == ".kmz":  # A zip of one KML file, perhaps with its icons.
                 data = _only_member(self.name, data, ".kml")
         log.opened.add(self.identity)
-        digest, key = hashlib.sha256(data).hexdigest(), self.name
+        digest = hashlib.sha256(data).hexdigest()
+        key = self.name
         while log.inputs.setdefault(key, digest) != digest:  # Two classes' files may share a name.
             key += "'"
         return data

@@ -72,7 +72,8 @@ def build_frames(
             raise InputError("There is no demand: give a table, or one for each class or period.")
         return demand
 
-    facts, folder = NodeFacts(), NetworkFolder(files=list(files))
+    facts = NodeFacts()
+    folder = NetworkFolder(files=list(files))
     given = nodes if log.options["nodes"] is None else log.options["nodes"]
     with log.step():
         if given is not None:
@@ -96,5 +97,6 @@ def _edge_grid(graph: Any, log: Log) -> Grid:
     ends = [labels(edge[side] for edge in edges) for side in (0, 1)]
     own = pd.DataFrame({"from_node": ends[0], "to_node": ends[1], "directed": graph.is_directed()})
     structure = Grid.from_frame(own, "edges")
-    headers, columns = [*grid.headers, *structure.headers], [*grid.columns, *structure.columns]
+    headers = [*grid.headers, *structure.headers]
+    columns = [*grid.columns, *structure.columns]
     return replace(grid, headers=headers, columns=columns)

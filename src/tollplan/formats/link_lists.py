@@ -142,7 +142,8 @@ def _without_repeats(found: pd.DataFrame, table: Table, network: Network) -> pd.
 
 def locate_links(table: Table, network: Network, chosen: Mask | None = None) -> tuple[Ints, Ints]:
     """Pairs of a position in the table, among any `chosen`, and one in the network's links."""
-    links, nodes = network.links, network.nodes.ids
+    links = network.links
+    nodes = network.nodes.ids
     known = set(nodes)
     tails, heads = (table.ids(name, known=known) for name in ("from_node", "to_node"))
     names = table.ids("link_id", known=set(links.ids))

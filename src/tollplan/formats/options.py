@@ -30,7 +30,8 @@ from tollplan.options.records import Records
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
-_POSITIVE, _FACTOR = Number(least=1e-9, most=1e9), Number(most=1e9)
+_POSITIVE = Number(least=1e-9, most=1e9)
+_FACTOR = Number(most=1e9)
 _TABLE = File(may_lie_with_network=True)
 
 

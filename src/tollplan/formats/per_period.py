@@ -43,4 +43,4 @@ def _owners(
 
 
 def _named(names: list[str], text: str) -> str:
-    return f"Period{'s' * (len(names) > 1)} {', '.join(names)}: {text}"
+    return f"Period{'s' if len(names) > 1 else ''} {', '.join(names)}: {text}"

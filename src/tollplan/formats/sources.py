@@ -61,7 +61,8 @@ def read(source: str | Path, **options: Unpack[ReadOptions]) -> Network:
 
 def inspect(source: str | Path, **options: Unpack[ReadOptions]) -> Inspection:
     """As `read`, but returning the problems, with all that was learnt despite them."""
-    log, network = Log(), None
+    log = Log()
+    network = None
     with log.step():
         log.options = checked(ReadOptions, options)
         log.unfound_columns = set(log.options["columns"] or ())
@@ -129,7 +130,8 @@ def _open(path: Path, log: Log) -> tuple[NetworkFolder, InputFile]:
     if path.is_dir() or (path.suffix.lower() == ".zip" and only_file(path) is None):
         folder = NetworkFolder(str(path), kept(list_files(path)))
         return folder, folder.named(aequilibrae.DATABASE) or folder.links()
-    own, beside = named_file(path), [file for file in list_files(path.parent) if file.path != path]
+    own = named_file(path)
+    beside = [file for file in list_files(path.parent) if file.path != path]
     return NetworkFolder(str(path), [*kept(beside), own]), own
 
 
@@ -144,7 +146,8 @@ def _read_project(name: str, file: InputFile, folder: NetworkFolder, log: Log) -
     def draft() -> Draft:
         found = aequilibrae.read_project(name, file, folder, log)
         if log.options["nodes"] is not None:
-            found.nodes, found.links["shape"] = read_nodes(log.options["nodes"], folder, log), None
+            found.nodes = read_nodes(log.options["nodes"], folder, log)
+            found.links["shape"] = None
         return found
 
     reader = DemandReader(partial(folder.demand, None), folder.locate)

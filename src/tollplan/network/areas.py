@@ -27,7 +27,8 @@ def with_areas(network: Network, cordons: Sequence[Cordon]) -> Network:
     """The network with a link for the charge of each of these cordons, after its own."""
     if not cordons:
         return network
-    real, first = real_nodes(network), len(network.links)
+    real = real_nodes(network)
+    first = len(network.links)
     areas = tuple(
         Area(cordon.inside & real, link, tuple(cordon.charged_through))
         for link, cordon in enumerate(cordons, first)
@@ -56,7 +57,8 @@ def with_one_area(network: Network, inside: Mask) -> Network:
 
 def departure_nodes(network: Network) -> Ints:
     """A real node for each zone: its centroid, or else one of its nodes."""
-    links, node = network.links, np.arange(len(network.nodes))
+    links = network.links
+    node = np.arange(len(network.nodes))
     joins = links.virtual & ~real_nodes(network)[links.tail]
     node[links.tail[joins]] = links.head[joins]
     return node[network.zones.node]
@@ -76,7 +78,9 @@ class RouteGraph:
     @staticmethod
     def of(network: Network) -> "RouteGraph":
         """The network's turns must be links already. Without areas this is its own graph."""
-        links, through, zone_node = network.links, network.nodes.through, network.zones.node
+        links = network.links
+        through = network.nodes.through
+        zone_node = network.zones.node
         plain = RouteGraph(links.tail, links.head, np.arange(len(links)), through, *[zone_node] * 2)
         if network.departure_links is not None:
             return _with_departures(plain, network.departure_links)
@@ -103,8 +107,12 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
     """A set of areas is a number with a bit for each. A state is a node and the set paid for."""
     within = np.sum([area.inside * 2**bit for bit, area in enumerate(areas)], axis=0)
     blocked = np.flatnonzero(~plain.through & (within > 0))
-    plain, within = _with_twins(plain, blocked), np.append(within, within[blocked])
-    tail, head, through, count = plain.tail, plain.head, plain.through, len(within)
+    plain = _with_twins(plain, blocked)
+    within = np.append(within, within[blocked])
+    tail = plain.tail
+    head = plain.head
+    through = plain.through
+    count = len(within)
 
     def state(node: Ints, paid: Ints | int) -> Ints:
         """A node keeps its number where just the areas that hold it are paid for."""
@@ -113,7 +121,9 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
     passed = np.zeros(len(tail), dtype=np.int64)  # Areas that a link runs through, paid before it.
     for bit, area in enumerate(areas):
         passed[list(area.through_links)] |= 2**bit
-    edges, sets, left = [], range(2 ** len(areas)), (within[tail] | passed) & ~within[head]
+    edges = []
+    sets = range(2 ** len(areas))
+    left = (within[tail] | passed) & ~within[head]
     for paid in sets:
         may_start = np.where(through[tail], within[tail] & ~paid == 0, within[tail] == paid)
         may_start &= passed & ~paid == 0
@@ -125,7 +135,8 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
     start = state(plain.start, 0)
     for bit, area in enumerate(areas):  # A state that owes for several pays for them in this order.
         flipped, node = np.divmod(np.unique(np.concatenate([start, *(e[1] for e in edges)])), count)
-        paid_for, owed = flipped ^ within[node], flipped & within[node]
+        paid_for = flipped ^ within[node]
+        owed = flipped & within[node]
         own = np.flatnonzero(owed & (2 ** (bit + 1) - 1) == 2**bit)
         owing, settled = (state(node[own], paid_for[own] | more) for more in (0, 2**bit))
         edges.append((owing, settled, np.full(len(own), area.link)))

@@ -65,7 +65,8 @@ def crossing_links(links: Links, inside: Mask, charge: str) -> Mask:
 
 def nodes_around(network: Network, inside: Mask) -> Mask:
     """The nodes outside that a link joins to one inside."""
-    links, around = network.links, np.zeros(len(inside), dtype=bool)
+    links = network.links
+    around = np.zeros(len(inside), dtype=bool)
     touching = ~links.virtual & (inside[links.tail] | inside[links.head])
     around[links.tail[touching]] = around[links.head[touching]] = True
     return around & ~inside
@@ -76,7 +77,8 @@ def gantry_numbers(network: Network) -> Ints:
 
     A zone's connectors stand for local streets that the model lacks, and count as one gantry.
     """
-    links, is_zone = network.links, np.zeros(len(network.nodes), dtype=bool)
+    links = network.links
+    is_zone = np.zeros(len(network.nodes), dtype=bool)
     is_zone[network.zones.node] = True
     is_zone[links.head[links.virtual & is_zone[links.tail]]] = True
     centroid = np.where(is_zone[links.tail], links.tail, links.head)

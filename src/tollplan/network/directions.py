@@ -19,7 +19,8 @@ def opposite_links(links: Links) -> Ints:
         if tail < head:
             for one, other in _likeliest_pairs(links, forth, between.get((head, tail), [])):
                 if opposite[one] < 0 and opposite[other] < 0:
-                    opposite[one], opposite[other] = other, one
+                    opposite[one] = other
+                    opposite[other] = one
     return opposite
 
 

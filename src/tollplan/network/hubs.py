@@ -8,6 +8,7 @@ from tollplan.network.model import Network
 
 def real_nodes(network: Network) -> Mask:
     """All nodes but those that only virtual links meet."""
-    links, real = network.links, np.zeros(len(network.nodes), dtype=bool)
+    links = network.links
+    real = np.zeros(len(network.nodes), dtype=bool)
     real[links.tail[~links.virtual]] = real[links.head[~links.virtual]] = True
     return real

@@ -29,10 +29,13 @@ def expand_turns(network: Network) -> Network:
     junctions = _restricted_junctions(network)
     if not junctions:
         return network
-    links, count = network.links, len(network.nodes)
+    links = network.links
+    count = len(network.nodes)
     is_tally = links.virtual & (links.tail == links.head)  # See `network/areas.py`.
     approaches, exits = (_by_node(np.where(is_tally, -1, end)) for end in (links.head, links.tail))
-    tail, head, zone_node = links.tail.copy(), links.head.copy(), network.zones.node.copy()
+    tail = links.tail.copy()
+    head = links.head.copy()
+    zone_node = network.zones.node.copy()
     zones_at = _by_node(network.zones.node)
     parents: list[int] = []  # The junction of each new node.
     centroids: list[int] = []
@@ -66,7 +69,8 @@ def expand_turns(network: Network) -> Network:
             added += [(centroid, start, 0.0) for start in starts.values()]
             added += [(end, centroid, 0.0) for end in ends.values()]
 
-    nodes, origin = network.nodes, np.append(np.arange(count), parents)
+    nodes = network.nodes
+    origin = np.append(np.arange(count), parents)
     through = nodes.through[origin]
     through[centroids] = False
     return replace(
@@ -81,7 +85,8 @@ def expand_turns(network: Network) -> Network:
 
 def with_virtual_links(network: Network, added: Sequence[tuple[int, int, float]]) -> Network:
     """The network with more links after its own, each a tail, a head and a fixed time."""
-    shapes, extra = network.shapes, len(added)
+    shapes = network.shapes
+    extra = len(added)
 
     def extended(own: _Supplied) -> _Supplied:
         return replace(
@@ -107,7 +112,9 @@ def _padded(by_link: Floats | None, extra: int) -> Floats | None:
 
 def _restricted_junctions(network: Network) -> dict[int, _Penalties]:
     """The turns that are not free, by the through node at which they are made."""
-    turns, links, through = network.turns, network.links, network.nodes.through
+    turns = network.turns
+    links = network.links
+    through = network.nodes.through
     if turns is None:
         return {}
     pairs = zip(turns.from_link.tolist(), turns.to_link.tolist(), strict=True)

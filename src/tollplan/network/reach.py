@@ -20,7 +20,9 @@ class Reach:
     def joins(self, user_class: int, origin: Ints, destination: Ints) -> Mask:
         """Which pairs have a path. Their zones are positions in `Zones`, at different nodes."""
         routes = self._routes
-        links, is_open, node = routes.links, routes.open_links()[user_class], routes.zones.node
+        links = routes.links
+        is_open = routes.open_links()[user_class]
+        node = routes.zones.node
         ends = links.tail[is_open], links.head[is_open]
         return has_path(*ends, routes.nodes.through, node[origin], node[destination])
 

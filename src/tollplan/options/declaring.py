@@ -49,7 +49,8 @@ def checked(spec: type[Spec], given: Mapping[str, object], name: str = "`{}`") -
     """
     options = options_of(spec)
     refuse(unknown_option(key, list(options)) for key in given if key not in options)
-    values, problems = {}, []
+    values = {}
+    problems = []
     for key, option in options.items():
         try:
             if given.get(key) is None and option.required:
@@ -76,7 +77,8 @@ def with_keywords(spec: type) -> Callable[[Function], Function]:
     """Show a function's options in its signature and its docstring, for `help` and notebooks."""
 
     def decorate(function: Function) -> Function:
-        signature, options = inspect.signature(function), options_of(spec)
+        signature = inspect.signature(function)
+        options = options_of(spec)
         parameters = [
             given for given in signature.parameters.values() if given.kind != given.VAR_KEYWORD
         ]

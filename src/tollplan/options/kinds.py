@@ -229,7 +229,8 @@ class Pairs(Kind):
                 name, equals, rest = item.partition("=")
                 if not equals:
                     raise Unfit.of(item, "NAME=VALUE")
-                name, rest = name.strip(), rest.strip()
+                name = name.strip()
+                rest = rest.strip()
                 if self.distinct and pairs.get(name, rest) != rest:
                     raise Unfit(f"gives {name} twice, as {pairs[name]} and {rest}")
                 pairs[name] = rest

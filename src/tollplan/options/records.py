@@ -47,7 +47,8 @@ class Records(Kind):
 
     def _parse_one(self, typed: object) -> dict[str, object]:
         """Only text needs parsing. `check` refuses the keys that are not known."""
-        options, record = options_of(self.spec), {}
+        options = options_of(self.spec)
+        record = {}
         for key, item in self.pairs.parse(typed).items():
             name = key.replace("-", "_")
             is_typed = name in options and isinstance(item, str) and item

@@ -15,7 +15,8 @@ from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.quadratic_model import model_of
 
 # Of the model's guess of a price. Slices leave a road little by little, so it can be dearer.
-_FIRST_FACTORS, _FIRST_FACTORS_IN_SLICES = (0.5, 1.2), (1.0, 2.0)
+_FIRST_FACTORS = (0.5, 1.2)
+_FIRST_FACTORS_IN_SLICES = (1.0, 2.0)
 
 
 def best_alternative(evaluator: Evaluator, prices: Floats, site: int) -> Floats | None:
@@ -61,10 +62,14 @@ def best_factor(
     cost_at: Callable[[float], float], factor: float, steps: int
 ) -> tuple[float, float]:
     """A pattern search on the logarithm of a factor. The cost has kinks, so no curve is fitted."""
-    cost, ratio, turned = cost_at(factor), 1.5 if factor > 1 else 1 / 1.5, False
+    cost = cost_at(factor)
+    ratio = 1.5 if factor > 1 else 1 / 1.5
+    turned = False
     for _ in range(steps):
         if (ahead := cost_at(factor * ratio)) < cost:
-            cost, factor, turned = ahead, factor * ratio, True
+            cost = ahead
+            factor = factor * ratio
+            turned = True
         else:
             ratio, turned = (ratio**0.5, False) if turned else (1 / ratio, True)
     return cost, factor
@@ -100,7 +105,8 @@ class _Trial:
         return self._known[key]
 
     def _scheme(self, factor: float) -> Floats:
-        points, level = self._evaluator.points, factor * self._level
+        points = self._evaluator.points
+        level = factor * self._level
         changed = self._prices.copy()
         changed[self._own] = np.where(level > 0, np.maximum(level, points.least_price), 0.0)
         return points.snap(changed)
@@ -108,7 +114,8 @@ class _Trial:
 
 def _guesses(problem: TollProblem, gradient: Floats, known_price: float) -> tuple[Floats, Floats]:
     """For each site, the model's prices, by slot, and about twice what they would gain."""
-    points, model = problem.points, model_of(problem)
+    points = problem.points
+    model = model_of(problem)
     slots = points.price_map.site_prices
     pull = np.where(points.ceiling > 0, np.maximum(-gradient, 0.0), 0.0)[slots]
     reach = max(problem.typical_price, known_price)

@@ -34,8 +34,10 @@ def above_zero(problem: TollProblem, curvature: Floats) -> Floats:
 
 def _mean_at_both_ends(problem: TollProblem) -> Floats:
     """The Hessian is a multiple of P = BᵀB, whose diagonal a few random columns estimate."""
-    reach, matrix = tuning.CURVATURE_REACH * problem.typical_delay, problem.points.price_map.matrix
-    links, random = len(problem.network.links), np.random.default_rng(0)
+    reach = tuning.CURVATURE_REACH * problem.typical_delay
+    matrix = problem.points.price_map.matrix
+    links = len(problem.network.links)
+    random = np.random.default_rng(0)
     ends = [problem.equilibria(optimal=end).divided(Slicing()).periods for end in (False, True)]
     diagonal = np.zeros(len(problem.points))
     for period, weight in enumerate(problem.network.period_weights):

@@ -102,6 +102,7 @@ def least_cut(problem: TollProblem, roads: Mask, sources: Ints, sinks: Ints, mos
 
 
 def _graph(problem: TollProblem, roads: Mask, length: Floats) -> csr_array:
-    links, size = problem.network.links, len(problem.network.nodes)
+    links = problem.network.links
+    size = len(problem.network.nodes)
     ends = links.tail[roads].astype(np.int32), links.head[roads].astype(np.int32)
     return csr_array((length[roads], ends), shape=(size, size))

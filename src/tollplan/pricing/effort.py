@@ -25,7 +25,8 @@ _LARGE_IN_SLICES = (
 # Below this, starting a thread for the second of two assignments costs more than it saves.
 _WORTH_A_THREAD = 200_000
 # The work of PBCD's starts together: each start takes many thousands of iterations.
-_PBCD_WORK, _PBCD_STARTS = 5e6, (2, 48)
+_PBCD_WORK = 5e6
+_PBCD_STARTS = (2, 48)
 # The work of one start of Powell's method, which is enough for about 20 prices on a small network.
 _POWELL_WORK, _LEAST_POWELL_EVALUATIONS = 4e8, 60
 # The most work that exhaustive search takes on: about ten million small assignments.
@@ -33,7 +34,8 @@ _EXHAUSTIVE_WORK = 3e11
 # The least and the most work of one search for few first-best tolls.
 _FIRST_BEST_WORK = (6e9, 2e10)
 # The work of shortlisting other sites for one toll point, and the least and most that are tried.
-_ALTERNATIVES_WORK, _ALTERNATIVES = 6e5, (5, 20)
+_ALTERNATIVES_WORK = 6e5
+_ALTERNATIVES = (5, 20)
 # The work of one round of moving sites. It covers twice the sites that scoring tries by default.
 _MOVING_WORK, _LEAST_SLICED_MOVING = 1e7, 0.2
 _SLICED_MOVES_AGAIN = 5e-3

@@ -20,8 +20,11 @@ class Evaluator:
     def __init__(
         self, problem: TollProblem, objective: Objective, max_tolls: int, control: Control
     ) -> None:
-        self.problem, self.points, self.objective = problem, problem.points, objective
-        self.max_tolls, self.control = max_tolls, control
+        self.problem = problem
+        self.points = problem.points
+        self.objective = objective
+        self.max_tolls = max_tolls
+        self.control = control
         self.highest_prices = objective.highest_prices(problem)
         self.site_costs = objective.site_costs(problem)
         self.has_site_costs = bool(self.site_costs.any())
@@ -87,7 +90,8 @@ class SchemeTask(ABC):
         """Try prices. It may return a stop reason other than "converged"."""
 
     def run(self, problem: TollProblem, objective: Objective, control: Control) -> Solution:
-        evaluator, reason = Evaluator(problem, objective, self.max_tolls, control), None
+        evaluator = Evaluator(problem, objective, self.max_tolls, control)
+        reason = None
         with suppress(Stopped):
             reason = self.work(evaluator)
         return evaluator.solution(reason or "converged")

@@ -77,7 +77,8 @@ def _of_trips(
     solver: Equilibrium, elastic: DemandCurves, shortfall: Floats, tolerance: float
 ) -> tuple[csr_array, Floats]:
     """The same for the paths of pairs that do not cost what their last trip is worth."""
-    paths, responding = PairPaths(solver, elastic), np.flatnonzero(elastic.elasticity)
+    paths = PairPaths(solver, elastic)
+    responding = np.flatnonzero(elastic.elasticity)
     cost = paths.sums(solver.link_costs()) - elastic.inverse_demand
     room = _room(cost, paths.sums(shortfall), elastic.elasticity > 0, solver.origins.trips > 0)
     chosen = responding[_broken(room[responding], tolerance)]

@@ -87,8 +87,10 @@ class Attempt:
 
 def find_scheme(job: Job, goal: Goal) -> Attempt:
     """Design any cordon's boundary, then run the method within price scans and a revenue floor."""
-    began, job = time.monotonic(), with_boundary(job, goal)
-    problem, budget = job.problem, goal.budget(job.problem.points)
+    began = time.monotonic()
+    job = with_boundary(job, goal)
+    problem = job.problem
+    budget = goal.budget(job.problem.points)
     search = job.search.watching(problem, {goal.name: budget})
 
     find = goal.method.find
@@ -111,7 +113,8 @@ def with_boundary(job: Job, goal: Goal) -> Job:
     """The job with its cordon designed, so that what follows prices it like a given one."""
     if job.design is None:
         return job
-    rules, design = job.rules, job.design.limited(goal.max_crossings)
+    rules = job.rules
+    design = job.design.limited(goal.max_crossings)
     has_more = len(rules.sites) > 0
     share = tuning.BOUNDARY_SHARE_BESIDE_POINTS if has_more else tuning.BOUNDARY_SHARE_ALONE
     earlier = [] if job.boundary is None else [job.boundary.cordon]

@@ -140,7 +140,8 @@ class TollPoints:
 
     def gantries(self, prices: Floats) -> int:
         """How many the prices need. A cordon that never charges needs none."""
-        price_map, first = self.price_map, self.price_map.site_count - len(self.cordons)
+        price_map = self.price_map
+        first = self.price_map.site_count - len(self.cordons)
         is_built = price_map.sum_sites(np.maximum(prices, self.must_charge)) > 0
         return int(is_built[:first].sum()) + count_gantries(
             list(compress(self.cordons, is_built[first:]))

@@ -57,7 +57,8 @@ class PriceMap:
 
     def of_one_period(self) -> "PriceMap":
         """The map for one period."""
-        own, sites = slice(len(self.link) // self.periods), self.site[: self.site_count]
+        own = slice(len(self.link) // self.periods)
+        sites = self.site[: self.site_count]
         links = self.link_count // self.periods
         return PriceMap(self.link[own], self.price[own], self.weight[own], sites, links)
 

@@ -67,7 +67,8 @@ class TollProblem:
 
         With areas its solvers start cold, so it serves for scoring, but not for a search's model.
         """
-        old, more = self._baseline(), len(network.links) - len(self.network.links)
+        old = self._baseline()
+        more = len(network.links) - len(self.network.links)
         untolled = with_idle_links(old.untolled, more, network.period_weights)
         optimal = with_idle_links(old.optimal, more, network.period_weights)
         user_equilibrium = old.user_equilibrium.on(network)
@@ -121,7 +122,9 @@ class TollProblem:
         """The problem of each period alone, or this one if there are none."""
         if not self.network.periods:
             return [self]
-        points, day, problems = self.points.of_one_period(), self._baseline(), []
+        points = self.points.of_one_period()
+        day = self._baseline()
+        problems = []
         for period, network in enumerate(self.network.each_period()):
             flows = period_flows(day.untolled)[period], period_flows(day.optimal)[period]
             own = _Baseline(
@@ -210,7 +213,8 @@ class TollProblem:
     def highest_prices(self, at_least: float = 0.0) -> Floats:
         """The caps, or else a price far above any use."""
         most = 100 * max(self.externality.max() * self.price_per_time, self.typical_price)
-        most, points = max(most, at_least), self.points
+        most = max(most, at_least)
+        points = self.points
         return np.minimum(points.ceiling, most / points.price_map.usual_weight + points.least_price)
 
     @cached_property
@@ -269,12 +273,10 @@ class _Baseline:
     untolled: Flows
     optimal: Flows
     user_equilibrium: Equilibria
-    system_optimum: (
-        Equilibria  # At the optimum, or else `user_equilibrium` itself: see `_solve_both`.
-    )
-    solved: (
-        Equilibria  # Whose routes are the untolled ones: `user_equilibrium`, unless that is cold.
-    )
+    # At the optimum. Where no search will read its routes, `user_equilibrium` stands in.
+    system_optimum: Equilibria
+    # Whose routes are the untolled ones: `user_equilibrium`, unless that is cold.
+    solved: Equilibria
     curvature_ratio: float
 
 
@@ -291,7 +293,8 @@ def _solve_both(
     optimal = system_optimum.solve(weight=1.0, gap=VERIFY_GAP, stop=stop)
     ratio = _curvature_ratio(system_optimum, optimal, len(network.links))
     if is_sliced_without_tolls(network) and slices not in (Slicing(), coarse_slices(network)):
-        system_optimum = user_equilibrium  # Only a search's model needs the optimum's routes, and these are large.
+        # Only a search's model needs the optimum's routes, and these are large.
+        system_optimum = user_equilibrium
     return _Baseline(untolled, optimal, user_equilibrium, system_optimum, user_equilibrium, ratio)
 
 

@@ -83,7 +83,8 @@ def hessian_of(problem: TollProblem, tolls: sparse.csr_array) -> Floats:
 
     A last row and column of zeros are added.
     """
-    slots, width = len(problem.points.price_map.site_prices), tolls.shape[1]
+    slots = len(problem.points.price_map.site_prices)
+    width = tolls.shape[1]
     hessian = np.zeros((slots, width + 1, width + 1))
     periods = zip(problem.plain.each_period(), problem.network.period_weights, strict=True)
     for number, (period, weight) in enumerate(periods):
@@ -95,7 +96,8 @@ def hessian_of(problem: TollProblem, tolls: sparse.csr_array) -> Floats:
 
 
 def _build(problem: TollProblem, promise: Floats, held: Mask) -> QuadraticModel:
-    price_map, sites = problem.points.price_map, _promising_sites(problem, promise, held)
+    price_map = problem.points.price_map
+    sites = _promising_sites(problem, promise, held)
     hessian = hessian_of(problem, price_map.of_one_period().matrix[:, sites])
     diagonal = secant_response(problem) / problem.scale
     diagonal[price_map.site_prices[:, sites]] = np.diagonal(hessian, axis1=1, axis2=2)[:, :-1]
@@ -116,7 +118,8 @@ def _flow_to_move(problem: TollProblem) -> Floats:
 
 def _promising_sites(problem: TollProblem, promise: Floats, held: Mask) -> Ints:
     """The sites of the `held` prices, and then those whose prices promise most."""
-    points, price_map = problem.points, problem.points.price_map
+    points = problem.points
+    price_map = problem.points.price_map
     flow, surplus = _flow_and_surplus(problem)
     promise = np.where(points.ceiling == 0, 0.0, promise)
     # The links along one road carry the same flows, and one can stand for all: that of highest cap.

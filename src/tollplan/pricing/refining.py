@@ -103,7 +103,8 @@ class Refine(Rescore):
             )
             sizes = tuning.REFINING_STAGES, steps, tuning.REFINING_PRECISION
             curvature = model_of(evaluator.problem).curvature
-            rho, plan = tuning.REFINING_RHO, Polish(*sizes)
+            rho = tuning.REFINING_RHO
+            plan = Polish(*sizes)
             polish(evaluator, prices, free, curvature, rho, plan, rounded=prices)
         if evaluator.has_site_costs:
             save_gantries(evaluator)

@@ -70,7 +70,8 @@ class Search:
 
     def part(self, begin: float, end: float) -> Self:
         """The controls for the work between two shares of this search, and its time."""
-        deadline, now = self.control.deadline, time.monotonic()
+        deadline = self.control.deadline
+        now = time.monotonic()
         if deadline is not None:
             deadline = now + (deadline - now) * (end - begin) / (1 - begin)
         return replace(

@@ -30,7 +30,8 @@ class Traffic:
     def __init__(
         self, problem: TollProblem, control: Control | None = None, fineness: float = 1.0
     ) -> None:
-        self.problem, self.control = problem, control or Control()
+        self.problem = problem
+        self.control = control or Control()
         self._toll_weight = problem.network.toll_weight * problem.network.pce
         self._gap_per_accuracy = fineness * problem.scale / problem.untolled.social_cost
         self._area: tuple[Mask, Equilibria] | None = None  # The last, and its solvers.
@@ -68,7 +69,8 @@ class Traffic:
 
         The problem must have departure links, and a price for each link.
         """
-        problem, threads = self.problem, self.control.threads
+        problem = self.problem
+        threads = self.control.threads
         network = with_one_area(problem.network, inside)
         if self._area is None or not np.array_equal(self._area[0], inside):
             self._area = inside, problem.equilibria(threads).on(network).divided()
@@ -87,7 +89,8 @@ class Traffic:
 
     def verified(self, prices: Floats) -> Flows:
         """The very equilibrium by which these prices would be scored."""
-        problem, control = self.problem, self.control
+        problem = self.problem
+        control = self.control
         tolls = problem.points.link_tolls(prices)
         return problem.equilibria(control.threads).solve(tolls, gap=problem.verify_gap)
 

@@ -49,7 +49,9 @@ REFINING_SHARE = 0.2  # Of a time limit.
 
 # Screenlines: the pairs between which a cut is sought, the range of the share of all nodes that
 # each side starts with, and how many links it may have, as a multiple of the budget.
-CUT_TRIES, CUT_SIDES, CUT_OVERSHOOT = 60, (0.02, 0.45), 2.0
+CUT_TRIES = 60
+CUT_SIDES = (0.02, 0.45)
+CUT_OVERSHOOT = 2.0
 CUT_SHARED_FLOW = 0.7  # None is proposed that shares more of its traffic with a better one.
 SCALING_STEPS = 4  # To find the common level of a proposal's prices.
 PLAIN_SHARE = 0.25  # Of a time limit, for the search without slices.
@@ -78,7 +80,8 @@ START_RHOS = ((0.12, 1.5), (0.5, 8.0))
 ROUGH_POLISH_RHO = 4.0  # With more smoothing a polish forgets its start, and with less it stalls.
 FINAL_RHOS = (8.0, 1.0, 0.3, 20.0)  # Where a polish starts decides where it ends.
 # A lone scheme is renewed over this range, each time growing to this multiple of the budget.
-SHARPENING_RHOS, RENEWAL = (0.25, 8.0), 1.25
+SHARPENING_RHOS = (0.25, 8.0)
+RENEWAL = 1.25
 
 # Splicing: the donors of each splice, the most parts that are tried, and how many of the weakest
 # tolls are tried for making room.
@@ -103,7 +106,9 @@ GANTRY_TRIALS, SERIES_SHARE = 30, 0.5
 TIDY_PATIENCE = 8  # The search for idle tolls ends after so many in a row have proved useful.
 
 # Thinning, for the largest budgets: an L1 charge starts at this weight and grows, slowly at first.
-THINNING_RHOS, THINNING_WEIGHT, THINNING_EVALUATIONS = (0.07, 0.4), 0.01, 8
+THINNING_RHOS = (0.07, 0.4)
+THINNING_WEIGHT = 0.01
+THINNING_EVALUATIONS = 8
 THINNING_GENTLE_STAGES, THINNING_STAGES = 12, 40
 
 # Several budgets.
@@ -168,6 +173,7 @@ FAR_LEAPS = 0.4  # The share of leaps that follow the far model.
 PROPOSAL_STRIDE = 4.0  # The most by which a proposal multiplies or divides a price.
 # The ranges of first temperatures for a step and a leap, in benefit for each crossing. The next
 # two keep that unit sensible where there is hardly any benefit, or there are hardly any crossings.
-STEP_HEAT, LEAP_HEAT = (0.1, 1.5), (0.5, 4.0)
+STEP_HEAT = (0.1, 1.5)
+LEAP_HEAT = (0.5, 4.0)
 HEAT_LEAST_BENEFIT, HEAT_MORE_CROSSINGS = 0.01, 5
 STEP_MOVES, LEAP_MOVES = 150, 120  # For each edge on the boundary, and for each edge of all.

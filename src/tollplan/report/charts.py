@@ -88,7 +88,8 @@ def horizontal_axis(
     steps: int = 6,
 ) -> Axis:
     """A horizontal axis that covers the values, from one round figure to another."""
-    low, high = float(np.min(values)), float(np.max(values))
+    low = float(np.min(values))
+    high = float(np.max(values))
     step = round_up(max((high - low) / steps, least_step))
     first = math.floor(low / step + 0.01)
     last = max(math.ceil(high / step - 0.01), first + 1)

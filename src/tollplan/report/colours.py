@@ -112,7 +112,8 @@ def gain_scale(gains: Floats, noise: float) -> Scale:
 
     Gains and losses have breaks of their own, since one side is often far the smaller.
     """
-    lost, won = -gains[gains <= -noise], gains[gains >= noise]
+    lost = -gains[gains <= -noise]
+    won = gains[gains >= noise]
     most_lose = len(lost) >= len(won)
     losses = _side_breaks(lost, _MANY_ZONES if most_lose else _FEW_ZONES, noise)
     wins = _side_breaks(won, _FEW_ZONES if most_lose else _MANY_ZONES, noise)

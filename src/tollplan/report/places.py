@@ -83,7 +83,8 @@ class Places:
         return BOUNDS[bound] if bound >= 0 else ""
 
     def _road_name(self, row: int) -> str:
-        geometry, street = self.geometry, self._cells[row, 0]
+        geometry = self.geometry
+        street = self._cells[row, 0]
         if street or not self.heading(row):
             return str(street)
         assert geometry is not None

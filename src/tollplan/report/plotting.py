@@ -36,7 +36,8 @@ def plot(result: Reported, ax: "Axes | None" = None) -> "Axes":
             f"{only.setting.name} has no node coordinates, and more than {MAX_LAYOUT_NODES} "
             "nodes cannot be laid out automatically. Read it with a nodes file to draw its map."
         )
-    scheme, ax = SchemeView(only, geometry), ax or _new_axes(7.5, 6.5)
+    scheme = SchemeView(only, geometry)
+    ax = ax or _new_axes(7.5, 6.5)
     plot_scheme(scheme, geometry, ax)
     title = textwrap.fill(verdict.headline(scheme), _TITLE_WIDTH)
     ax.set_title(as_text(title), loc="left", fontsize=11)
@@ -53,7 +54,8 @@ def _plot_series(series: Series, ax: "Axes") -> "Axes":
     """R.E.D., or the net benefit where that is the objective or a sweep's points have a cost."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    values, title = values_of(series), "Relative excess delay, %"
+    values = values_of(series)
+    title = "Relative excess delay, %"
     heights = 100 * np.array([result.relative_excess_delay for result in series])
     if seeks_net_benefit(*series) or (isinstance(series, Sweep) and side_by_side.has_costs(series)):
         title, heights, _ = side_by_side.measure([SchemeView(result, None) for result in series])

@@ -166,11 +166,12 @@ class SchemeView:
     @property
     def subject(self) -> str:
         """What would be built, such as "a cordon and 5 toll points"."""
-        areas, points = int((self.is_built & self.is_area).sum()), self.result.toll_points
+        areas = int((self.is_built & self.is_area).sum())
+        points = self.result.toll_points
         cordons = int(self.is_built.sum()) - areas
-        parts = ["an area charge" if areas == 1 else counted(areas, "area charge")] * bool(areas)
-        parts += ["a cordon" if cordons == 1 else counted(cordons, "cordon")] * bool(cordons)
-        parts += [counted(points, "toll point")] * bool(points)
+        parts = ["an area charge" if areas == 1 else counted(areas, "area charge")] if areas else []
+        parts += ["a cordon" if cordons == 1 else counted(cordons, "cordon")] if cordons else []
+        parts += [counted(points, "toll point")] if points else []
         return " and ".join(parts).replace(" and ", ", ", max(len(parts) - 2, 0))
 
     @property

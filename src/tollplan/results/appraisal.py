@@ -147,7 +147,9 @@ def best_of(values: dict[str, float | None]) -> str | None:
 
 def doubt_from_tests(appraisal: Appraisal) -> str:
     """What a headline must add where a test overturns the recommendation. Otherwise empty."""
-    recommended, losses, overtaken = appraisal.recommended, [], []
+    recommended = appraisal.recommended
+    losses = []
+    overtaken = []
     for position, test in enumerate(appraisal.schemes[0]["tests"]):
         values = present_values(appraisal, position)
         value = 0.0 if recommended is None else values[recommended]
@@ -167,7 +169,8 @@ def doubt_from_tests(appraisal: Appraisal) -> str:
 
 def doubt_from_unfinished(appraisal: Appraisal) -> str:
     """What a headline must add if some schemes are not finished. Otherwise empty."""
-    count, in_all = unfinished_count(appraisal), len(appraisal.schemes)
+    count = unfinished_count(appraisal)
+    in_all = len(appraisal.schemes)
     if not count:
         return ""
     return f". {count} of the {in_all} schemes {'is' if count == 1 else 'are'} not finished"

@@ -75,7 +75,8 @@ def verdict(calibration: Calibration) -> str:
     """Whether the calibrated model predicts counts better, in a sentence."""
     if calibration.held_out is None:
         return "The calibration was interrupted before it could be tested"
-    before, after = calibration.prior["percent_rmse"], calibration.held_out["percent_rmse"]
+    before = calibration.prior["percent_rmse"]
+    after = calibration.held_out["percent_rmse"]
     if is_better(after, before):
         fall = f"from {before:.1f}% to {after:.1f}%"
         return f"On counts that it did not use, calibration cuts the error {fall}"

@@ -35,7 +35,7 @@ def saving_label(outcome: Outcome) -> str:
 
 def item_labels(result: Result) -> dict[str, str]:
     """The name of each item of the appraisal, whose `time_saved` leaves out the trips forgone."""
-    whose = " on the trips still made" * trips_respond(result)
+    whose = " on the trips still made" if trips_respond(result) else ""
     shifted = {"trips_forgone": "Trips forgone or shifted"} if result.shift_sensitivity else {}
     return {"time_saved": saving_label(result) + whose, **_ITEMS, **shifted}
 
@@ -46,7 +46,8 @@ def better_ratio(sweep: Sweep) -> Result | None:
     def ratio(result: Result) -> float:
         return round(result.benefit_cost_ratio or 0.0, 2)
 
-    best, other = sweep.most_worthwhile, max(sweep, key=ratio)
+    best = sweep.most_worthwhile
+    other = max(sweep, key=ratio)
     return other if best is not None and ratio(other) > ratio(best) else None
 
 

@@ -42,7 +42,8 @@ def plain_road_name(network: Network, link: int) -> str:
     links, nodes = network.links, network.nodes
     if links.name[link]:
         return str(links.name[link])
-    tail, head = links.tail[link], links.head[link]
+    tail = links.tail[link]
+    head = links.head[link]
     points = np.column_stack([nodes.x, nodes.y])
     if not np.isfinite(points[[tail, head]]).all() or (points[tail] == points[head]).all():
         return f"the road from junction {nodes.ids[tail]} to {nodes.ids[head]}"

@@ -10,12 +10,15 @@ def shape_table(network: Network) -> pd.DataFrame | None:
     """See `Setting.shapes`."""
     if network.shapes is None:
         return None
-    links, nodes, real = network.links, network.nodes, ~network.links.virtual
+    links = network.links
+    nodes = network.nodes
+    real = ~network.links.virtual
     shapes = [np.zeros((0, 2)) if shape is None else shape for shape in network.shapes[real]]
     link = np.repeat(np.arange(len(shapes)), list(map(len, shapes)))
     points = np.concatenate(shapes, dtype=float)
     known = np.isfinite(points).all(axis=1)
-    link, points = link[known], points[known]
+    link = link[known]
+    points = points[known]
 
     places = np.column_stack([nodes.x, nodes.y])
     at_tail, at_head = (

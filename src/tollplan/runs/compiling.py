@@ -23,7 +23,8 @@ class _Timer(event.Listener):  # type: ignore[misc]
     """Periods load kernels on threads of their own, and those that wait together count once."""
 
     def __init__(self) -> None:
-        self.seconds, self._began = 0.0, 0.0
+        self.seconds = 0.0
+        self._began = 0.0
         self._loading: list[int] = []  # A thread is here once for each kernel that it has begun.
         self._lock = Lock()
 

@@ -26,7 +26,9 @@ _ROW_TYPES = {"link": np.int64, "row": np.int64, "toll": float, "required": bool
 
 def toll_rows(scheme: Scheme, network: Network, name: str) -> pd.DataFrame:
     """The scheme's toll points as the rows of `read_link_table`. A `row` is a point's number."""
-    roads, rows, problems = Roads(network), [], []
+    roads = Roads(network)
+    rows = []
+    problems = []
     for number, point in enumerate(scheme.toll_points, 1):
         tariff = _tariff(scheme, point.tolls, network, name)
         group = point.name if len(point.links) > 1 else ""
@@ -51,10 +53,14 @@ def cordons_on(
     scheme: Scheme, network: Network, name: str, charge: str | None = None
 ) -> tuple[tuple[Cordon, ...], tuple[Message, ...]]:
     """The scheme's cordons, as `read_cordons` gives them. A `charge` wins over their own."""
-    roads, cordons, notices = Roads(network), [], list[Message]()
+    roads = Roads(network)
+    cordons = []
+    notices: list[Message] = []
     for saved in scheme.cordons:
         subject = f"{name}, cordon {saved.name!r}"
-        area, inside, listed = None, None, _named(network, saved.nodes)
+        area = None
+        inside = None
+        listed = _named(network, saved.nodes)
         if saved.outline and saved.is_drawn:
             area, inside = nodes_in_outline(network, _area(saved), scheme.crs, listed, subject)
         if inside is None:
@@ -108,7 +114,8 @@ def _area(saved: CordonCharge) -> shapely.MultiPolygon:
 def _listed_nodes(saved: CordonCharge, network: Network, crs: str | None, subject: str) -> Mask:
     """The nodes that the cordon lists, and any new ones among them."""
     ids = network.nodes.ids
-    listed, around = _named(network, saved.nodes), _named(network, saved.nodes_around)
+    listed = _named(network, saved.nodes)
+    around = _named(network, saved.nodes_around)
     missing = sorted(set(saved.nodes) - set(ids[listed]), key=str)
     if not missing and not (saved.nodes_around and (nodes_around(network, listed) & ~around).any()):
         return listed
@@ -127,7 +134,8 @@ def _with_enclosed_nodes(network: Network, inside: Mask, around: Mask, subject: 
     """Without coordinates, a new node is inside if it leads out only by way of those inside."""
     from scipy.sparse import csgraph, csr_array
 
-    links, ids = network.links, network.nodes.ids
+    links = network.links
+    ids = network.nodes.ids
     start = np.append(links.tail[~links.virtual], links.head[~links.virtual]).astype(np.int32)
     end = np.append(links.head[~links.virtual], links.tail[~links.virtual]).astype(np.int32)
     outer = ~inside[start] & ~inside[end]

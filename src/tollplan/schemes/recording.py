@@ -17,7 +17,8 @@ def scheme_of(
     network: Network, points: TollPoints, prices: Floats, currency: str | None = None
 ) -> Scheme:
     """The sites that are in use, with their prices."""
-    roads, sites = Roads(network), points.of_one_period()
+    roads = Roads(network)
+    sites = points.of_one_period()
     tariffs = points.price_map.by_period(prices).T.tolist()
     first_cordon = len(sites) - len(sites.cordons)
     toll_points = [

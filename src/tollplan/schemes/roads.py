@@ -56,7 +56,8 @@ class Roads:
 
     def also_in(self, other: Network) -> Mask:
         """By link: whether another network has it too."""
-        ours, theirs = self._links, other.links
+        ours = self._links
+        theirs = other.links
         columns = [
             (self._node_ids, other.nodes.ids),
             (ours.ids, theirs.ids),
@@ -88,7 +89,8 @@ class Roads:
 
     @cached_property
     def _between(self) -> dict[tuple[Id, Id], list[int]]:
-        links, between = self._links, defaultdict(list)
+        links = self._links
+        between = defaultdict(list)
         real = np.flatnonzero(~links.virtual)
         ends = zip(self._node_ids[links.tail[real]], self._node_ids[links.head[real]], strict=True)
         for link, pair in zip(real.tolist(), ends, strict=True):
@@ -101,7 +103,9 @@ class Roads:
         return all(isinstance(link_id, int) for link_id in ids) and bool((np.diff(ids) >= 0).all())
 
     def _ends(self, link: int) -> tuple[Place, Place] | None:
-        nodes, tail, head = self._network.nodes, self._links.tail[link], self._links.head[link]
+        nodes = self._network.nodes
+        tail = self._links.tail[link]
+        head = self._links.head[link]
         start = float(nodes.x[tail]), float(nodes.y[tail])
         end = float(nodes.x[head]), float(nodes.y[head])
         return (start, end) if all(map(math.isfinite, (*start, *end))) else None

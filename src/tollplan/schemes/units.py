@@ -12,7 +12,8 @@ def price_unit(in_money: bool, time_unit: str | None) -> str:
 
 def price_factor(unit: str, network: Network, name: str) -> float:
     """What a price of 1 in this unit is in the network's. `name` opens any message."""
-    time_unit, coin = TIME.find(unit), MONEY.find(unit)
+    time_unit = TIME.find(unit)
+    coin = MONEY.find(unit)
     if time_unit or unit.casefold() == "time":
         if network.in_money:
             raise InputError(

@@ -97,8 +97,8 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
         del solvers, untolled  # Saving a region's tables takes as much memory again.
         day = replace(whole_assignment(network, periods), seconds=seconds)
         unsettled = worded("not_converged", case="alone", gap=day.relative_gap)
-        shared = [worded("routes_in_proportion")] * bool(selected)
-        return run.deliver(with_messages(day, [unsettled] * (not day.converged) + shared))
+        shared = [worded("routes_in_proportion")] if selected else []
+        return run.deliver(with_messages(day, ([unsettled] if not day.converged else []) + shared))
 
 
 def _assignment(

@@ -44,7 +44,8 @@ class BaseCase:
         MemoryEstimate.of(network).require("evaluate")
         with one_blas_thread():
             self._solve(network, Control(options["threads"] or available_cores()))
-        self._terms, self._scale = terms, scale
+        self._terms = terms
+        self._scale = scale
 
     @classmethod
     def within_run(cls, network: Network, control: Control) -> Self:
@@ -80,7 +81,8 @@ class BaseCase:
         self, given: GivenScheme, stop: Callable[[], object] | None = None
     ) -> Iterator[Preview]:
         """The steps to `preview`, for a scheme that has been read. `stop` may raise to end them."""
-        rules, builds_idle_cordons = given.rules, given.objective != NET_BENEFIT
+        rules = given.rules
+        builds_idle_cordons = given.objective != NET_BENEFIT
         scheme = rules.priced_network, rules.points, given.prices
         with self._previewing, one_blas_thread():
             yield from self._previewer.previews(*scheme, given.terms, builds_idle_cordons, stop)

@@ -114,7 +114,8 @@ class _Work:
 
     def try_noise(self, network: Network) -> None:
         """The fit to all counts comes first, so that an interrupted run has something to keep."""
-        rows, control = self.counts.rows, self.run.control
+        rows = self.counts.rows
+        control = self.run.control
 
         def check() -> None:
             if control.stopped():
@@ -156,7 +157,8 @@ class _Work:
         network = cells.network_with(best.trips)
         self.run.tell("Verifying")
         flows = replace(best.fitter, check=lambda: None).assign(best.trips)[1]
-        flow, links = self._counted(flows), _link_table(network, flows)
+        flow = self._counted(flows)
+        links = _link_table(network, flows)
         comparison = counts.comparison(flow, links).assign(
             prior_flow=self.trials[0].prior_flow,
             held_out_flow=np.nan if best.held_out_flow is None else best.held_out_flow,
@@ -221,7 +223,8 @@ class _Work:
     def _messages(self, calibration: Calibration, best: _Trial) -> Iterator[Message]:
         if self.gaps_missed:
             yield worded("not_converged", case="alone", gap=max(self.gaps_missed))
-        error, before = self._error(best.held_out_flow), calibration.prior["percent_rmse"]
+        error = self._error(best.held_out_flow)
+        before = calibration.prior["percent_rmse"]
         at_same_noise = self._error(best.prior_flow) or 0.0
         if error is None:
             yield worded("calibration_untested")

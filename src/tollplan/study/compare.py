@@ -30,7 +30,8 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
     network, options = with_whole_scheme(network, options, "start")
     names = list(options["methods"] or METHODS)
     rules = build_rules(network, options, is_published_problem=True)
-    goals, left_out = [], []
+    goals = []
+    left_out = []
     for name in names:
         limits = options["max_tolls"], options["min_revenue"], options["max_crossings"]
         goal = Goal(method_named(name, options["parameters"]), *limits)

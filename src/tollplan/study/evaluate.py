@@ -71,7 +71,8 @@ def evaluate(
     levels = list(product(scales, elasticities))
     network = replace(network, elasticity=max(elasticities))  # The one that takes most memory.
     scheme = GivenScheme.read(network, tolls, options, scales)
-    setting, shared = scheme.setting, (scheme, len(levels))
+    setting = scheme.setting
+    shared = (scheme, len(levels))
     with open_run(scheme.rules.priced_network, options, setting, len(levels)) as run:
         results: dict[int, Result] = {}
         run.tell("Assigning")

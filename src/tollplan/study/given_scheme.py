@@ -115,7 +115,8 @@ def read_prices(
     if tolls is None and options["price"] is None and scheme_in(options["cordon"]) is not None:
         given["tolls"] = options["cordon"]  # At its own prices, a scheme is taken whole.
     network, given = with_whole_scheme(network, given, "tolls", multipliers)
-    tolls, options = given.pop("tolls"), given
+    tolls = given.pop("tolls")
+    options = given
     has_cordon = options["cordon"] is not None
     for name in ("price", "charge"):
         if options.get(name) is not None and not has_cordon:
@@ -149,7 +150,8 @@ def read_prices(
 
 def _on_its_terms(cordon: Cordon, network: Network, source: object, has_tolls: bool) -> Cordon:
     """The cordon with its table's prices in the network's unit."""
-    name, terms = source_name(source, "cordon"), cordon.terms
+    name = source_name(source, "cordon")
+    terms = cordon.terms
     if terms.part_of_scheme and not has_tolls:
         raise part_refused(name, "its toll points", "its tolls.csv as `tolls`")
     check_multipliers(terms, network, name)

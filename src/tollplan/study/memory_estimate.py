@@ -57,15 +57,18 @@ class MemoryEstimate:
 
         `skimmed` is the number of schemes that get skims.
         """
-        demand, groups = network.demand, CostGroups.of(network, tolled=True)
+        demand = network.demand
+        groups = CostGroups.of(network, tolled=True)
         origins = np.bincount(
             groups.of_class[demand.user_class] * len(network.zones) + demand.origin
         )
         one_row = Demand(*(getattr(demand, column.name)[:1] for column in fields(Demand)))
         layout = lay_out(expand_turns(replace(network, demand=one_row)), groups, Slicing())
-        nodes, links = len(layout.graph.out_start) - 1, len(layout.arc_link)
+        nodes = len(layout.graph.out_start) - 1
+        links = len(layout.arc_link)
         sizes = int(np.count_nonzero(origins)), nodes, links, len(demand)
-        per_pair, periods = response_of(network).bytes_per_pair, len(network.period_weights)
+        per_pair = response_of(network).bytes_per_pair
+        periods = len(network.period_weights)
         skims = (skimmed + _SKIMS_IN_THE_MAKING) * skim_bytes(network) if skimmed else 0.0
         slices = fine_slices(network).per_zone
         before = slices if is_sliced_without_tolls(network) else 1
@@ -79,10 +82,8 @@ class MemoryEstimate:
         solver = _PER_ORIGIN_AND_NODE * self.origins * self.nodes + _PER_LINK * self.links
         solver += self.bytes_per_pair[0] * self.pairs
         shared = (_LAYOUT_PER_PAIR + self.bytes_per_pair[1]) * self.pairs
-        solvers, baselines = (
-            _SOLVERS.get(command, _SEARCH_SOLVERS),
-            0 if command in ("assign", "calibrate") else 2,
-        )
+        solvers = _SOLVERS.get(command, _SEARCH_SOLVERS)
+        baselines = 0 if command in ("assign", "calibrate") else 2
         if self.slices > 1:
             shared = self.slices * (shared + _PER_SLICE_OF_A_PAIR * self.pairs)
             solvers = (solvers - baselines) * self.slices + max(baselines, 1) * self.untolled_slices
@@ -107,7 +108,7 @@ class MemoryEstimate:
             )
         return sizes and (
             f"{command} {sizes}. The need grows with origins ({self.origins:,}, counting each "
-            f"class{f', and {self.slices} slices of each' * (self.slices > 1)}) "
+            f"class{f', and {self.slices} slices of each' if self.slices > 1 else ''}) "
             f"times nodes ({self.nodes:,}): merge zones or classes, or find more memory."
         )
 

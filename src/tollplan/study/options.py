@@ -47,7 +47,8 @@ Area: TypeAlias = Source | Scheme | BaseGeometry | Iterable[int | str]
 
 OBJECTIVES = SOCIAL_COST, NET_BENEFIT = "social-cost", "net-benefit"
 _LIMIT = Number(positive=True, unlimited=True)
-_AMOUNT, _FACTOR = Number(most=1e18), Number(least=1e-9, most=1e9)
+_AMOUNT = Number(most=1e18)
+_FACTOR = Number(least=1e-9, most=1e9)
 _CROSSINGS = "A designed cordon has at most this many crossings."
 _MOST_EFFORT = 10_000
 _LONGEST_LIFE = 200

@@ -154,10 +154,13 @@ def open_run(
     interrupt: Event | None = None,
 ) -> Iterator[Run]:
     """See to the counts, memory, folder and cluster first, so that none fails after the work."""
-    began, counts = time.monotonic(), counts_for(network, options.get("counts"))
+    began = time.monotonic()
+    counts = counts_for(network, options.get("counts"))
     named: Any = network.table_options.get("columns", {})
     refuse_unfound(named, network.unfound_columns)
-    executor, scheduler, out = options.get("executor"), options.get("scheduler"), options["out"]
+    executor = options.get("executor")
+    scheduler = options.get("scheduler")
+    out = options["out"]
     threads = _threads_that_fit(network, options, setting, levels)
     with ExitStack() as stack:
         folder = None
@@ -181,7 +184,8 @@ def counts_for(network: Network, source: Source | None) -> Counts | None:
 
 def _threads_that_fit(network: Network, options: RunOptions, setting: Setting, levels: int) -> int:
     """Refuse a job that is too large. Levels of demand take turns if they do not fit together."""
-    command, threads = setting.options["command"], options["threads"] or available_cores()
+    command = setting.options["command"]
+    threads = options["threads"] or available_cores()
     skimmed = (levels or _scheme_count(setting)) if options.get("skims") else 0
     estimate = MemoryEstimate.of(network, skimmed)
     if command == "evaluate" and (options.get("executor") or options.get("scheduler")):

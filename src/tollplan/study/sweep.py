@@ -66,7 +66,8 @@ def _attempts(run: SearchRun) -> Iterator[Attempt]:
 
 def _together(job: Job, goals: Sequence[Goal]) -> list[Attempt]:
     """Let `auto` do all budgets together. Each is put down for an equal part of the time."""
-    began, problem = time.monotonic(), job.problem
+    began = time.monotonic()
+    problem = job.problem
     budgets = {
         goal.name: goal.budget(problem.points)
         for goal in goals

@@ -44,7 +44,8 @@ class _Voters(NamedTuple):
 
 def has_several_connectors(network: Network) -> Mask:
     """By zone: whether its trips can choose the node at which they join or leave the roads."""
-    links, nodes = network.links, len(network.nodes)
+    links = network.links
+    nodes = len(network.nodes)
     is_open = links.connector & np.isfinite(links.free_flow_time)
     pairs = np.unique(links.tail[is_open].astype(np.int64) * nodes + links.head[is_open])
     ways_out, ways_in = (np.bincount(end, minlength=nodes) for end in np.divmod(pairs, nodes))
@@ -53,7 +54,8 @@ def has_several_connectors(network: Network) -> Mask:
 
 def access_streets(network: Network, solvers: Equilibria, untolled: Flows) -> Mask:
     """By link, given the day's untolled equilibrium."""
-    links, counts = network.links, has_several_connectors(network)
+    links = network.links
+    counts = has_several_connectors(network)
     is_minor = np.zeros(len(links), dtype=bool)
     if counts.any():
         for roads in minor_roads(links, distance_driven(links, untolled.class_flow)).values():
@@ -75,7 +77,8 @@ def access_streets(network: Network, solvers: Equilibria, untolled: Flows) -> Ma
 
 
 def _voters(solver: Equilibrium, counts: Mask, weight: float) -> _Voters:
-    demand, layout = solver.network.demand, solver.layout
+    demand = solver.network.demand
+    layout = solver.layout
     zone = np.where(counts, np.arange(len(counts)), -1)
     first_rows = layout.demand_row[layout.origins.trip_start[:-1]]
     of_row = zone[demand.destination[layout.demand_row]]
@@ -84,10 +87,12 @@ def _voters(solver: Equilibrium, counts: Mask, weight: float) -> _Voters:
 
 @allocating_kernel
 def _vote(graph: Graph, origins: Origins, routes: Routes, voters: _Voters, tally: _Tally) -> None:
-    nodes, room = routes.tree_arc.shape[1], routes.detour_arc.shape[1]
+    nodes = routes.tree_arc.shape[1]
+    room = routes.detour_arc.shape[1]
     inflow = np.zeros(nodes)
     # The detours into each node, as linked lists of slots.
-    first_detour, next_detour = np.zeros(nodes, np.int64), np.zeros(room, np.int64)
+    first_detour = np.zeros(nodes, np.int64)
+    next_detour = np.zeros(room, np.int64)
     waiting_node = np.zeros(int(1 / _LEAST_SHARE) + room, np.int64)
     waiting_trips = np.zeros(len(waiting_node))
     work = inflow, first_detour, next_detour, waiting_node, waiting_trips
@@ -137,7 +142,8 @@ def _vote_to_destinations(
         waiting = 1 if zone >= 0 else 0
         while waiting:
             waiting -= 1
-            node, trips = np.uint32(waiting_node[waiting]), waiting_trips[waiting]
+            node = np.uint32(waiting_node[waiting])
+            trips = waiting_trips[waiting]
             while node != origins.root[origin] and trips > _LEAST_SHARE * inflow[node] > 0.0:
                 slot = first_detour[node]
                 share = trips / inflow[node]
@@ -157,7 +163,8 @@ def _vote_to_destinations(
 
 @kernel
 def _cast(tally: _Tally, voters: _Voters, end: int, arc: int, zone: int, flow: float) -> None:
-    link, votes = voters.arc_link[arc], voters.weight * max(flow, 0.0)
+    link = voters.arc_link[arc]
+    votes = voters.weight * max(flow, 0.0)
     if tally.leader[end, link] == zone:
         tally.votes[end, link] += votes
     elif not tally.recounts:

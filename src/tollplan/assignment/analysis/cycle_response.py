@@ -56,7 +56,8 @@ class CycleResponse:
     def _rows(self, tolls: csr_array) -> _TollRows:
         starts, columns = (index.astype(np.int64) for index in (tolls.indptr, tolls.indices))
         # Turns come after the last link, and all get one more row, which is empty.
-        row, starts = np.minimum(self._arc_link, len(starts) - 1), np.append(starts, starts[-1])
+        row = np.minimum(self._arc_link, len(starts) - 1)
+        starts = np.append(starts, starts[-1])
         return _TollRows(row, starts, columns, tolls.data, tolls.shape[1])
 
     def _solve(self, columns: Floats) -> Floats:
@@ -68,7 +69,8 @@ class CycleResponse:
 @allocating_kernel
 def _hessian(cycles: Cycles, slope: Floats, reach: float) -> tuple[Ints, Floats]:
     """The cycles to keep, and the lower triangle of ZᵀDZ and its ridge on those."""
-    diagonal, count = np.full(len(cycles.cost), np.inf), 0
+    diagonal = np.full(len(cycles.cost), np.inf)
+    count = 0
     for cycle in range(len(diagonal)):
         if cycles.lowest[cycle] < 0.0 < cycles.highest[cycle]:
             diagonal[cycle] = reach / (cycles.highest[cycle] - cycles.lowest[cycle])
@@ -76,7 +78,8 @@ def _hessian(cycles: Cycles, slope: Floats, reach: float) -> tuple[Ints, Floats]
                 diagonal[cycle] += (1.0 + RIDGE) * slope[cycles.arcs[entry]]
             count += diagonal[cycle] < np.inf
     kept = np.argsort(diagonal)[: min(count, _MOST_CYCLES)]
-    hessian, rise = np.zeros((len(kept), len(kept))), np.zeros(len(slope))
+    hessian = np.zeros((len(kept), len(kept)))
+    rise = np.zeros(len(slope))
     for row, cycle in enumerate(kept):
         arcs = cycles.arcs[cycles.bounds[2 * cycle] : cycles.bounds[2 * cycle + 2]]
         spread(cycles, cycle, 1.0, rise)
@@ -99,7 +102,8 @@ def _paying_flows(cycles: Cycles, kept: Ints, flows: Floats, tolls: _TollRows) -
             link = tolls.row[cycles.arcs[entry]]
             sign = 1.0 if entry < cycles.bounds[2 * cycle + 1] else -1.0
             for cell in range(tolls.start[link], tolls.start[link + 1]):
-                target, signed = tolls.column[cell], sign * tolls.value[cell]
+                target = tolls.column[cell]
+                signed = sign * tolls.value[cell]
                 for column in range(flows.shape[1]):
                     sums[target, column] += signed * flows[row, column]
     return sums

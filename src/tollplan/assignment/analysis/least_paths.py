@@ -22,7 +22,9 @@ def path_sums(network: Network, cost: Floats, values: Floats) -> Floats:
     The sums have the shape (rows, zones, zones), with NaN where there is no path.
     """
     edges = RouteGraph.of(network)
-    through, ends, cost = edges.through, edges.end, cost[edges.link]
+    through = edges.through
+    ends = edges.end
+    cost = cost[edges.link]
     # Links leave a twin of each node that trips may not pass through, and none leads to the twin.
     start_of = np.where(through, np.arange(len(through)), len(through) + np.cumsum(~through) - 1)
     size = len(through) + int((~through).sum())
@@ -32,11 +34,10 @@ def path_sums(network: Network, cost: Floats, values: Floats) -> Floats:
     head = edges.head[used].astype(np.int32)
     graph = csr_array((cost[used], head, out_start), (size, size))
 
-    by_arc, by_node = (
-        np.ascontiguousarray(values.T[edges.link[used]]),
-        np.empty((size, len(values))),
-    )
-    sums, stack = np.empty((len(values), len(ends), len(ends))), np.empty(size, dtype=np.int32)
+    by_arc = np.ascontiguousarray(values.T[edges.link[used]])
+    by_node = np.empty((size, len(values)))
+    sums = np.empty((len(values), len(ends), len(ends)))
+    stack = np.empty(size, dtype=np.int32)
     step = max(_BLOCK_LABELS // size, 1)
     for first in range(0, len(ends), step):
         roots = start_of[edges.start[first : first + step]]
@@ -63,12 +64,15 @@ def _sum_down_tree(
 ) -> None:
     """Fill in the nodes that have a parent. Only the root's sums are known, and the rest NaN."""
     for node in range(len(parent)):
-        depth, above = 0, node
+        depth = 0
+        above = node
         while parent[above] >= 0 and np.isnan(by_node[above, 0]):
             stack[depth] = above
-            depth, above = depth + 1, parent[above]
+            depth = depth + 1
+            above = parent[above]
         for level in range(depth - 1, -1, -1):
-            below, arc = stack[level], out_start[above]
+            below = stack[level]
+            arc = out_start[above]
             while head[arc] != below:
                 arc += 1
             for column in range(by_node.shape[1]):

@@ -20,7 +20,8 @@ _ROOM = 1 << 20
 
 def link_shares(solver: Equilibrium, links: Ints) -> csr_array:
     """A row for each of the network's demand, and a column for each of these distinct links."""
-    layout, rows = solver.layout, len(solver.network.demand)
+    layout = solver.layout
+    rows = len(solver.network.demand)
     column_of_link = np.full(len(layout.link_arc), -1)
     column_of_link[links] = np.arange(len(links))
     column_of_arc = column_of_link[layout.arc_link]
@@ -35,7 +36,8 @@ def link_shares(solver: Equilibrium, links: Ints) -> csr_array:
         row = np.flatnonzero(arcs != NO_ARC)
         row = row[column_of_arc[arcs[row]] >= 0]
         shares += matrix(row, column_of_arc[arcs[row]], np.ones(len(row)))
-    origin, room = 0, _ROOM
+    origin = 0
+    room = _ROOM
     while origin < len(solver.origins.root):
         found = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64), np.empty(room)
         traffic = layout.graph, solver.origins, solver.routes
@@ -63,26 +65,36 @@ def _trace(
     Each node gets a list of the columns that trips pass on their way to it. It is made once those
     of the nodes before it are, and a node with one way in shares the list of the one before.
     """
-    nodes, room, found = routes.tree_arc.shape[1], len(rows_found), 0
-    inflow, state = np.zeros(nodes), np.zeros(nodes, dtype=np.int64)
-    start, end = np.zeros(nodes, dtype=np.int64), np.zeros(nodes, dtype=np.int64)
+    nodes = routes.tree_arc.shape[1]
+    room = len(rows_found)
+    found = 0
+    inflow = np.zeros(nodes)
+    state = np.zeros(nodes, dtype=np.int64)
+    start = np.zeros(nodes, dtype=np.int64)
+    end = np.zeros(nodes, dtype=np.int64)
     first_slot = np.zeros(nodes, dtype=np.int64)
     next_slot = np.zeros(routes.detour_arc.shape[1], dtype=np.int64)
     stack = np.zeros(2 * nodes + len(next_slot), dtype=np.int64)
-    listed_column, listed_share = np.zeros(room, dtype=np.int64), np.zeros(room)
+    listed_column = np.zeros(room, dtype=np.int64)
+    listed_share = np.zeros(room)
     place = np.zeros(columns, dtype=np.int64)
     for origin in range(first_origin, len(origins.root)):
         add_inflows(graph, routes, origin, inflow)
         _chain_detours(graph, routes, origin, first_slot, next_slot)
         for node in range(nodes):
-            state[node], start[node], end[node] = _UNSEEN, 0, 0
+            state[node] = _UNSEEN
+            start[node] = 0
+            end[node] = 0
         state[origins.root[origin]] = _DONE
-        listed, found_before = 0, found
+        listed = 0
+        found_before = found
         for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
-            stack[0], depth = origins.destination[row], 1
+            stack[0] = origins.destination[row]
+            depth = 1
             while depth:
                 node = stack[depth - 1]
-                arc, slot = routes.tree_arc[origin, node], first_slot[node]
+                arc = routes.tree_arc[origin, node]
+                slot = first_slot[node]
                 if state[node] == _DONE or arc == NO_ARC:
                     depth -= 1
                 elif state[node] == _UNSEEN:
@@ -93,19 +105,22 @@ def _trace(
                             depth += 1
                         if slot < 0:
                             break
-                        arc, slot = routes.detour_arc[origin, slot], next_slot[slot]
+                        arc = routes.detour_arc[origin, slot]
+                        slot = next_slot[slot]
                 elif slot < 0 and column_of_arc[arc] < 0:
                     start[node], end[node] = start[graph.tail[arc]], end[graph.tail[arc]]
                     state[node] = _DONE
                 elif listed + columns > room:
                     return origin, found_before
                 else:
-                    begin, share = listed, 1.0
+                    begin = listed
+                    share = 1.0
                     if slot >= 0:
                         share = max(routes.tree_flow[origin, node], 0.0) / inflow[node]
                     while True:
                         for entry in range(start[graph.tail[arc]], end[graph.tail[arc]]):
-                            column, part = listed_column[entry], share * listed_share[entry]
+                            column = listed_column[entry]
+                            part = share * listed_share[entry]
                             lists = listed_column, listed_share, place
                             listed = _add(*lists, begin, listed, column, part)
                         lists = listed_column, listed_share, place
@@ -113,8 +128,11 @@ def _trace(
                         if slot < 0:
                             break
                         share = routes.detour_flow[origin, slot] / inflow[node]
-                        arc, slot = routes.detour_arc[origin, slot], next_slot[slot]
-                    start[node], end[node], state[node] = begin, listed, _DONE
+                        arc = routes.detour_arc[origin, slot]
+                        slot = next_slot[slot]
+                    start[node] = begin
+                    end[node] = listed
+                    state[node] = _DONE
             node = origins.destination[row]
             if found + end[node] - start[node] > room:
                 return origin, found_before
@@ -135,7 +153,8 @@ def _chain_detours(
     for slot in range(routes.detour_count[origin]):
         if routes.detour_flow[origin, slot] > 0.0:
             head = graph.head[routes.detour_arc[origin, slot]]
-            next_slot[slot], first_slot[head] = first_slot[head], slot
+            next_slot[slot] = first_slot[head]
+            first_slot[head] = slot
 
 
 @kernel
@@ -148,5 +167,7 @@ def _add(
     if begin <= place[column] < end and columns[place[column]] == column:
         shares[place[column]] += share
         return end
-    columns[end], shares[end], place[column] = column, share, end
+    columns[end] = column
+    shares[end] = share
+    place[column] = end
     return end + 1

@@ -49,8 +49,11 @@ class _Spreading(NamedTuple):
 def nearby_response(equilibrium: Equilibrium, columns: list[csr_array], spreads: Floats) -> Floats:
     """TᵀCT, where T has a row for each link and is given for each cost group."""
     layout, routes = equilibrium.layout, equilibrium.routes
-    graph, origins = layout.graph, equilibrium.origins
-    arcs, nodes, width = len(graph.tail), len(graph.out_start) - 1, columns[0].shape[1]
+    graph = layout.graph
+    origins = equilibrium.origins
+    arcs = len(graph.tail)
+    nodes = len(graph.out_start) - 1
+    width = columns[0].shape[1]
     in_arc = np.argsort(graph.head, kind="stable")
     spreading = _Spreading(
         np.searchsorted(graph.head[in_arc], np.arange(nodes + 1)),
@@ -63,7 +66,8 @@ def nearby_response(equilibrium: Equilibrium, columns: list[csr_array], spreads:
     by_arc = [_by_arc(matrix, layout.arc_link[:arcs]) for matrix in columns]
     costs = equilibrium.arcs.state[layout.original, COST] + equilibrium.arcs.constant
     leaves_source = np.arange(arcs) >= graph.out_start[-1]
-    scratch, response = new_scratch(layout), np.zeros((width, width))
+    scratch = new_scratch(layout)
+    response = np.zeros((width, width))
     for origin in range(len(origins.root)):
         group = origins.group[origin]
         label_tree(graph, routes, origin, costs[group], scratch)
@@ -88,7 +92,8 @@ def _add_trips(
     equilibrium: Equilibrium, paths: PairPaths, columns: list[csr_array], response: Floats
 ) -> None:
     """Not travelling is one more way. A sample of the pairs, by their slopes, stands for all."""
-    origins, slopes = equilibrium.origins, equilibrium.demand.slopes()
+    origins = equilibrium.origins
+    slopes = equilibrium.demand.slopes()
     rows = np.flatnonzero(slopes)
     if len(rows) > _MOST_PAIRS:
         step = slopes.sum() / _MOST_PAIRS
@@ -107,7 +112,8 @@ def _by_arc(matrix: csr_array, arc_link: Ints) -> _TollColumns:
     padded = matrix.copy()
     padded.resize((max(links, arc_link.max(initial=0) + 1), width))
     rows = padded[arc_link]
-    start, column = rows.indptr.astype(np.int64), rows.indices.astype(np.int64)
+    start = rows.indptr.astype(np.int64)
+    column = rows.indices.astype(np.int64)
     room = np.zeros(width), np.zeros(width + 1, np.int64), np.zeros(width, dtype=bool)
     return _TollColumns(start, column, rows.data, *room)
 
@@ -125,8 +131,12 @@ def _add_origin(
     response: Floats,
 ) -> None:
     """`order` holds the nodes by their labels, which `scratch` has."""
-    label, tree_arc, weight = scratch.label, routes.tree_arc[origin], spreading.weight
-    flow, odds, spreads = spreading.flow, spreading.odds, spreading.spread
+    label = scratch.label
+    tree_arc = routes.tree_arc[origin]
+    weight = spreading.weight
+    flow = spreading.flow
+    odds = spreading.odds
+    spreads = spreading.spread
     least_weight = 0.0
     for node in order:
         least_weight += _LEAST_SHARE * flow[node, 0] / spreads[-1]
@@ -181,4 +191,5 @@ def _add_square(columns: _TollColumns, count: int, weight: float, response: Floa
         response[row, row] += 0.5 * value * total[row]
         for other in touched[position + 1 : count]:
             response[row, other] += value * total[other]
-        total[row], columns.is_touched[row] = 0.0, False
+        total[row] = 0.0
+        columns.is_touched[row] = False

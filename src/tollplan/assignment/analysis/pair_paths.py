@@ -19,7 +19,8 @@ class PairPaths:
 
     def __init__(self, equilibrium: Equilibrium, elastic: DemandCurves) -> None:
         layout = self._layout = equilibrium.layout
-        self._routes, self._elastic = equilibrium.routes, elastic
+        self._routes = equilibrium.routes
+        self._elastic = elastic
         self._shape = len(layout.groups), len(layout.link_arc)
         self._state = layout.graph, layout.origins, self._routes, equilibrium.scratches[0], elastic
         self.sums(np.zeros(self._shape))  # This puts each tree in order, as `flows` needs.
@@ -41,14 +42,17 @@ class PairPaths:
         """Some rows of A."""
         graph, origins = self._layout.graph, self._layout.origins
         origin = np.searchsorted(origins.trip_start, rows, side="right") - 1
-        path, node = np.arange(len(rows)), origins.destination[rows]
-        paths, arcs = [path, path], [self._elastic.way_out[origin], self._elastic.way_in[rows]]
+        path = np.arange(len(rows))
+        node = origins.destination[rows]
+        paths = [path, path]
+        arcs = [self._elastic.way_out[origin], self._elastic.way_in[rows]]
         while (climbing := node != origins.root[origin[path]]).any():
             path = path[climbing]
             paths.append(path)
             arcs.append(self._routes.tree_arc[origin[path], node[climbing]])
             node = graph.tail[arcs[-1]]
-        path, arc = np.concatenate(paths), np.concatenate(arcs)
+        path = np.concatenate(paths)
+        arc = np.concatenate(arcs)
         cells = path[arc != NO_ARC], self._layout.arc_link[arc[arc != NO_ARC]]
         return csr_array((np.ones(len(cells[0])), cells), (len(rows), self._shape[1]))
 
@@ -85,7 +89,8 @@ def _load_paths(
 ) -> None:
     by_node = scratch.label
     for origin in range(len(origins.root)):
-        flow, tree_arc = by_arc[origins.group[origin]], routes.tree_arc[origin]
+        flow = by_arc[origins.group[origin]]
+        tree_arc = routes.tree_arc[origin]
         by_node[:] = 0.0
         for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
             by_node[origins.destination[row]] += trips[row]

@@ -33,7 +33,8 @@ def with_rerouting(solver: Equilibrium, sees: csr_array) -> csr_array:
     curvature = (delays @ signs.T).toarray()
     curvature[np.diag_indices(len(quickest))] *= 1 + 1e-9  # Cycles often depend on each other.
     factor = cho_factor(curvature + np.diag(ridge[quickest]))
-    links, parts = sees.shape[1], []
+    links = sees.shape[1]
+    parts = []
     for first in range(0, sees.shape[0], _COUNTS_AT_ONCE):
         counted = signs[:, :links] @ sees[first : first + _COUNTS_AT_ONCE].T
         diverted = delays[:, :links].T @ cho_solve(factor, counted.toarray())

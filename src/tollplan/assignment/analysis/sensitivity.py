@@ -20,14 +20,16 @@ from tollplan.assignment.periods import Equilibria
 from tollplan.assignment.solver.cycles import Cycles
 
 # The share of the planner's cost that drivers heed in a nudge, and the gap that resolves that.
-_NUDGE, _NUDGE_ACROSS_SLICES = (1e-4, 1e-12), (0.01, 1e-10)
+_NUDGE = (1e-4, 1e-12)
+_NUDGE_ACROSS_SLICES = (0.01, 1e-10)
 # Each step for the trips holds a solve for the detours, whose error it cannot get below.
 _DETOUR_TOLERANCE, _TRIP_TOLERANCE = 1e-9, 1e-7
 
 
 def cycle_matrix(equilibrium: Equilibrium) -> tuple[Cycles, sparse.csr_array]:
     """A solver's cycles, and Zᵀ: their signed links, of shape (cycles, expanded links)."""
-    layout, cycles = equilibrium.layout, equilibrium.cycles()
+    layout = equilibrium.layout
+    cycles = equilibrium.cycles()
     signs = np.repeat(np.tile([1.0, -1.0], len(cycles.cost)), np.diff(cycles.bounds))
     shape = (len(cycles.cost), len(layout.link_arc))
     bounds = cycles.bounds[::2].astype(np.int64)
@@ -50,7 +52,8 @@ def toll_gradient(equilibrium: Equilibrium) -> Floats:
     """
     equilibrium.anchor()
     equilibrium.divide()
-    network, (flow, time, slope, _) = equilibrium.network, equilibrium.measure()
+    network = equilibrium.network
+    flow, time, slope, _ = equilibrium.measure()
     marginal = time + flow * slope + equilibrium.terms.distance + equilibrium.terms.external
     detours = _Detours(equilibrium, slope)
     adjoint = detours.flows(detours.costs(marginal))
@@ -96,8 +99,10 @@ class _Detours:
         cycles, matrix = cycle_matrix(equilibrium)
         diagonal = abs(matrix) @ slope
         used = (cycles.lowest < 0) & (cycles.highest > 0) & (diagonal > 0)
-        self._matrix, self._slope = matrix[used], slope
-        self._transposed, self._scale = self._matrix.T.tocsr(), diagonal[used] ** -0.5
+        self._matrix = matrix[used]
+        self._slope = slope
+        self._transposed = self._matrix.T.tocsr()
+        self._scale = diagonal[used] ** -0.5
         self._of_group = cycles.group[used, None] == np.arange(len(equilibrium.layout.groups))
 
     def costs(self, link_costs: Floats) -> Floats:

@@ -13,7 +13,8 @@ from tollplan.assignment.state.proportions import route_means
 
 def row_trips(solver: Equilibrium, given: bool = False) -> Floats:
     """The vehicles that travel, or the `given` ones."""
-    layout, whole = solver.layout, solver.demand.given_trips
+    layout = solver.layout
+    whole = solver.demand.given_trips
     vehicles: Floats = solver.network.demand.trips[layout.demand_row] * layout.by_row(
         layout.slices.share
     )
@@ -31,7 +32,8 @@ def pair_trips(solver: Equilibrium) -> Floats:
 
 def row_benefit_forgone(solver: Equilibrium) -> Floats:
     """What the trips that are not made were worth, in time."""
-    network, lost = solver.network, np.zeros(len(solver.origins.trips))
+    network = solver.network
+    lost = np.zeros(len(solver.origins.trips))
     solver.demand.benefit_forgone(lost)
     return np.asarray(lost / network.pce[network.demand.user_class[solver.layout.demand_row]])
 
@@ -41,19 +43,24 @@ def row_means(solver: Equilibrium, link_values: Floats, with_turn_time: bool = F
 
     The values are by link, or by class and link. A row without trips has its cheapest route's.
     """
-    network, layout, links = solver.expanded, solver.layout, len(solver.network.links)
+    network = solver.expanded
+    layout = solver.layout
+    links = len(solver.network.links)
     values = np.zeros((len(network.classes), len(network.links)))
     values[:, :links] = np.where(np.isfinite(link_values), link_values, 0.0)
     values[:, links:] = with_turn_time * network.links.free_flow_time[links:]
-    by_arc, groups = values[:, layout.arc_link], layout.groups
-    row_class, means = network.demand.user_class[layout.demand_row], np.zeros(len(layout.way_in))
+    by_arc = values[:, layout.arc_link]
+    groups = layout.groups
+    row_class = network.demand.user_class[layout.demand_row]
+    means = np.zeros(len(layout.way_in))
     waiting = np.ones(len(values), dtype=bool)
     while waiting.any():  # The classes of a group take turns, if their values differ.
         chosen = groups.leader.copy()
         chosen[groups.of_class[waiting]] = np.flatnonzero(waiting)
         served = waiting & (by_arc == by_arc[chosen[groups.of_class]]).all(axis=1)
         along = _route_means(solver, by_arc[chosen].copy(), NO_NOISE)
-        means, waiting = np.where(served[row_class], along, means), waiting & ~served
+        means = np.where(served[row_class], along, means)
+        waiting = waiting & ~served
     return means
 
 

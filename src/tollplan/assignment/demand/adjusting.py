@@ -51,7 +51,8 @@ def adjust_trips(
     ignore: float,
 ) -> float:
     """Step the `chosen` origins, but no row of less excess than `ignore`. Returns what is left."""
-    rows, nodes = elastic.most_rows, len(graph.out_start)
+    rows = elastic.most_rows
+    nodes = len(graph.out_start)
     by_row = np.zeros(rows, np.uint32), np.zeros(rows), np.zeros(rows)
     step = _Step(*by_row, np.zeros(nodes), np.zeros(nodes))
     return _take_steps(graph, origins, routes, arcs, scratch, chosen, elastic, step, ignore)
@@ -71,7 +72,8 @@ def _take_steps(
 ) -> float:
     excess = 0.0
     for origin in chosen:
-        traveller, tree_arc = traveller_of(origins, origin), routes.tree_arc[origin]
+        traveller = traveller_of(origins, origin)
+        tree_arc = routes.tree_arc[origin]
         branches = scratch.second[: _list_branches(graph, origins, routes, origin, scratch)]
         scratch.label[origins.root[origin]] = 0.0
         for node in branches:
@@ -100,11 +102,15 @@ def _list_branches(
 
     On a detailed network they are a small part of the tree. Returns how many they are.
     """
-    tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
+    tree_arc = routes.tree_arc[origin]
+    flow = routes.tree_flow[origin]
     fetch(tree_arc, scratch)
     fetch(flow, scratch)
-    mark, climbed, placed = scratch.mark, scratch.first, scratch.second
-    stamp, count = next_stamp(scratch), 0
+    mark = scratch.mark
+    climbed = scratch.first
+    placed = scratch.second
+    stamp = next_stamp(scratch)
+    count = 0
     mark[origins.root[origin]] = stamp
     # The last sweep's order is quick to follow, and places nearly all of them.
     for position in range(1, routes.reached[origin]):
@@ -114,7 +120,8 @@ def _list_branches(
         placed[np.uint32(count)] = node
         count += is_placed
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
-        node, depth = origins.destination[row], 0
+        node = origins.destination[row]
+        depth = 0
         while mark[node] != stamp:
             mark[node] = stamp
             climbed[np.uint32(depth)] = node
@@ -147,7 +154,8 @@ def _aim(
     """Head for the trips of the present costs. Returns the excess left, and how many rows move."""
     traveller = traveller_of(origins, origin)
     start = _cost(arcs, traveller, elastic.way_out[origin])
-    left, count = 0.0, 0
+    left = 0.0
+    count = 0
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
         cost = start + label[origins.destination[row]] + _cost(arcs, traveller, elastic.way_in[row])
         change, excess = wanted_change(elastic, row, origins.trips[row], cost)
@@ -176,18 +184,22 @@ def _load_tree(
 
     Trips that arrive by a detour cannot be taken off the tree, so a branch may be cut back.
     """
-    tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
+    tree_arc = routes.tree_arc[origin]
+    flow = routes.tree_flow[origin]
     by_node, kept = step.by_node, step.kept
     for at, row in enumerate(rows):
         by_node[origins.destination[row]] += step.by_row[at]
-    count, cut = 0, False
+    count = 0
+    cut = False
     for position in range(len(branches) - 1, -1, -1):
         node = branches[np.uint32(position)]
-        change, kept[node] = by_node[node], 1.0
+        change = by_node[node]
+        kept[node] = 1.0
         scratch.first[np.uint32(count)] = node
         count += change != 0.0
         if change < -abs(flow[node]):
-            kept[node], cut = abs(flow[node]) / -change, True
+            kept[node] = abs(flow[node]) / -change
+            cut = True
             change = -abs(flow[node])
         by_node[graph.tail[tree_arc[node]]] += change
     if cut:
@@ -211,7 +223,8 @@ def _net(
         sums[holder(arcs.original, tree_arc[node])] += by_node[node]
     for node in nodes:
         arc = holder(arcs.original, tree_arc[node])
-        on_link[node], sums[arc] = sums[arc], 0.0
+        on_link[node] = sums[arc]
+        sums[arc] = 0.0
 
 
 @kernel
@@ -227,8 +240,10 @@ def _move(
     step: _Step,
 ) -> None:
     """Take Newton's share of the step, or less if steep costs make that overshoot."""
-    tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
-    group, way_out = origins.group[origin], elastic.way_out[origin]
+    tree_arc = routes.tree_arc[origin]
+    flow = routes.tree_flow[origin]
+    group = origins.group[origin]
+    way_out = elastic.way_out[origin]
     gain = curvature = leaving = 0.0
     for at, row in enumerate(rows):
         change = step.by_row[at]
@@ -242,14 +257,16 @@ def _move(
     length = gain / (gain + curvature) if gain > 0.0 else 0.0
     moved, rate = 0.0, -gain  # The objective's derivative along the step.
     for _ in range(30):
-        share, moved = length - moved, length
+        share = length - moved
+        moved = length
         rate += leaving * _push(arcs, way_out, group, share * leaving)
         for node in nodes:
             change = on_link[node]
             flow[node] += share * step.by_node[node]
             rate += change * _push(arcs, tree_arc[node], group, share * change)
         for at, row in enumerate(rows):
-            change, before = step.by_row[at], elastic.inverse_demand[row]
+            change = step.by_row[at]
+            before = elastic.inverse_demand[row]
             origins.trips[row] = max(origins.trips[row] + share * change, 0.0)
             follow_curve(elastic, row, origins.trips[row])
             rise = _push(arcs, elastic.way_in[row], group, share * change)
@@ -261,7 +278,8 @@ def _move(
     for node in nodes:
         if flow[node] <= -RESIDUE * step.by_node[node]:
             routes.stale[origin] = True
-        flow[node], step.by_node[node] = max(flow[node], 0.0), 0.0
+        flow[node] = max(flow[node], 0.0)
+        step.by_node[node] = 0.0
 
 
 @kernel

@@ -46,8 +46,10 @@ def cost_of_way(cost: Floats, arc: int) -> float:
 @kernel
 def follow_curve(elastic: DemandCurves, row: int, trips: float) -> None:
     """Bring a row's inverse demand and slope up to date with its trips."""
-    elasticity, given = elastic.elasticity[row], elastic.given_trips[row]
-    share, cost = trips / given, elastic.given_cost[row]
+    elasticity = elastic.elasticity[row]
+    given = elastic.given_trips[row]
+    share = trips / given
+    cost = elastic.given_cost[row]
     ratio = ratio_at(elastic.curve, elasticity, share)
     elastic.inverse_demand[row] = ratio * cost
     elastic.slope[row] = given / cost * steepness(elastic.curve, elasticity, share, ratio)
@@ -82,7 +84,8 @@ def trip_excess(
     origins: Origins, elastic: DemandCurves, origin: int, cost: Floats, label: Floats
 ) -> float:
     """The excess cost of an origin's trips, given its nodes' least costs."""
-    excess, start = 0.0, cost_of_way(cost, elastic.way_out[origin])
+    excess = 0.0
+    start = cost_of_way(cost, elastic.way_out[origin])
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
         least = start + label[origins.destination[row]] + cost_of_way(cost, elastic.way_in[row])
         if len(elastic.least_cost):
@@ -101,8 +104,10 @@ def benefit_forgone(elastic: DemandCurves, trips: Floats, by_row: Floats) -> flo
     for row in range(len(trips) if elastic.anchored else 0):
         elasticity = elastic.elasticity[row]
         if elasticity > 0.0:
-            given, cost = elastic.given_trips[row], elastic.given_cost[row]
-            share, ratio = trips[row] / given, elastic.inverse_demand[row] / cost
+            given = elastic.given_trips[row]
+            cost = elastic.given_cost[row]
+            share = trips[row] / given
+            ratio = elastic.inverse_demand[row] / cost
             forgone = given * cost * area_forgone(elastic.curve, elasticity, share, ratio)
             total += forgone
             if len(by_row):

@@ -29,7 +29,8 @@ class FixedDemand:
     bytes_per_pair = 0, 0
 
     def __init__(self, network: Network, layout: Layout) -> None:
-        self.origins, self.given_trips = layout.origins, layout.origins.trips
+        self.origins = layout.origins
+        self.given_trips = layout.origins.trips
         self.transit_trips = 0.0 if network.transit is None else float(network.transit.trips.sum())
 
     @property
@@ -66,7 +67,8 @@ class ElasticDemand(FixedDemand):
 
     def __init__(self, network: Network, layout: Layout) -> None:
         super().__init__(network, layout)
-        rows, starts = layout.demand_row, layout.origins.trip_start
+        rows = layout.demand_row
+        starts = layout.origins.trip_start
         self.curves = DemandCurves(
             anchored=False,
             curve=CURVES.index(network.demand_curve),
@@ -86,7 +88,8 @@ class ElasticDemand(FixedDemand):
         return not self.curves.anchored
 
     def anchor(self) -> None:
-        cost, trips = self.curves.inverse_demand.copy(), self.given_trips
+        cost = self.curves.inverse_demand.copy()
+        trips = self.given_trips
         elasticity = self.curves.elasticity
         responds = (cost > 0) & (trips > 0) & (elasticity > LEAST_ELASTICITY)
         self.origins = self.origins._replace(trips=trips.copy())
@@ -99,7 +102,8 @@ class ElasticDemand(FixedDemand):
         )
 
     def copy(self) -> Self:
-        twin, curves = copy.copy(self), self.curves
+        twin = copy.copy(self)
+        curves = self.curves
         twin.origins = self.origins._replace(trips=self.origins.trips.copy())
         twin.curves = curves._replace(
             inverse_demand=curves.inverse_demand.copy(), slope=curves.slope.copy()
@@ -107,7 +111,8 @@ class ElasticDemand(FixedDemand):
         return twin
 
     def divided(self, network: Network, layout: Layout, old_row: Ints) -> Self:
-        twin, old = type(self)(network, layout), self.curves
+        twin = type(self)(network, layout)
+        old = self.curves
         if old.anchored:
             part = self._parts(twin, old_row)
             twin.origins = twin.origins._replace(trips=part * self.origins.trips[old_row])
@@ -151,10 +156,8 @@ class ShiftingDemand(ElasticDemand):
         if self.curves.anchored:
             part = self._parts(twin, old_row)
             twin.curves = twin.curves._replace(given_trips=part * self.curves.given_trips[old_row])
-            twin.untolled_cost, twin._forgone = (
-                self.untolled_cost[old_row],
-                part * self._forgone[old_row],
-            )
+            twin.untolled_cost = self.untolled_cost[old_row]
+            twin._forgone = part * self._forgone[old_row]
             twin.transit_trips = self.transit_trips
         return twin
 

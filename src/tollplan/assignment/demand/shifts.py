@@ -66,7 +66,8 @@ class Shifts:
     def __init__(
         self, day: Network, layouts: Sequence[Layout], untolled_costs: Sequence[Floats]
     ) -> None:
-        periods, self.layouts = day.each_period(), tuple(layouts)
+        periods = day.each_period()
+        self.layouts = tuple(layouts)
         names = [period.group for period in day.periods] or [""]
         groups = [names.index(name) for name in names]
         keys = [_keys(day, group, own.demand) for group, own in zip(groups, periods, strict=True)]
@@ -97,7 +98,8 @@ class Shifts:
         transit = pce * np.dot(day.period_weights, [own for own, _ in self._transit])
         weight = np.repeat(day.period_weights, np.diff(self.ends, prepend=0))
         trips = np.concatenate([layout.origins.trips for layout in layouts])
-        cost, by_road = np.concatenate(untolled_costs), np.bincount(market, weight * trips)
+        cost = np.concatenate(untolled_costs)
+        by_road = np.bincount(market, weight * trips)
         mean_cost = _ratio(np.bincount(market, weight * trips * cost), by_road)
         elasticity = _one_each(market, by_row([own.elasticities for own in periods]))
         assert day.time_unit is not None
@@ -163,7 +165,9 @@ def _one_each(market: Ints, elasticity: Floats) -> Floats:
 @allocating_kernel
 def choose(markets: Markets, cost: Floats) -> Choices:
     """The choices at a cost for each row."""
-    market, sensitivity, count = markets.market, markets.sensitivity, len(markets.by_road)
+    market = markets.market
+    sensitivity = markets.sensitivity
+    count = len(markets.by_road)
     found = Choices(np.zeros(len(cost)), np.zeros(len(cost)), np.zeros(count), np.ones(count))
     # Odds are taken against the option whose cost has risen least, so that none overflows.
     least = np.zeros(count)
@@ -178,10 +182,12 @@ def choose(markets: Markets, cost: Floats) -> Choices:
         change[at] += markets.weight[row] * markets.given_trips[row] * own
 
     # The factor from odds to trips, and how much of a row's slope each unit of its odds takes off.
-    factor, relief = np.ones(count), np.zeros(count)
+    factor = np.ones(count)
+    relief = np.zeros(count)
     for at in range(count):
         if sensitivity[at] > 0.0:
-            transit, mean = markets.by_transit[at], markets.mean_cost[at]
+            transit = markets.by_transit[at]
+            mean = markets.mean_cost[at]
             own = math.expm1(sensitivity[at] * least[at]) if transit > 0.0 else 0.0
             given = markets.by_road[at] + transit
             odds = max((change[at] + transit * own) / given, _TRACE - 1.0)  # Less 1.
@@ -204,7 +210,8 @@ def surplus_lost(markets: Markets, choices: Choices) -> Floats:
     lost = np.zeros(len(choices.rise))
     for at, rise in enumerate(choices.rise):
         if markets.sensitivity[at] > 0.0:
-            mean, elasticity = markets.mean_cost[at], markets.elasticity[at]
+            mean = markets.mean_cost[at]
+            elasticity = markets.elasticity[at]
             area = rise
             if elasticity > 0.0:
                 ratio, share, _ = _on_curve(markets, at, 1.0 + rise / mean)
@@ -233,7 +240,9 @@ def draw_lines(
         own = max(trips[row], _TRACE * present[row], _TRACE**4)
         at = max(cost[row], _TRACE * reach[row]) if reach[row] < np.inf else cost[row]
         falling = max(slope[row], _LEAST_SLOPE * max(own, present[row]) / reach[row])
-        curves.given_trips[row], curves.given_cost[row], curves.slope[row] = own, at, falling
+        curves.given_trips[row] = own
+        curves.given_cost[row] = at
+        curves.slope[row] = falling
         curves.elasticity[row] = falling * at / own
         curves.inverse_demand[row] = at + (own - present[row]) / falling if falling else at
 
@@ -241,7 +250,9 @@ def draw_lines(
 @kernel
 def _on_curve(markets: Markets, at: int, ratio: float) -> tuple[float, float, float]:
     """The nearest ratio of costs within the curve's range, its share of trips, and its slope."""
-    curve, elasticity, within = markets.curve, markets.elasticity[at], ratio
+    curve = markets.curve
+    elasticity = markets.elasticity[at]
+    within = ratio
     if elasticity == 0.0:
         return ratio, 1.0, 0.0
     if curve == POWER:

@@ -53,11 +53,14 @@ def balance(
             excess = blocks.shift_flows(ignore, margin)
     enough = max(0.3 * goal, (0.01 if jointly else 0.1) * excess)
     # A pass over all trips is dear, and the paths that the next sweep finds undo its last digits.
-    trips_enough, trips_left = max(0.3 * goal, 0.05 * excess), 0.0
+    trips_enough = max(0.3 * goal, 0.05 * excess)
+    trips_left = 0.0
     if elastic is not None and elastic.anchored:
         trips_left = np.inf
     if stalled:
-        jointly, enough, trips_enough = True, 0.0, 0.0
+        jointly = True
+        enough = 0.0
+        trips_enough = 0.0
     for round_ in range(8 if jointly else 4):
         if jointly and round_:
             newton_step(graph, origins, routes, arcs, scratch, 0.3 * enough, _CONJUGATE_STEPS)

@@ -108,12 +108,15 @@ def _fill(
     hashed, names = table
     count = member = 0
     for origin in range(len(origins.root)):
-        tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
+        tree_arc = routes.tree_arc[origin]
+        flow = routes.tree_flow[origin]
         group = origins.group[origin]
         for slot in range(routes.detour_count[origin]):
             arc = routes.detour_arc[origin, slot]
             lead_count, bypass_count = trace(graph, tree_arc, origins.root[origin], arc, scratch)
-            key, back, forth = graph.key[arc], routes.detour_flow[origin, slot], np.inf
+            key = graph.key[arc]
+            back = routes.detour_flow[origin, slot]
+            forth = np.inf
             toll = mean_toll(arcs.sliced, group, arc)
             for node in scratch.first[:lead_count]:
                 key += graph.key[tree_arc[node]]
@@ -135,7 +138,8 @@ def _fill(
             if not hashed[row]:
                 if cycles.bounds[2 * count] + lead_count + bypass_count + 1 > len(cycles.arcs):
                     return -1
-                hashed[row], names[count] = count + 1, name
+                hashed[row] = count + 1
+                names[count] = name
                 cycles.group[count] = group
                 for side in range(2):
                     is_detour = (side == 0) == (key > 0)
@@ -148,9 +152,11 @@ def _fill(
 
             cycle = hashed[row] - 1
             lowest, highest = (-back, forth) if key > 0 else (-forth, back)
-            members.origin[member], members.slot[member] = origin, slot
+            members.origin[member] = origin
+            members.slot[member] = slot
             members.cycle[member], members.sign[member] = cycle, 1.0 if key > 0 else -1.0
-            members.lowest[member], members.highest[member] = lowest, highest
+            members.lowest[member] = lowest
+            members.highest[member] = highest
             cycles.lowest[cycle] += lowest
             cycles.highest[cycle] += highest
             member += 1
@@ -192,7 +198,9 @@ def spread(cycles: Cycles, cycle: int, amount: float, by_arc: Floats) -> None:
 @kernel
 def gather(cycles: Cycles, cycle: int, by_arc: Floats) -> float:
     """The signed sum round one cycle of a value for each arc."""
-    bounds, gaining, losing = cycles.bounds, 0.0, 0.0
+    bounds = cycles.bounds
+    gaining = 0.0
+    losing = 0.0
     for entry in range(bounds[2 * cycle], bounds[2 * cycle + 1]):
         gaining += by_arc[cycles.arcs[entry]]
     for entry in range(bounds[2 * cycle + 1], bounds[2 * cycle + 2]):

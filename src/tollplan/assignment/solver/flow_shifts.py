@@ -26,7 +26,9 @@ def _cost_along(
     arcs: Arcs, traveller: Traveller, tree_arc: Ints, flow: Floats, nodes: Ints
 ) -> tuple[float, float, float]:
     """The cost, slope and least flow along the tree arcs into some nodes."""
-    cost, slope, least = 0.0, 0.0, np.inf
+    cost = 0.0
+    slope = 0.0
+    least = np.inf
     for node in nodes:
         arc = holder(arcs.original, tree_arc[node])
         cost += arcs.state[arc, COST] + own_constant(arcs.constant, arcs.sliced, traveller, arc)
@@ -84,7 +86,8 @@ def shift_flows(
     """
     excess = 0.0
     for origin in chosen:
-        detours, detour_flow = routes.detour_arc[origin], routes.detour_flow[origin]
+        detours = routes.detour_arc[origin]
+        detour_flow = routes.detour_flow[origin]
         count = routes.detour_count[origin]
         for slot in range(count - 1, -1, -1):
             met, is_unwanted = _balance(
@@ -111,13 +114,17 @@ def _balance(
     margin: float,
 ) -> tuple[float, bool]:
     """Shift one detour's flow. Returns its excess cost before, and whether it is now unwanted."""
-    tree_arc, flow = routes.tree_arc[origin], routes.tree_flow[origin]
-    arc, carried = routes.detour_arc[origin, slot], routes.detour_flow[origin, slot]
-    group, link = origins.group[origin], holder(arcs.original, arc)
+    tree_arc = routes.tree_arc[origin]
+    flow = routes.tree_flow[origin]
+    arc = routes.detour_arc[origin, slot]
+    carried = routes.detour_flow[origin, slot]
+    group = origins.group[origin]
+    link = holder(arcs.original, arc)
     traveller = traveller_of(origins, origin)
     constant = own_constant(arcs.constant, arcs.sliced, traveller, arc)
     lead_count, bypass_count = trace(graph, tree_arc, origins.root[origin], arc, scratch)
-    leading, bypassed = scratch.first[:lead_count], scratch.second[:bypass_count]
+    leading = scratch.first[:lead_count]
+    bypassed = scratch.second[:bypass_count]
     lead_cost, lead_slope, lead_flow = _cost_along(arcs, traveller, tree_arc, flow, leading)
     bypass_cost, bypass_slope, room = _cost_along(arcs, traveller, tree_arc, flow, bypassed)
     saving = bypass_cost - lead_cost - arcs.state[link, COST] - constant
@@ -134,14 +141,16 @@ def _balance(
     empties = is_loop or abs(saving) >= slope * abs(limit)
     if limit != 0.0 and (excess > ignore or empties):
         step = limit if empties else saving / slope
-        over, under = step, 0.0
+        over = step
+        under = 0.0
         for _ in range(40):
             change = step - moved
             rise = _push(arcs, group, tree_arc, flow, leading, change) - arcs.state[link, COST]
             rise -= _push(arcs, group, tree_arc, flow, bypassed, -change)
             add_flow(arcs, link, group, change)
             if moved == 0.0:
-                tolerance, saving_left = 0.5 * abs(saving) + 1e-14 * bypass_cost, saving
+                tolerance = 0.5 * abs(saving) + 1e-14 * bypass_cost
+                saving_left = saving
             saving_left -= rise + arcs.state[link, COST]
             if has_copies(arcs.original):  # A link on both sides has not changed after all.
                 saving_left = _cost_along(arcs, traveller, tree_arc, flow, bypassed)[0]
@@ -161,12 +170,15 @@ def _balance(
                 routes.stale[origin] = True
     carried = max(carried + moved, 0.0)
 
-    node, dearer = graph.head[arc], -saving
+    node = graph.head[arc]
+    dearer = -saving
     is_own = margin > 0.0 and _differs_by_slice(arcs, group, tree_arc, leading, arc, bypassed)
     routes.detour_flow[origin, slot] = carried
     if carried > flow[node] and not is_loop:  # The busier arc belongs in the tree.
-        routes.detour_arc[origin, slot], tree_arc[node] = tree_arc[node], arc
-        routes.detour_flow[origin, slot], flow[node] = max(flow[node], 0.0), carried
+        routes.detour_arc[origin, slot] = tree_arc[node]
+        tree_arc[node] = arc
+        routes.detour_flow[origin, slot] = max(flow[node], 0.0)
+        flow[node] = carried
         dearer = saving
     is_empty = routes.detour_flow[origin, slot] == 0.0
     return excess, is_empty and dearer >= (margin if is_own else 0.0)

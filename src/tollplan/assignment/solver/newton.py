@@ -76,10 +76,13 @@ def _move_members(
         move = moves[member] * members.sign[member]
         if move == 0.0:
             continue
-        origin, slot = members.origin[member], members.slot[member]
-        flow, arc = routes.tree_flow[origin], routes.detour_arc[origin, slot]
+        origin = members.origin[member]
+        slot = members.slot[member]
+        flow = routes.tree_flow[origin]
+        arc = routes.detour_arc[origin, slot]
         counts = trace(graph, routes.tree_arc[origin], origins.root[origin], arc, scratch)
-        leading, bypassed = scratch.first[: counts[0]], scratch.second[: counts[1]]
+        leading = scratch.first[: counts[0]]
+        bypassed = scratch.second[: counts[1]]
         if limited:
             room = np.inf if move > 0.0 else routes.detour_flow[origin, slot]
             for node in bypassed if move > 0.0 else leading:

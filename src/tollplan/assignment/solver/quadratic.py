@@ -34,7 +34,8 @@ class _Descent(NamedTuple):
 @allocating_kernel
 def minimise(cycles: Cycles, slope: Floats, enough: float, max_steps: int) -> Floats:
     """The change in each cycle's flow. Stops once the model's excess cost is `enough`."""
-    count, arcs = len(cycles.cost), len(slope)
+    count = len(cycles.cost)
+    arcs = len(slope)
     state = _Descent(
         np.zeros(count),
         np.zeros(count),
@@ -52,12 +53,10 @@ def minimise(cycles: Cycles, slope: Floats, enough: float, max_steps: int) -> Fl
 
 @kernel
 def _descend(cycles: Cycles, slope: Floats, state: _Descent, enough: float, max_steps: int) -> None:
-    change, gradient, descent, direction = (
-        state.change,
-        state.gradient,
-        state.descent,
-        state.direction,
-    )
+    change = state.change
+    gradient = state.gradient
+    descent = state.descent
+    direction = state.direction
     size_before = np.inf
     for step in range(max_steps):
         excess = size = overlap = 0.0
@@ -115,7 +114,8 @@ def _search(cycles: Cycles, slope: Floats, state: _Descent, rate: float) -> floa
     length = 0.0
     while count and rate + curvature * (state.corner[0] - length) < 0.0:
         rate += curvature * (state.corner[0] - length)
-        length, cycle = state.corner[0], state.cornered[0]
+        length = state.corner[0]
+        cycle = state.cornered[0]
         count -= 1
         _sink(state.corner, state.cornered, count, 0, count)
         along = direction[cycle]
@@ -135,7 +135,8 @@ def _search(cycles: Cycles, slope: Floats, state: _Descent, rate: float) -> floa
 @kernel
 def _sink(keys: Floats, values: Ints, entry: int, position: int, count: int) -> None:
     """Put an entry at a position of a heap, or as far below it as the order needs."""
-    key, value = keys[entry], values[entry]
+    key = keys[entry]
+    value = values[entry]
     for _ in range(count):
         child = 2 * position + 1
         if child + 1 < count and keys[child + 1] < keys[child]:
@@ -144,7 +145,8 @@ def _sink(keys: Floats, values: Ints, entry: int, position: int, count: int) -> 
             break
         keys[position], values[position] = keys[child], values[child]
         position = child
-    keys[position], values[position] = key, value
+    keys[position] = key
+    values[position] = value
 
 
 @kernel
@@ -152,7 +154,9 @@ def _halt(
     cycles: Cycles, slope: Floats, state: _Descent, cycle: int, length: float, curvature: float
 ) -> tuple[float, float]:
     """Take a cycle out of the heading. Returns its change in cost so far, and the new curvature."""
-    along, heading, pull = state.direction[cycle], state.heading, 0.0
+    along = state.direction[cycle]
+    heading = state.heading
+    pull = 0.0
     for entry in range(cycles.bounds[2 * cycle], cycles.bounds[2 * cycle + 2]):
         arc = cycles.arcs[entry]
         sign = 1.0 if entry < cycles.bounds[2 * cycle + 1] else -1.0

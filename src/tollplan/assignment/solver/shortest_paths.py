@@ -39,7 +39,9 @@ def sweep(
     time, and passing that on is most of the work. The excess is then an estimate.
     """
     group = -1
-    group_cost, spare, hidden_cost = scratch.cost[0], scratch.cost[1], scratch.cost[2]
+    group_cost = scratch.cost[0]
+    spare = scratch.cost[1]
+    hidden_cost = scratch.cost[2]
     for origin in range(begin, end):
         if origins.group[origin] != group:
             group = origins.group[origin]
@@ -95,19 +97,24 @@ def _shortest_paths(
     graph: Graph, origins: Origins, routes: Routes, origin: int, cost: Floats, scratch: Scratch
 ) -> int:
     """Correct the tree's labels. `scratch.first` gets the nodes that gain; returns how many."""
-    tail, head, label = graph.tail, graph.head, scratch.label
+    tail = graph.tail
+    head = graph.head
+    label = scratch.label
     order = routes.order[origin]
     # A node is marked `waiting` while its arcs need a scan, and `waiting + 1` afterwards.
     waiting = next_stamp(scratch)
     next_stamp(scratch)
-    mark, improved = scratch.mark, 0
+    mark = scratch.mark
+    improved = 0
     for part in range(2):
         begin = origins.first_arc[origin] if part else np.uint32(0)
         end = origins.end_arc[origin] if part else graph.out_start[-1]
         for arc in range(begin, end):
-            node, reach = head[arc], label[tail[arc]] + cost[arc]
+            node = head[arc]
+            reach = label[tail[arc]] + cost[arc]
             if reach * _TIE < label[node]:
-                label[node], scratch.best_arc[node] = reach, arc
+                label[node] = reach
+                scratch.best_arc[node] = arc
                 if mark[node] != waiting:
                     mark[node] = waiting
                     scratch.first[improved] = node
@@ -120,15 +127,19 @@ def _shortest_paths(
 @kernel
 def _correct(graph: Graph, order: Ints, cost: Floats, scratch: Scratch, improved: int) -> int:
     """Pass improvements on: once in the tree's order, then by a queue with small labels first."""
-    label, mark, queue = scratch.label, scratch.mark, scratch.second
+    label = scratch.label
+    mark = scratch.mark
+    queue = scratch.second
     waiting = scratch.stamp[0] - 1
     for node in order:
         if mark[node] == waiting:
             mark[node] = waiting + 1
             for arc in range(graph.out_start[node], graph.out_start[node + 1]):
-                after, reach = graph.head[arc], label[node] + cost[arc]
+                after = graph.head[arc]
+                reach = label[node] + cost[arc]
                 if reach * _TIE < label[after]:
-                    label[after], scratch.best_arc[after] = reach, arc
+                    label[after] = reach
+                    scratch.best_arc[after] = arc
                     scratch.first[improved] = after
                     improved += mark[after] < waiting
                     mark[after] = waiting
@@ -143,9 +154,11 @@ def _correct(graph: Graph, order: Ints, cost: Floats, scratch: Scratch, improved
         front = front + 1 if front < last else 0
         mark[node] = waiting + 1
         for arc in range(graph.out_start[node], graph.out_start[node + 1]):
-            after, reach = graph.head[arc], label[node] + cost[arc]
+            after = graph.head[arc]
+            reach = label[node] + cost[arc]
             if reach * _TIE < label[after]:
-                label[after], scratch.best_arc[after] = reach, arc
+                label[after] = reach
+                scratch.best_arc[after] = arc
                 if mark[after] == waiting:
                     continue
                 scratch.first[improved] = after
@@ -165,9 +178,13 @@ def _adopt(
     graph: Graph, routes: Routes, origin: int, cost: Floats, scratch: Scratch, improved: int
 ) -> float:
     """Take in the shortest paths: as tree arcs where no flow arrives, elsewhere as detours."""
-    tree_arc, flow, label = routes.tree_arc[origin], routes.tree_flow[origin], scratch.label
-    detours, detour_flow = routes.detour_arc[origin], routes.detour_flow[origin]
-    excess, count = 0.0, 0
+    tree_arc = routes.tree_arc[origin]
+    flow = routes.tree_flow[origin]
+    label = scratch.label
+    detours = routes.detour_arc[origin]
+    detour_flow = routes.detour_flow[origin]
+    excess = 0.0
+    count = 0
     for slot in range(routes.detour_count[origin]):
         arc = detours[slot]
         node = graph.head[arc]
@@ -182,7 +199,8 @@ def _adopt(
 
     for position in range(improved):
         node = scratch.first[position]
-        best, arc = scratch.best_arc[node], tree_arc[node]
+        best = scratch.best_arc[node]
+        arc = tree_arc[node]
         if best == arc:
             continue
         if flow[node] == 0.0:
@@ -190,7 +208,8 @@ def _adopt(
             continue
         excess += flow[node] * max(label[graph.tail[arc]] + cost[arc] - label[node], 0.0)
         if best != NO_ARC and count < len(detours):
-            detours[count], detour_flow[count] = best, 0.0
+            detours[count] = best
+            detour_flow[count] = 0.0
             count += 1
     routes.detour_count[origin] = count
     return excess

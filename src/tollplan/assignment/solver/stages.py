@@ -114,17 +114,22 @@ def run_stages(
     if stages & TALLY and _tally(routes, found) <= settings.gap:
         stages |= MEASURE
     if stages & MEASURE:
-        figures, totals = found.figures, measure_links(arcs, terms, settings.tolls, found.rows)
+        figures = found.figures
+        totals = measure_links(arcs, terms, settings.tolls, found.rows)
         figures[TRAVEL_TIME], figures[TURN_TIME], figures[EXTERNAL], figures[BECKMANN] = totals
     take_up(baton)
 
 
 @kernel
 def _tally(routes: Routes, found: IterationResults) -> float:
-    figures, excess, detours = found.figures, 0.0, 0
+    figures = found.figures
+    excess = 0.0
+    detours = 0
     for origin in range(len(found.excess)):
         excess += found.excess[origin]
         detours = max(detours, routes.detour_count[origin])
     gap: float = excess / figures[TOTAL_COST] if figures[TOTAL_COST] > 0 else 0.0
-    figures[EXCESS], figures[GAP], figures[MOST_DETOURS] = excess, gap, detours
+    figures[EXCESS] = excess
+    figures[GAP] = gap
+    figures[MOST_DETOURS] = detours
     return gap

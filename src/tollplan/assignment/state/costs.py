@@ -54,7 +54,8 @@ class Arcs(NamedTuple):
 
 def empty_arcs(network: Network, layout: Layout, noise: Noise) -> Arcs:
     """Arcs without flow."""
-    links, arc_link = network.links, layout.arc_link
+    links = network.links
+    arc_link = layout.arc_link
     time = np.where(np.isfinite(links.free_flow_time), links.free_flow_time, 0.0)
     per_capacity = 1.0 / np.where(links.capacity > 0, links.capacity, 1.0)
     preload = np.zeros(len(links)) if network.preload is None else network.preload
@@ -175,7 +176,8 @@ def cost_at(arcs: Arcs, arc: int, flow: float, weight: float) -> tuple[float, fl
     """The cost without its constant, and its slope."""
     curve = arcs.curve
     time, per_capacity = curve[arc, FREE_FLOW_TIME], curve[arc, PER_CAPACITY]
-    own, preload = max(flow, 0.0) * per_capacity, curve[arc, PRELOAD] * per_capacity
+    own = max(flow, 0.0) * per_capacity
+    preload = curve[arc, PRELOAD] * per_capacity
     ratio = own + preload
     value, rise, curvature = delay(arcs.function[arc], curve[arc, ALPHA], curve[arc, BETA], ratio)
     if preload > 0.0:

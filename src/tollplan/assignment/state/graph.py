@@ -91,16 +91,15 @@ class Layout:
             return np.arange(len(self.demand_row))
         width = int(self.slices.number.max()) + 1
         keys = coarser.demand_row * np.int64(width) + coarser.by_row(coarser.slices.number)
-        own, order = (
-            self.demand_row * np.int64(width) + self.by_row(self.slices.number),
-            np.argsort(keys),
-        )
+        own = self.demand_row * np.int64(width) + self.by_row(self.slices.number)
+        order = np.argsort(keys)
         return np.asarray(order[np.searchsorted(keys[order], own, side="right") - 1])
 
 
 def lay_out(network: Network, groups: CostGroups, slicing: Slicing) -> Layout:
     """Order the links, and cut off the zones that hang on the network by a single road."""
-    edges, demand = RouteGraph.of(network), network.demand
+    edges = RouteGraph.of(network)
+    demand = network.demand
     usable = network.open_links()[:, edges.link].any(axis=0) & (edges.tail != edges.head)
     anchor, way_out, way_in = _pendant_nodes(edges, usable)
     kept = anchor == np.arange(len(anchor))
@@ -111,7 +110,8 @@ def lay_out(network: Network, groups: CostGroups, slicing: Slicing) -> Layout:
     from_centroid = ~edges.through[edges.tail]
     arc_edge = np.lexsort((edges.tail, np.where(usable, from_centroid, 2)))
     routed = arc_edge[: usable.sum()]
-    tail, core = number[edges.tail[routed]], int((usable & ~from_centroid).sum())
+    tail = number[edges.tail[routed]]
+    core = int((usable & ~from_centroid).sum())
     graph = Graph(
         tail=_index(np.where(from_centroid[routed], source, tail)),
         head=_index(number[edges.head[routed]]),
@@ -119,7 +119,8 @@ def lay_out(network: Network, groups: CostGroups, slicing: Slicing) -> Layout:
         key=np.random.default_rng(0).integers(0, 2**48, len(routed)),
     )
 
-    start, end = edges.start[demand.origin], edges.end[demand.destination]
+    start = edges.start[demand.origin]
+    end = edges.end[demand.destination]
     group = groups.of_class[demand.user_class]
     key = group * len(network.zones) + demand.origin
     by_name = np.argsort(np.argsort([member.name for member in network.classes]))
@@ -128,11 +129,9 @@ def lay_out(network: Network, groups: CostGroups, slicing: Slicing) -> Layout:
     first = rows[trip_start]
     slices = Slices.of(network, demand.origin[first], groups.spread[group[first]], slicing)
     sizes = np.diff(trip_start, append=len(rows))[slices.origin]
-    first, copied, trip_start = (
-        first[slices.origin],
-        trip_start[slices.origin],
-        np.cumsum(sizes) - sizes,
-    )
+    first = first[slices.origin]
+    copied = trip_start[slices.origin]
+    trip_start = np.cumsum(sizes) - sizes
     rows = rows[np.arange(sizes.sum()) + np.repeat(copied - trip_start, sizes)]
     home = anchor[start[first]]
     travels = edges.end[demand.origin] != end  # Two zones may share a node.
@@ -168,7 +167,8 @@ class TolledLayouts:
     def with_slices(self, slices: Slicing) -> Layout:
         """It is the untolled layout itself if new tolls part nobody."""
         if (slices := self._fixed_slices or slices) not in self._known:
-            groups, before = CostGroups.of(self._network, tolled=True), self._untolled.groups
+            groups = CostGroups.of(self._network, tolled=True)
+            before = self._untolled.groups
             spreads = groups.spread[groups.of_class], before.spread[before.of_class]
             has_same_slices = slices.per_zone == 1 or np.array_equal(*spreads)
             is_same = len(groups) == len(before) and has_same_slices
@@ -181,10 +181,13 @@ def _pendant_nodes(edges: RouteGraph, usable: Mask) -> tuple[Ints, Ints, Ints]:
     """For each node: the node that stands for it, and the edges out and in if it is cut off."""
     count = len(edges.through)
     edge = np.flatnonzero(usable)
-    tail, head = edges.tail[edge], edges.head[edge]
+    tail = edges.tail[edge]
+    head = edges.head[edge]
     way_out, way_in, after, before = np.full((4, count), -1, dtype=np.int32)
-    way_out[tail], after[tail] = edge, head
-    way_in[head], before[head] = edge, tail
+    way_out[tail] = edge
+    after[tail] = head
+    way_in[head] = edge
+    before[head] = tail
     neighbour = np.maximum(after, before)
     single = (np.bincount(tail, minlength=count) <= 1) & (np.bincount(head, minlength=count) <= 1)
     hangs = single & (neighbour >= 0) & ((after == before) | (after < 0) | (before < 0))

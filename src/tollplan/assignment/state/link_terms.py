@@ -69,7 +69,8 @@ def set_costs(
     if sliced is not None:
         sliced.tolled[0] = 0
     for link in range(len(tolls)):
-        arc, is_tolled = terms.link_arc[link], False
+        arc = terms.link_arc[link]
+        is_tolled = False
         for group in range(len(terms.toll_weight)):
             charge = terms.existing_tolls[group, link] + terms.toll_weight[group] * tolls[link]
             cost = terms.distance[group, link]
@@ -119,7 +120,8 @@ def measure_links(
         arc = terms.link_arc[link]
         flow = max(arcs.state[arc, FLOW], 0.0)
         time, out[TIME_SLOPE, link] = cost_at(arcs, arc, flow, 0.0)
-        out[LINK_FLOW, link], out[TIME, link] = flow, time
+        out[LINK_FLOW, link] = flow
+        out[TIME, link] = time
         out[TIME_INTEGRAL, link] = time_integral(arcs, arc, flow)
         out[SHOWN_TIME, link] = time + terms.closed[link]
         distance = charges = 0.0

@@ -38,17 +38,23 @@ def add_class_flows(
     work = np.zeros((3, routes.tree_arc.shape[1]))
     traced = np.zeros(routes.detour_arc.shape[1])
     for origin in range(len(origins.root)):
-        first, last = np.int64(origins.trip_start[origin]), np.int64(origins.trip_start[origin + 1])
-        begin, weight = int(first), weights[origin]
+        first = np.int64(origins.trip_start[origin])
+        last = np.int64(origins.trip_start[origin + 1])
+        begin = int(first)
+        weight = weights[origin]
         for end in range(first + 1, last + 1):
             if end < last and row_class[end] == row_class[begin]:
                 continue
-            on_tree, on_detours = routes.tree_flow[origin], routes.detour_flow[origin]
+            on_tree = routes.tree_flow[origin]
+            on_detours = routes.detour_flow[origin]
             if end - begin < last - first:
-                ending, trips = origins.destination[begin:end], origins.trips[begin:end]
+                ending = origins.destination[begin:end]
+                trips = origins.trips[begin:end]
                 _trace_back(graph, routes, origin, ending, trips, work, traced)
-                on_tree, on_detours = work[2], traced
-            flow, detours = class_flow[row_class[begin]], routes.detour_count[origin]
+                on_tree = work[2]
+                on_detours = traced
+            flow = class_flow[row_class[begin]]
+            detours = routes.detour_count[origin]
             key = key_of(origins.noise_key, origin)
             seen = _add_flows(routes.tree_arc[origin], on_tree, weight, noise, key, flow)
             detour_arcs = routes.detour_arc[origin, :detours]
@@ -90,7 +96,8 @@ def _divide(graph: Graph, routes: Routes, parent: Ints, origins: Origins, parts:
     work = np.zeros((3, routes.tree_arc.shape[1]))
     for origin in range(len(parent)):
         begin, end = origins.trip_start[origin], origins.trip_start[origin + 1]
-        ending, trips = origins.destination[begin:end], origins.trips[begin:end]
+        ending = origins.destination[begin:end]
+        trips = origins.trips[begin:end]
         on_detours = parts.detour_flow[origin]
         _trace_back(graph, routes, parent[origin], ending, trips, work, on_detours)
         for node in range(work.shape[1]):
@@ -110,10 +117,14 @@ def route_means(
 
     With `noise`, the differences that its travellers see are written over those values.
     """
-    means, work = np.zeros(len(origins.trips)), np.zeros((3, routes.tree_arc.shape[1]))
-    inflow, label, by_detours = work[0], work[1], work[2]
+    means = np.zeros(len(origins.trips))
+    work = np.zeros((3, routes.tree_arc.shape[1]))
+    inflow = work[0]
+    label = work[1]
+    by_detours = work[2]
     for origin in range(len(origins.root)):
-        value, tree_arc = by_arc[origins.group[origin]], routes.tree_arc[origin]
+        value = by_arc[origins.group[origin]]
+        tree_arc = routes.tree_arc[origin]
         for arc in range(len(noise.key)):
             value[arc] = difference(noise, origins.noise_key[origin], arc)
         work[:] = 0.0
@@ -125,11 +136,13 @@ def route_means(
                 if by_detours[node] != 0.0 or inflow[node] > routes.tree_flow[origin, node]:
                     mean = mean * _tree_share(routes, origin, node, inflow) + by_detours[node]
                 settled &= abs(mean - label[node]) <= _NEGLIGIBLE * abs(mean)
-                label[node], by_detours[node] = mean, 0.0
+                label[node] = mean
+                by_detours[node] = 0.0
             if settled:
                 break
             for slot in range(routes.detour_count[origin]):
-                arc, flow = routes.detour_arc[origin, slot], routes.detour_flow[origin, slot]
+                arc = routes.detour_arc[origin, slot]
+                flow = routes.detour_flow[origin, slot]
                 if flow > 0.0:
                     share = flow / inflow[graph.head[arc]]
                     by_detours[graph.head[arc]] += share * (label[graph.tail[arc]] + value[arc])
@@ -166,7 +179,9 @@ def _trace_back(
     on_detours: Floats,
 ) -> None:
     """Follow some trips back from where they end. `work[2]` gets their flows on the tree."""
-    inflow, waiting, passing = work[0], work[1], work[2]
+    inflow = work[0]
+    waiting = work[1]
+    passing = work[2]
     work[:] = 0.0
     on_detours[:] = 0.0
     add_inflows(graph, routes, origin, inflow)
@@ -182,11 +197,13 @@ def _trace_back(
                 before = graph.tail[routes.tree_arc[origin, node]]
                 waiting[before] += waiting[node] * _tree_share(routes, origin, node, inflow)
                 passing[node] += waiting[node]
-                moved, waiting[node] = moved + waiting[node], 0.0
+                moved = moved + waiting[node]
+                waiting[node] = 0.0
         if moved <= _NEGLIGIBLE * total:
             break
         for slot in range(routes.detour_count[origin]):
-            arc, flow = routes.detour_arc[origin, slot], routes.detour_flow[origin, slot]
+            arc = routes.detour_arc[origin, slot]
+            flow = routes.detour_flow[origin, slot]
             if flow > 0.0:
                 share = passing[graph.head[arc]] * flow / inflow[graph.head[arc]]
                 waiting[graph.tail[arc]] += share - on_detours[slot]

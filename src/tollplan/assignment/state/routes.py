@@ -44,7 +44,8 @@ class Scratch(NamedTuple):
 
 def empty_routes(graph: Graph, origins: Origins) -> Routes:
     """Trees that hold only their roots."""
-    count, nodes = len(origins.root), len(graph.out_start) - 1
+    count = len(origins.root)
+    nodes = len(graph.out_start) - 1
     order = np.zeros((count, nodes), dtype=np.uint32)
     order[:, 0] = origins.root
     return Routes(
@@ -68,9 +69,11 @@ def with_more_room(routes: Routes) -> Routes:
 
 
 def new_scratch(layout: Layout) -> Scratch:
-    size, arcs = len(layout.graph.out_start), len(layout.arc_link)
+    size = len(layout.graph.out_start)
+    arcs = len(layout.arc_link)
     best_arc, place, first, second = np.zeros((4, size), dtype=np.uint32)
-    mark, stamp = np.zeros(size, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    mark = np.zeros(size, dtype=np.int64)
+    stamp = np.zeros(1, dtype=np.int64)
     return Scratch(np.zeros(size), np.zeros((3, arcs)), best_arc, mark, place, first, second, stamp)
 
 
@@ -101,17 +104,22 @@ def fetch(row: np.ndarray, scratch: Scratch) -> None:
 @kernel
 def label_tree(graph: Graph, routes: Routes, origin: int, cost: Floats, scratch: Scratch) -> None:
     """Label each node with its cost along the tree, and mend the order where the tree changed."""
-    tail, label, late = graph.tail, scratch.label, scratch.first
-    tree_arc, order = routes.tree_arc[origin], routes.order[origin]
+    tail = graph.tail
+    label = scratch.label
+    late = scratch.first
+    tree_arc = routes.tree_arc[origin]
+    order = routes.order[origin]
     fetch(tree_arc, scratch)
     label[:] = np.inf
     label[order[0]] = 0.0
-    placed, waiting = 1, 0
+    placed = 1
+    waiting = 0
     for position in range(1, routes.reached[origin]):
         node = order[position]
         reach = label[tail[tree_arc[node]]] + cost[tree_arc[node]]
         if reach < np.inf:
-            label[node], order[np.uint32(placed)] = reach, node
+            label[node] = reach
+            order[np.uint32(placed)] = node
             placed += 1
         else:
             late[waiting] = node
@@ -126,7 +134,8 @@ def label_tree(graph: Graph, routes: Routes, origin: int, cost: Floats, scratch:
         for level in range(depth - 1, -1, -1):
             node = scratch.second[level]
             reach += cost[tree_arc[node]]
-            label[node], order[placed] = reach, node
+            label[node] = reach
+            order[placed] = node
             placed += 1
 
 
@@ -136,13 +145,16 @@ def reload(graph: Graph, origins: Origins, routes: Routes, origin: int, scratch:
 
     Afterwards the parent of a node with flow has flow too, whatever rounding has done.
     """
-    tree_arc, flow, order = routes.tree_arc[origin], routes.tree_flow[origin], routes.order[origin]
+    tree_arc = routes.tree_arc[origin]
+    flow = routes.tree_flow[origin]
+    order = routes.order[origin]
     joined = next_stamp(scratch)
     flow[:] = 0.0
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
         flow[origins.destination[row]] += origins.trips[row]
     for slot in range(routes.detour_count[origin]):
-        arc, carried = routes.detour_arc[origin, slot], routes.detour_flow[origin, slot]
+        arc = routes.detour_arc[origin, slot]
+        carried = routes.detour_flow[origin, slot]
         if carried > 0.0:
             flow[graph.tail[arc]] += carried
             flow[graph.head[arc]] -= carried
@@ -162,8 +174,11 @@ def trace(graph: Graph, tree_arc: Ints, root: int, arc: int, scratch: Scratch) -
     `scratch.first` gets the nodes whose tree arcs lead to the detour, and `scratch.second` those
     whose tree arcs it bypasses.
     """
-    mark, place, stamp = scratch.mark, scratch.place, next_stamp(scratch)
-    near, far = graph.tail[arc], graph.head[arc]
+    mark = scratch.mark
+    place = scratch.place
+    stamp = next_stamp(scratch)
+    near = graph.tail[arc]
+    far = graph.head[arc]
     mark[near] = mark[far] = stamp
     place[near] = place[far] = 0
     leading = bypassed = 0
@@ -174,11 +189,13 @@ def trace(graph: Graph, tree_arc: Ints, root: int, arc: int, scratch: Scratch) -
             near = graph.tail[tree_arc[near]]
             if mark[near] == stamp:
                 return leading, np.int64(place[near])  # type: ignore[return-value]
-            mark[near], place[near] = stamp, leading
+            mark[near] = stamp
+            place[near] = leading
         if far != root:
             scratch.second[np.uint32(bypassed)] = far
             bypassed += 1
             far = graph.tail[tree_arc[far]]
             if mark[far] == stamp:
                 return np.int64(place[far]), bypassed  # type: ignore[return-value]
-            mark[far], place[far] = stamp, bypassed
+            mark[far] = stamp
+            place[far] = bypassed

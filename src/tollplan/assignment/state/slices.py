@@ -27,7 +27,9 @@ _FEWEST = 3  # For one zone.
 # The error in R.E.D. goes with one over the slices of all zones together. Reported figures have at
 # least the first number, which leaves an error of about 0.15 point. Up to the second, they have as
 # many as the work of a sweep allows. Beyond that size, a few tolls move R.E.D. less, and fewer do.
-_FINE, _FINE_WORK, _FINE_A_ZONE = (3600, 6000), 2e6, 6
+_FINE = (3600, 6000)
+_FINE_WORK = 2e6
+_FINE_A_ZONE = 6
 _FINE_FADES = 3000  # Links.
 _USUAL_NOISE = 0.15  # The error from the draws grows with the noise, so more noise has more slices.
 _COARSE = 500  # For a search.

@@ -62,7 +62,8 @@ def build(
         tables = read_demand()
     if draft is None:
         raise InputError(*log.problems)
-    options, tables = log.options, tables or ()
+    options = log.options
+    tables = tables or ()
     transit: Sequence[Sequence[Trips | None]] = [[None] * len(own) for own in tables]
     if tables:
         with log.step():
@@ -181,7 +182,8 @@ def _with_periods(
     homes: Mapping[int, Mask],
     log: Log,
 ) -> Network:
-    scale, given = log.options["demand_scale"], periods(log.options)
+    scale = log.options["demand_scale"]
+    given = periods(log.options)
     each = period_networks(network, draft, numbers, log)
     by_period(log, each, lambda period, log: check_plausibility(period, draft, log))
     if not tables:

@@ -21,8 +21,11 @@ def road_load(network: Network) -> float | None:
     The trips are loaded in a few rounds, each on the paths that are quickest by then, without
     regard to turns or barred links.
     """
-    links, demand, usual = network.links, network.demand, FUNCTIONS[BPR].default_alpha
-    trips, capacity = demand.trips * network.pce[demand.user_class], _capacities(links)
+    links = network.links
+    demand = network.demand
+    usual = FUNCTIONS[BPR].default_alpha
+    trips = demand.trips * network.pce[demand.user_class]
+    capacity = _capacities(links)
     sent = np.bincount(demand.origin, trips, len(network.zones)).astype(float)
     halves = np.zeros((2, len(links)))
     for at, shares in enumerate(_round_shares(sent, len(links))):
@@ -86,10 +89,13 @@ def _round_shares(sent: Floats, link_count: int) -> list[Floats]:
 def _quickest_flow(network: Network, time: Floats, trips: Floats) -> Floats:
     from scipy.sparse import csgraph, csr_array
 
-    links, demand, count = network.links, network.demand, len(network.nodes)
+    links = network.links
+    demand = network.demand
+    count = len(network.nodes)
     # The links out of a blocked node leave from a twin of it, where only trips that start can be.
     start = np.arange(count) + np.where(network.nodes.through, 0, count)
-    size, tail = 2 * count, start[links.tail]
+    size = 2 * count
+    tail = start[links.tail]
     order = np.argsort(time, kind="stable")
     order = order[np.isfinite(time[order])]
     keys, first = np.unique(tail[order] * size + links.head[order], return_index=True)
@@ -101,9 +107,12 @@ def _quickest_flow(network: Network, time: Floats, trips: Floats) -> Floats:
     origins, tree = np.unique(start[network.zones.node[demand.origin[rows]]], return_inverse=True)
     before = csgraph.dijkstra(graph, indices=origins, return_predecessors=True)[1]
     node: Ints = network.zones.node[demand.destination[rows]]
-    flow, trips = np.zeros(len(links)), trips[rows]
+    flow = np.zeros(len(links))
+    trips = trips[rows]
     while (going := before[tree, node] >= 0).any():
-        tree, node, trips = tree[going], node[going], trips[going]
+        tree = tree[going]
+        node = node[going]
+        trips = trips[going]
         previous = before[tree, node].astype(np.int64)
         np.add.at(flow, quickest[np.searchsorted(keys, previous * size + node)], trips)
         node = previous

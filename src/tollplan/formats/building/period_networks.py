@@ -61,7 +61,8 @@ def period_networks(
     """The network with each period's own links, tolls and preloads, and as yet no demand."""
     if not log.options["periods"]:
         return [network]
-    drafts, scale = draft.each_period(), toll_scale(network, draft)
+    drafts = draft.each_period()
+    scale = toll_scale(network, draft)
 
     def make(at: int, log: Log) -> Network:
         own = replace(

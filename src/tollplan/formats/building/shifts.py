@@ -111,7 +111,8 @@ def _check_elasticities(group: dict[str, Network], log: Log) -> None:
     each = list(group.values())
     if len(each) == 1 or all(period.own_elasticity is None for period in each):
         return
-    zones, classes = each[0].zones.ids, each[0].classes
+    zones = each[0].zones.ids
+    classes = each[0].classes
     keys = np.concatenate([period.demand.keys(len(zones)) for period in each])
     values = np.concatenate([period.elasticities for period in each])
     _, first, pair = np.unique(keys, return_index=True, return_inverse=True)

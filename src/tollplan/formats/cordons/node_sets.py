@@ -43,15 +43,20 @@ def read_cordons(
         raise InputError(f"`charge` must be {' or '.join(map(repr, CHARGES))}, not {charge!r}.")
     log = Log.of_network(network)
     rows = _AreaRows.read(network, area_grid(network, source, "`cordon`", log), log)
-    table, names = rows.table, rows.names()
+    table = rows.table
+    names = rows.names()
     describe(table)
-    periods, prices = row_periods(table, network), table.prices("price")
-    charges, gantries = terms.row_charges(table), table.prices("gantries")
+    periods = row_periods(table, network)
+    prices = table.prices("price")
+    charges = terms.row_charges(table)
+    gantries = table.prices("gantries")
     log.raise_problems()
-    cordons, drawn = [], []
+    cordons = []
+    drawn = []
     for name in dict.fromkeys(names[rows.used]):
         # Not `names == name`: NumPy would drop a NUL from the end of the name.
-        own, subject = rows.used & [label == name for label in names], table.source
+        own = rows.used & [label == name for label in names]
+        subject = table.source
         if name != terms.UNNAMED:
             subject += f", cordon {shorten(name)!r}"
         with log.step():
@@ -71,7 +76,7 @@ def read_cordons(
             cordon = replace(cordon, through_links=rows.through(cordon, area, own, subject))
             cordon = _completed(cordon, area, network, subject, log)
             cordons.append(cordon)
-            drawn += [(cordon, area)] * (area is not None)
+            drawn += [(cordon, area)] if area is not None else []
     log.raise_problems()
     if not cordons:
         raise InputError(f"{table.source}: no node of the network is inside.")
@@ -132,7 +137,8 @@ def named_nodes(network: Network, grid: Grid, log: Log) -> Mask:
 
 def intrazonal_notice(network: Network, inside: Mask, name: str) -> Message:
     """How many trips an area charge misses because they stay in one zone. `name` opens the text."""
-    zones, demand = sides.zones_inside(inside, network), network.demand
+    zones = sides.zones_inside(inside, network)
+    demand = network.demand
     missed = 0.0 if network.intrazonal is None else float(network.intrazonal[zones].sum())
     starting = float(demand.trips[zones[demand.origin]].sum())
     text = "the demand lists none for the zones inside"
@@ -289,7 +295,8 @@ def _completed(
 
 
 def _check(cordon: Cordon, network: Network, subject: str, log: Log) -> None:
-    inside, links = cordon.inside, network.links
+    inside = cordon.inside
+    links = network.links
     if cordon.charge == "distance":
         within = inside[links.tail] & inside[links.head] & np.isfinite(links.free_flow_time)
         roads = within & ~links.connector & ~links.virtual

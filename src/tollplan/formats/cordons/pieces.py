@@ -26,8 +26,10 @@ def cordon_names(table: Table, areas: Labels) -> Labels:
     A polygon may be listed again for each period. One without a name that lies within another
     is an inner ring, and no piece of it.
     """
-    names, periods = one_spelling(table, "name", "cordon"), table.texts("period")
-    prices, charges = np.nan_to_num(table.prices("price"), nan=-1), table.texts("charge")
+    names = one_spelling(table, "name", "cordon")
+    periods = table.texts("period")
+    prices = np.nan_to_num(table.prices("price"), nan=-1)
+    charges = table.texts("charge")
     pieces: dict[tuple[str, bytes], list[int]] = {}
     for row in np.flatnonzero(pd.notna(areas)).tolist():
         pieces.setdefault((names[row], shapely.normalize(areas[row]).wkb), []).append(row)
@@ -37,10 +39,11 @@ def cordon_names(table: Table, areas: Labels) -> Labels:
     for ((name, _), rows), ring in zip(pieces.items(), depth, strict=True):
         terms = frozenset((periods[row], prices[row], charges[row].casefold()) for row in rows)
         cordons.setdefault((name, terms, ring), []).extend(rows)
-    found, sharing = names.copy(), Counter(name for name, *_ in cordons)
+    found = names.copy()
+    sharing = Counter(name for name, *_ in cordons)
     for number, ((name, *_), rows) in enumerate(cordons.items(), 1):
         is_numbered = sharing[name] > 1 if name else len(cordons) > 1
-        found[rows] = (name or UNNAMED) + f" {number}" * is_numbered
+        found[rows] = (name or UNNAMED) + (f" {number}" if is_numbered else "")
         if not name and (count := len(set(rows) & set(firsts))) > 1:
             table.log.assume(
                 "pieces_joined",

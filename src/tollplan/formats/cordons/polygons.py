@@ -73,7 +73,8 @@ def on_network(areas: Labels, crs: str | None, network: Network, source: str, lo
             f"{source}: a polygon needs the nodes' coordinates, and the network has none. "
             "Give `nodes`, or list the nodes inside in a column node_id."
         )
-    low, high = places.min(axis=0), places.max(axis=0)
+    low = places.min(axis=0)
+    high = places.max(axis=0)
     surroundings = shapely.box(*(low - (high - low).max()), *(high + (high - low).max()))
     for swapped in (False, True):
         drawn = shapely.transform(areas, lambda points: points[:, ::-1]) if swapped else areas

@@ -18,10 +18,12 @@ _SHALLOW, _DEEP = 0.02, 0.25  # How far a road goes into an area, as a share of 
 
 def nodes_within(area: Shape, listed: Mask | None, network: Network, name: str, log: Log) -> Mask:
     """The real nodes in an area. `listed`, as our own files give it, decides doubtful nodes."""
-    nodes, real = network.nodes, real_nodes(network)
+    nodes = network.nodes
+    real = real_nodes(network)
     placed = real & np.isfinite(nodes.x) & np.isfinite(nodes.y)
     points = np.where(placed, shapely.points(nodes.x, nodes.y), np.array(None))
-    size, boundary = np.ptp(shapely.get_coordinates(area), axis=0).max(), area.boundary
+    size = np.ptp(shapely.get_coordinates(area), axis=0).max()
+    boundary = area.boundary
     shapely.prepare([area, boundary])
     on_boundary = shapely.dwithin(boundary, points, size * _ON_BOUNDARY)
     inside: Mask = shapely.intersects(area, points) | on_boundary
@@ -45,7 +47,8 @@ def nodes_within(area: Shape, listed: Mask | None, network: Network, name: str, 
 
 def with_hubs(inside: Mask, network: Network, name: str) -> Mask:
     """Put each virtual centroid on the side of most of its nodes. Refuse all nodes, or none."""
-    links, real = network.links, real_nodes(network)
+    links = network.links
+    real = real_nodes(network)
     if not inside[real].any():
         raise InputError(f"{name}: no node of the network is inside.")
     if inside[real].all():
@@ -56,7 +59,8 @@ def with_hubs(inside: Mask, network: Network, name: str) -> Mask:
 
 def zones_inside(inside: Mask, network: Network) -> Mask:
     """The zones whose centroid is inside or, without one, any of their nodes."""
-    links, touched = network.links, inside & real_nodes(network)
+    links = network.links
+    touched = inside & real_nodes(network)
     touched[links.tail[links.virtual & touched[links.head]]] = True
     return np.asarray(touched[network.zones.node])
 
@@ -67,7 +71,8 @@ def links_through(area: Shape, inside: Mask, network: Network) -> dict[int, floa
     A straight line between two nodes is only roughly the road, so one that clips a corner does not
     count. Nor does any road that the boundary follows.
     """
-    links, places = network.links, np.column_stack([network.nodes.x, network.nodes.y])
+    links = network.links
+    places = np.column_stack([network.nodes.x, network.nodes.y])
     ends = np.stack([places[links.tail], places[links.head]], axis=1)
     outside = ~inside[links.tail] & ~inside[links.head] & np.isfinite(ends).all(axis=(1, 2))
     # A connector stands for many streets, so the line that it is drawn on means nothing.
@@ -80,7 +85,8 @@ def links_through(area: Shape, inside: Mask, network: Network) -> dict[int, floa
     shallow, deep = (area.buffer(-depth * radius) for depth in (_SHALLOW, _DEEP))
     has_shape = shapely.get_num_coordinates(lines) > 2
     is_through = shapely.intersects(np.where(has_shape, shallow, deep), lines)
-    roads, lines = roads[is_through], lines[is_through]
+    roads = roads[is_through]
+    lines = lines[is_through]
     share = shapely.length(shapely.intersection(area, lines)) / shapely.length(lines)
     return dict(zip(roads.tolist(), share.tolist(), strict=True))
 
@@ -93,7 +99,8 @@ def note_divided_zones(inside: Mask, charge: str, network: Network, name: str, l
     is_road = np.isin(zones.node, [links.tail[~joins], links.head[~joins]])
     crosses = np.isin(zones.node, [links.tail[across], links.head[across]])
     stays = np.isin(zones.node, [links.tail[joins & ~across], links.head[joins & ~across]])
-    is_hub, is_inside = ~real_nodes(network)[zones.node], inside[zones.node]
+    is_hub = ~real_nodes(network)[zones.node]
+    is_inside = inside[zones.node]
     paid = "not charged" if charge == "distance" else "charged like any link"
     from_hub = "start and end at either without charge"
     from_centroid = f"a connector across the boundary is {paid}"
@@ -133,8 +140,10 @@ def _with_unplaced(
         return inside
     from scipy.sparse import csgraph, csr_array
 
-    links, count = network.links, len(inside)
-    start, end = np.append(links.tail, links.head), np.append(links.head, links.tail)
+    links = network.links
+    count = len(inside)
+    start = np.append(links.tail, links.head)
+    end = np.append(links.head, links.tail)
     among = unplaced[start] & unplaced[end]
     ends = start[among].astype(np.int32), end[among].astype(np.int32)
     graph = csr_array((np.ones(among.sum()), ends), shape=(count, count))
@@ -143,7 +152,8 @@ def _with_unplaced(
         np.bincount(group[start[unplaced[start] & side[end]]], minlength=count)[group]
         for side in (inside, placed & ~inside)
     )
-    taken, ids = unplaced & (inward > outward), network.nodes.ids
+    taken = unplaced & (inward > outward)
+    ids = network.nodes.ids
     if (unsure := unplaced & (inward > 0) & (outward > 0)).any():
         raise InputError(
             f"{name}: node {some(ids[unsure])} has no coordinates, and neighbours on both sides. "

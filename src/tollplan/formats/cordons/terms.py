@@ -82,7 +82,8 @@ def prices_by_period(
     table: Table, rows: Mask, prices: Floats, periods: Labels, name: str
 ) -> dict[str, float]:
     """One price for each period. A row with no period applies to all, so it must agree with all."""
-    priced, found = rows & ~np.isnan(prices), {}
+    priced = rows & ~np.isnan(prices)
+    found = {}
     for period in pd.unique(periods[priced]):
         own = priced & ((periods == period) | (periods == ""))
         distinct = pd.unique(prices[own])
@@ -91,7 +92,7 @@ def prices_by_period(
             shown = np.isin(np.arange(len(own)), firsts)
             table.refuse(
                 shown,
-                f"cordon {shorten(name)!r} has several prices{f' in {period}' * bool(period)}: "
+                f"cordon {shorten(name)!r} has several prices{f' in {period}' if period else ''}: "
                 f"{some([f'{price:.12g}' for price in distinct])}.",
             )
         found[period] = float(distinct[0])
@@ -110,7 +111,8 @@ def unit_terms(table: Table, rows: Mask, network: Network) -> PriceTerms:
 def named_links(table: Table, rows: Mask, column: str, network: Network) -> list[int]:
     """The links whose ids a cordon's rows list in a column, with semicolons between them."""
     texts = {text for cell in set(table.texts(column)[rows]) for text in cell.split(";") if text}
-    ids, known = set(map(to_label, texts)), pd.Index(network.links.ids, dtype=object)
+    ids = set(map(to_label, texts))
+    known = pd.Index(network.links.ids, dtype=object)
     if unknown := sorted(map(str, ids - set(known)) if ids else ()):
         table.refuse(rows, f"{table.header(column)}: the network has no link {some(unknown)}.")
     return list(np.flatnonzero(known.isin(labels(ids))).tolist()) if ids else []

@@ -33,7 +33,8 @@ def locate_counts(table: Table, network: Network) -> pd.DataFrame:
 
 class _Locator:
     def __init__(self, table: Table, network: Network) -> None:
-        self.table, self.network = table, network
+        self.table = table
+        self.network = network
         self.points = _points(table)
         words = np.array([key(text) for text in table.texts("direction")], dtype=object)
         self.is_both_ways = np.array([bool(_BOTH_WAYS.fullmatch(word)) for word in words])
@@ -62,7 +63,8 @@ class _Locator:
             table.log.raise_problems()
         else:
             check_link_columns(table, also="or by latitude and longitude")
-        links, distance = self._named_links(~by_point), np.full(len(table), np.nan)
+        links = self._named_links(~by_point)
+        distance = np.full(len(table), np.nan)
         if by_point.any():
             self._match_points(by_point, links, distance)
         return pd.DataFrame(
@@ -95,7 +97,8 @@ class _Locator:
         return bool(trial.log.problems or (distance > REACH).any())
 
     def _named_links(self, chosen: Mask) -> list[tuple[int, ...]]:
-        table, network = self.table, self.network
+        table = self.table
+        network = self.network
         named: list[list[int]] = [[] for _ in range(len(table))]
         for row, link in zip(*locate_links(table, network, chosen), strict=True):
             named[row].append(int(link))
@@ -136,7 +139,8 @@ class _Locator:
             "the count is of one direction, and does not say which. Give a direction, such as N.",
         )
         table.log.raise_problems()
-        rows, faults = np.flatnonzero(chosen), defaultdict(list)
+        rows = np.flatnonzero(chosen)
+        faults = defaultdict(list)
         places = self.road_map.places_of(self.points[rows], table.grid.crs)
         for row, match in zip(rows, self.road_map.match(places, self.bearing[rows]), strict=True):
             links[row], distance[row] = match.links, match.distance

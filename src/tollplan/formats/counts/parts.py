@@ -74,7 +74,8 @@ class _Parts:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.lane = [key(text) for text in table.texts("lane")]
-        self.start, self.end = _minutes(table, "start"), _minutes(table, "end")
+        self.start = _minutes(table, "start")
+        self.end = _minutes(table, "end")
         self.faults: dict[str, list[int]] = defaultdict(list)
 
     def added_up(self, rows: list[_Count]) -> list[_Count]:
@@ -133,7 +134,8 @@ class _Parts:
             return "the lanes of one road are counted at different times."
         positions = [row.rows[0] for row in lanes[0]]
         order = np.argsort(self.start[positions])
-        start, end = self.start[positions][order], self.end[positions][order]
+        start = self.start[positions][order]
+        end = self.end[positions][order]
         if np.isnan(start).all():
             return None
         length = np.where(np.isnan(end), step or 60 * hours, (end - start) % _DAY)
@@ -175,7 +177,8 @@ def _with_directions_joined(counts: list[_Count], table: Table) -> list[_Count]:
         (count.subject, count.point) if count.point and not count.says_both_ways else position
         for position, count in enumerate(counts)
     ]
-    joined, paired = [], list[int]()
+    joined = []
+    paired: list[int] = []
     for group in _grouped(counts, keys):
         if len(group) == len(group[0].links) == 2 and group[0].hours == group[1].hours:
             joined.append(replace(_joined(group), count=group[0].count + group[1].count))
@@ -238,7 +241,8 @@ def _minute_of(text: str, is_military: bool) -> float:
     if text.isdecimal():
         hour, minute = divmod(int(text), 100) if is_military else (int(text), 0)
     elif clock := _CLOCK.search(text):
-        hour, minute = int(clock[1]), int(clock[2] or 0)
+        hour = int(clock[1])
+        minute = int(clock[2] or 0)
         if half := clock[3] or clock[4]:
             hour = hour % 12 + (12 if half.lower() == "pm" else 0)
     else:

@@ -104,7 +104,8 @@ def _without_blanks(table: Table) -> Table:
 
 def _refuse_rival_counts(table: Table) -> None:
     """A column of a general name may hold a model's flows, which would fit that model perfectly."""
-    chosen, grid = table.header("count"), table.grid
+    chosen = table.header("count")
+    grid = table.grid
     if key(chosen) not in _GENERAL_NAMES or table.is_named("count"):
         return
     for header, cells in zip(grid.headers, grid.columns, strict=True):

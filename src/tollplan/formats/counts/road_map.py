@@ -38,7 +38,8 @@ class RoadMap:
     """`lines` has each link's line, or None. `source` is the table of counts, for messages."""
 
     def __init__(self, network: Network, source: str) -> None:
-        self._network, links = network, network.links
+        self._network = network
+        links = network.links
         nodes = np.column_stack([network.nodes.x, network.nodes.y])
         if not np.isfinite(nodes).any():
             raise InputError(

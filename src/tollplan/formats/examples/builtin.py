@@ -99,7 +99,9 @@ def _hearn_tables() -> tuple[pd.DataFrame, ...]:
 
 def _braess_tables() -> tuple[pd.DataFrame, ...]:
     """Two narrow roads take 1 + flow / 100 minutes, two wide ones 49, and the shortcut 3."""
-    narrow, wide, shortcut = (100, 1, 1, 1), (4000, 49, 0, 1), (4000, 3, 0, 1)
+    narrow = (100, 1, 1, 1)
+    wide = (4000, 49, 0, 1)
+    shortcut = (4000, 3, 0, 1)
     rows = [(1, 3, *narrow), (1, 4, *wide), (3, 2, *wide), (3, 4, *shortcut), (4, 2, *narrow)]
     links = pd.DataFrame(rows, columns=_LINK_COLUMNS)
     links = links.rename(columns={"free_flow_time": "free_flow_time_min"})

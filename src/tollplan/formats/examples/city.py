@@ -34,7 +34,8 @@ _TRANSIT_RATIOS = (0.08, 0.8)
 _RESIDENTS_PER_TRIP = 3.5  # For each car that leaves a zone in the morning's peak hour.
 _INCOMES = {"Centre": 41_000, "East": 27_000, "North": 35_000, "West": 48_000, "South": 31_000}
 # Open sea, so that nobody takes it for a real place.
-_LONGITUDE, _LATITUDE = -30.0, 40.0
+_LONGITUDE = -30.0
+_LATITUDE = 40.0
 _KM_PER_DEGREE = 111.195
 
 # Speed in km/h, and capacity in cars an hour.
@@ -101,9 +102,11 @@ def city_transit(demand: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
 
 def city_zones(demand: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
     """Each zone's district, population and mean yearly income."""
-    centres, random = _centroids(nodes), np.random.default_rng(0)
+    centres = _centroids(nodes)
+    random = np.random.default_rng(0)
     east, north = (centres - centres.mean(axis=0)).T
-    radius, quarter = np.hypot(east, north), np.round(np.arctan2(north, east) / (np.pi / 2)) % 4
+    radius = np.hypot(east, north)
+    quarter = np.round(np.arctan2(north, east) / (np.pi / 2)) % 4
     district = np.where(radius <= np.quantile(radius, 0.2), 0, 1 + quarter.astype(int))
     leaving = np.bincount(demand["origin"] - 1, demand["trips"], len(centres))
     income = np.array(list(_INCOMES.values()))[district] * random.lognormal(0, 0.15, len(centres))
@@ -157,7 +160,8 @@ def _name(names: list[str], index: int, ending: str) -> str:
 
 
 def _streets(junction: Ints, random: np.random.Generator) -> list[_Road]:
-    side, roads = len(junction), []
+    side = len(junction)
+    roads = []
     for line in range(side):
         main = line % _ARTERIAL_EVERY == 1
         kind = "arterial" if main else "local"

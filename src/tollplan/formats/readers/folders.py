@@ -64,7 +64,8 @@ class NetworkFolder:
         # A workbook or a layer of any name is a rival only to another of its kind.
         models = [file for file in self._models() if file.suffix == links.suffix]
         rivals = self.of_role("links") + models
-        own, others = _rest(links), set(map(_rest, rivals))
+        own = _rest(links)
+        others = set(map(_rest, rivals))
 
         def claim(name: frozenset[str], rest: frozenset[str]) -> int:
             return len(name) if name <= rest else 0
@@ -77,7 +78,8 @@ class NetworkFolder:
 
     def links(self) -> InputFile:
         """The one network file."""
-        named, models = self.candidates("links"), self._models()
+        named = self.candidates("links")
+        models = self._models()
         found = [file for file in named if file.suffix in TABLES]
         found = found or [file for file in models if file.suffix == ".xlsx"] or named
         found = found or models

@@ -24,7 +24,8 @@ from tollplan.formats.writing.globe import fit_the_globe
 from tollplan.network.magnitudes import LARGEST
 
 _NO_ZONE = ("", "-1", "nan", "null", "(null)")
-_LONGITUDE, _LATITUDE = {"longitude", "long", "lon", "lng"}, {"latitude", "lat"}
+_LONGITUDE = {"longitude", "long", "lon", "lng"}
+_LATITUDE = {"latitude", "lat"}
 
 
 def read_nodes(source: Source | InputFile, folder: NetworkFolder, log: Log) -> NodeFacts:
@@ -78,7 +79,8 @@ def node_facts(grid: Grid, log: Log) -> NodeFacts:
 
 def _centroid_marks(table: Table) -> tuple[Mask, Labels]:
     """Which nodes `is_centroid` marks, and their zones if it holds those, as TransCAD's does."""
-    blank, marks = np.full(len(table), "", dtype=object), table.texts("is_centroid")
+    blank = np.full(len(table), "", dtype=object)
+    marks = table.texts("is_centroid")
     kinds = set(marks) - {"", "0", "-1"}
     if kinds <= {"1"} or not all(map(str.isdecimal, kinds)):
         return table.flags("is_centroid") == 1, blank

@@ -26,7 +26,8 @@ class Document:
 
     @staticmethod
     def parse(name: str, text: str) -> "Document":
-        tags, end = {}, 0
+        tags = {}
+        end = 0
         for match in _TAG.finditer(text, 0, _TOP):
             tag = " ".join(match[1].upper().split())
             tags[tag], end = match[2].strip(), match.end()

@@ -39,7 +39,8 @@ from tollplan.formats.tables.unused import describe
 from tollplan.formats.units import TIME
 from tollplan.network.magnitudes import LARGEST
 
-_NODES, _LINKS = ("from_node", "via_node", "to_node"), ("from_link", "to_link")
+_NODES = ("from_node", "via_node", "to_node")
+_LINKS = ("from_link", "to_link")
 _BANS = frozenset({"banned", "ban", "prohibited", "forbidden", "∞"})
 _CUBE_FILE = re.compile(rb"(?:\s*;.*\n)*+\s*(?:[0-9]+[ \t,]+){4}-?[0-9.]+[ \t]*(?:[;\r\n]|\Z)")
 
@@ -129,10 +130,12 @@ def _cube_grid(name: str, text: str, log: Log) -> Grid:
 
 def _from_aequilibrae(grid: Grid) -> Grid:
     """In its table a blank penalty is a ban, and `modes` has a letter for each that a row binds."""
-    keys, modes = grid.keys, grid.texts("modes")
+    keys = grid.keys
+    modes = grid.texts("modes")
     if not {"vianode", "penalty", "modes"} <= set(keys) or not are_letters(set(modes)):
         return grid
-    headers, columns = list(grid.headers), list(grid.columns)
+    headers = list(grid.headers)
+    columns = list(grid.columns)
     headers[keys.index("modes")] = "applies_to"
     columns[keys.index("modes")] = map_cells(modes, ";".join)
     penalty = columns[keys.index("penalty")].astype(object)

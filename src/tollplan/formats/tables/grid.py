@@ -69,7 +69,8 @@ class Grid:
     def without(self, positions: Container[int]) -> "Grid":
         """All but some of the columns."""
         kept = [at for at in range(len(self.headers)) if at not in positions]
-        headers, columns = [self.headers[at] for at in kept], [self.columns[at] for at in kept]
+        headers = [self.headers[at] for at in kept]
+        columns = [self.columns[at] for at in kept]
         return replace(self, headers=headers, columns=columns)
 
     def select(self, rows: slice | Mask) -> "Grid":

@@ -88,7 +88,8 @@ def uncut(
     headers: Sequence[str], columns: Sequence[Column], mapping: Mapping[str, str]
 ) -> list[str]:
     """The headers, with the whole name for each that dBase has cut at ten letters."""
-    restored, named = list(headers), set(map(key, mapping.values()))
+    restored = list(headers)
+    named = set(map(key, mapping.values()))
     cut = [at for at, text in enumerate(headers) if len(text) == CUT_AT and key(text) not in named]
     found = match_headers(headers, columns, mapping) if cut else {}
     taken = {match.position for matches in found.values() for match in matches}

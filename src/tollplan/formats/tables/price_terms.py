@@ -30,7 +30,8 @@ def stated_terms(table: Table, rows: Mask) -> PriceTerms:
 
 def price_unit(table: Table, column: str) -> str:
     """What a column says of its prices: cents, money, a unit of time, or nothing."""
-    header, stated = table.header(column), table.unit(column) or ""
+    header = table.header(column)
+    stated = table.unit(column) or ""
     if _CENTS.search(header):
         return "cents"
     return (

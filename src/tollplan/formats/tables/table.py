@@ -58,7 +58,9 @@ class Table:
         self.names = USUAL_NAMES.get(tuple(columns), ())  # By which options are bound to it.
         self.log = log
         grid, named = _as_the_user_names_it(without_ignored(grid, self.names, log), columns, log)
-        self.grid, self.source, self.rows = grid, grid.source, grid.rows
+        self.grid = grid
+        self.source = grid.source
+        self.rows = grid.rows
         self._demanded = mapping or {}
         self.mapping = {**named, **self._demanded}
         fits = match_headers(uncut(grid.headers, columns, self.mapping), columns, self.mapping)
@@ -80,7 +82,8 @@ class Table:
     def reporting_to(self, log: Log) -> "Table":
         """The same table, with its messages going to another log."""
         table = copy(self)
-        table.log, table._numbers = log, replace(self._numbers, log=log)
+        table.log = log
+        table._numbers = replace(self._numbers, log=log)
         return table
 
     def header(self, name: str) -> str:
@@ -115,7 +118,8 @@ class Table:
         fitting = {match.position for matches in found.values() for match in matches}
         kept = [text * (at in fitting) for at, text in enumerate(self.grid.headers)]
         log = replace(self.log, options={**self.log.options, "columns": None})
-        grid, own = replace(self.grid, headers=kept), [replace(column, name=name)]
+        grid = replace(self.grid, headers=kept)
+        own = [replace(column, name=name)]
         return Table(grid, own, log, {name: named} if named else {}, evidence=self)
 
     @property
@@ -251,7 +255,8 @@ class Table:
             return np.full(len(self), np.nan)
         words = self.texts(name)
         flags = cell_values.map_cells(words, lambda word: FLAGS.get(word.lower(), np.nan))
-        wrong, header = pd.isna(flags) & (words != ""), self.header(name)
+        wrong = pd.isna(flags) & (words != "")
+        header = self.header(name)
         self.refuse(wrong, f"{header} must be true or false, not {quoted(words[wrong])}.")
         return flags.astype(float)
 
@@ -303,7 +308,8 @@ class Table:
             return matches[0]
         filled = [match for match in matches if _filled(self.grid.columns[match.position])]
         best = (filled or matches)[0]
-        header, column = self.grid.headers[best.position], self.grid.columns[best.position]
+        header = self.grid.headers[best.position]
+        column = self.grid.columns[best.position]
         for other in filled[1:]:
             twin = key(self.grid.headers[other.position]) == key(header)
             if twin and not np.array_equal(self.grid.columns[other.position], column):
@@ -327,7 +333,8 @@ def _as_the_user_names_it(
     grid: Grid, columns: Sequence[Column], log: Log
 ) -> tuple[Grid, dict[str, str]]:
     """The grid and the user's names for its columns. `toll (cents)` gives `toll` that unit."""
-    headers, mapping = list(grid.headers), {}
+    headers = list(grid.headers)
+    mapping = {}
     for name in user_names(log.options["columns"], columns):
         mapping[name.column] = name.header
         stem = without_remark(name.header)

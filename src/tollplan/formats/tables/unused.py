@@ -32,7 +32,9 @@ def describe(
     `also_used` are the positions of columns that were read some other way. `idle` are our columns
     that have no bearing on this answer, and `quiet` the keys of headers known to be harmless.
     """
-    log, headers, used = table.log, table.grid.headers, table.positions()
+    log = table.log
+    headers = table.grid.headers
+    used = table.positions()
     for name in user_names(log.options["columns"], tuple(table.columns.values())):
         if table.is_named(name.column):
             log.unfound_columns.discard(name.typed)
@@ -56,7 +58,8 @@ def describe(
 
 
 def _hint(table: Table, at: int, idle: Collection[str]) -> ColumnHint | None:
-    header, column = table.grid.headers[at][:200], table.grid.columns[at]
+    header = table.grid.headers[at][:200]
+    column = table.grid.columns[at]
     words = " ".join(words_of(header))
     if re.search(HARMLESS, words):
         return None

@@ -29,7 +29,8 @@ def seem_degrees(points: Floats, link_ends: Floats, link_lengths: Floats) -> boo
     if not len(points) or not fit_the_globe(points):
         return False
     continuous = unwrapped(points)
-    low, high = continuous.min(axis=0), continuous.max(axis=0)
+    low = continuous.min(axis=0)
+    high = continuous.max(axis=0)
     size = (high - low).max()
     if size <= _REGION:
         return bool(low[0] <= 180)

@@ -23,7 +23,8 @@ def outline_of(network: Network, inside: Mask) -> Outline | None:
     It is the ground that is nearer to an inside node than to any other, up to a margin around
     them. A place that has nodes of both sides is inside.
     """
-    links, places = network.links, np.column_stack([network.nodes.x, network.nodes.y])
+    links = network.links
+    places = np.column_stack([network.nodes.x, network.nodes.y])
     ends = np.column_stack([links.tail, links.head])[~links.virtual]
     shown = np.isin(np.arange(len(places)), ends) & np.isfinite(places).all(axis=1)
     if not (inside & shown).any():
@@ -63,7 +64,8 @@ def _nearest_ground(points: Floats, inside: Mask) -> Any:
 
 def _simplified(area: Any, points: Floats) -> Any:
     """The plainest outline that leaves every node on its side, and clear of the line."""
-    nodes, boundary = shapely.points(points), area.boundary
+    nodes = shapely.points(points)
+    boundary = area.boundary
     shapely.prepare(boundary)
     close = nodes[shapely.dwithin(boundary, nodes, 1.0)]
     clearance = _KEPT_CLEARANCE * shapely.distance(boundary, close)

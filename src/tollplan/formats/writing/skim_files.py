@@ -17,7 +17,8 @@ from tollplan.errors import InputError
 from tollplan.formats.extras import damage_errors, import_extra
 from tollplan.formats.writing.safe_output import csv_text
 
-_KINDS, _ENDS = ("class", "period"), ("origin", "destination")
+_KINDS = ("class", "period")
+_ENDS = ("origin", "destination")
 LABELS = _KINDS + _ENDS  # The other columns are measures.
 # HDF5 reads a slash as a path, and an underscore must not run into the pair that parts a name.
 _UNSAFE = re.compile(r"[^\w -]|(?<![^_])_|_(?![^_])")

@@ -27,7 +27,8 @@ def sweep_budgets(
         if best is None or best.objective >= SAME_VALUE:
             rounds = Rounds(problem, budget, search.turn(turn, len(rising)), effort)
             if start is not None and problem.points.count(start) <= budget:
-                solution, start = rounds.run(start), None
+                solution = rounds.run(start)
+                start = None
             else:
                 solution = rounds.run(start if best is None else best.prices)
             if best is not None and best.objective <= solution.objective:
@@ -61,8 +62,10 @@ def smallest_budget(
         return search.no_tolls(problem, "target_reached")
     target = max(target, SAME_VALUE)
     probing = replace(search, progress=lambda fraction: None)
-    too_few, best = max(points.count(points.lowest) - 1, 0), None
-    met, budget = False, min(too_few + 4, max_tolls)
+    too_few = max(points.count(points.lowest) - 1, 0)
+    best = None
+    met = False
+    budget = min(too_few + 4, max_tolls)
     if search.start is not None and not may_fall_short:
         (best,) = search.until(None).run(problem, [Score(max_tolls, search.start)])
         met = best.excess_delay <= target
@@ -72,7 +75,8 @@ def smallest_budget(
         solution = find(problem, budget, replace(probing, start=start))
         search.progress(turn / (turn + 4))
         if not solution.falls_short and solution.excess_delay <= target:
-            met, best = True, solution
+            met = True
+            best = solution
         else:
             too_few = budget
             is_better = best is None or best.falls_short

@@ -36,7 +36,8 @@ class Grown:
 
 
 def _one_marginal_toll(exchange: Exchange) -> Floats:
-    problem, site = exchange.problem, exchange.points.price_map.site
+    problem = exchange.problem
+    site = exchange.points.price_map.site
     merit = (
         problem.marginal_prices
         * problem.payers(problem.untolled)

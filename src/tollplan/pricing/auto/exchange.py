@@ -23,7 +23,9 @@ class Exchange:
         accuracy: float = ROUGH_ACCURACY,
         model: QuadraticModel | None = None,
     ) -> None:
-        self.evaluator, self.points, self.random = evaluator, evaluator.points, random
+        self.evaluator = evaluator
+        self.points = evaluator.points
+        self.random = random
         self.problem = problem = evaluator.problem
         self._model = model = model or model_of(problem)
         # ψ curves about this many times as much as the model.
@@ -89,7 +91,9 @@ class Exchange:
 
     def swap(self, fit: SmoothedScheme) -> SmoothedScheme:
         """Add some sites and then drop as many, or the other way round."""
-        budget, random, used = self.evaluator.max_tolls, self.random, self.points.sites(fit.prices)
+        budget = self.evaluator.max_tolls
+        random = self.random
+        used = self.points.sites(fit.prices)
         count = int(np.ceil((tuning.SWAP_BATCH * budget + 2) * random.uniform(0.1, 1.5)))
         self._trust = 3 ** random.uniform(-1, 1)
         if self.points.least_price and random.random() < tuning.SWAP_ADDS_PAIR:
@@ -111,7 +115,8 @@ class Exchange:
 
         The difference of two high tolls can do the work of one low toll.
         """
-        points, slots = self.points, self.points.price_map.site_prices
+        points = self.points
+        slots = self.points.price_map.site_prices
         for _ in range(self.random.integers(2, 4)):
             added = self._subsets(fit).grow(1, self._favour(tuning.SITE_NOISE, None), 0.0)
             self._tries[added] += 1
@@ -137,12 +142,14 @@ class Exchange:
 
     def _settle(self, fit: SmoothedScheme, sites: Ints) -> SmoothedScheme:
         """Descend, and leave no price between zero and the least toll."""
-        descent, points = self.descent, self.points
+        descent = self.descent
+        points = self.points
         inverse = self._subsets(fit).inverse(sites) * (descent.share / self._stiffness)
         free = points.price_map.site_prices[:, sites].ravel()
         descent.forget()
         whole = inverse[0] if len(inverse) == 1 else block_diag(*inverse)
-        start, fit = fit, descent.run(fit, free, tuning.SWAP_EVALUATIONS, inverse=whole)
+        start = fit
+        fit = descent.run(fit, free, tuning.SWAP_EVALUATIONS, inverse=whole)
         if not ((fit.prices > 0) & (fit.prices < points.least_price)).any():
             return fit
         # Small prices go to the nearer end, or all rise: a difference of two may do the work.

@@ -46,7 +46,8 @@ class Moves:
 
     def chains(self, population: Population, count: int) -> list[Task[Solution]]:
         """Chains that each merge a leader with a lesser one."""
-        leaders, tasks = population.unlike(self.plan.width), []
+        leaders = population.unlike(self.plan.width)
+        tasks = []
         for place, rho in enumerate(self._rhos(count, *tuning.CHAIN_RHOS)):
             rank = int(place * tuning.LEADERS_PER_TASK)
             other = leaders[self.random.integers(rank + 1, len(leaders))]
@@ -57,7 +58,9 @@ class Moves:
         self, population: Population, fresh: list[Solution], count: int
     ) -> list[Task[Solution]]:
         """Splices of the `fresh` schemes into the leaders."""
-        leaders, plan, tasks = population.unlike(count), self.plan, list[Task[Solution]]()
+        leaders = population.unlike(count)
+        plan = self.plan
+        tasks: list[Task[Solution]] = []
         for place in range(count):
             host = leaders[int(place * tuning.LEADERS_PER_TASK)]
             others = [donor.prices for donor in fresh if donor is not host] or [host.prices]
@@ -70,10 +73,12 @@ class Moves:
 
     def site_moves(self, prices: Floats) -> list[Task[Solution]]:
         """A move of each site, or of as many of the strongest and the weakest as is affordable."""
-        problem, points = self.problem, self.problem.points
+        problem = self.problem
+        points = self.problem.points
         sites = np.unique(points.price_map.site[(prices > 0) & ~points.required])
         strength = points.price_map.sum_sites(prices * problem.payers(problem.untolled))[sites]
-        ranked, count = sites[np.argsort(-strength, kind="stable")], problem.effort.moved_sites
+        ranked = sites[np.argsort(-strength, kind="stable")]
+        count = problem.effort.moved_sites
         chosen = dict.fromkeys([*ranked[: count - count // 4], *ranked[::-1][: count // 4]])
         return [MoveSite(self.max_tolls, prices, int(site)) for site in chosen]
 
@@ -85,13 +90,16 @@ class Moves:
     def joined(self, host: Solution, donors: list[Solution]) -> list[Task[Solution]]:
         """A splice of some schemes into one, if there are any."""
         parts = tuple(donor.prices for donor in donors)
-        return [Splice(self.max_tolls, host.prices, parts, self.plan.final, self._seed())] * bool(
-            parts
+        return (
+            [Splice(self.max_tolls, host.prices, parts, self.plan.final, self._seed())]
+            if parts
+            else []
         )
 
     def finishes(self, population: Population) -> list[Task[Solution]]:
         """Fine polishes of the leaders."""
-        leaders, rhos = population.leaders, tuning.FINAL_RHOS
+        leaders = population.leaders
+        rhos = tuning.FINAL_RHOS
         return [
             self.finish(leaders[min(n // len(rhos), len(leaders) - 1)].prices, rhos[n % len(rhos)])
             for n in range(self.plan.finalists)

@@ -43,7 +43,8 @@ class Population:
 
     def site_share(self) -> Floats:
         """For each point, the share of the near-best schemes that use its site."""
-        points, near = self.problem.points, self.near_best()
+        points = self.problem.points
+        near = self.near_best()
         used = np.concatenate([points.support(solution.prices) for solution in near])
         return np.bincount(used, minlength=len(points)) / len(near)
 

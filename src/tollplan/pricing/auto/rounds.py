@@ -46,7 +46,8 @@ class Rounds:
         effort: Effort,
         anytime: bool = True,
     ) -> None:
-        self.problem, self.search = problem, search
+        self.problem = problem
+        self.search = search
         self._effort = effort
         sites = problem.points.price_map.site_count
         self.max_tolls = min(max_tolls, sites)
@@ -56,7 +57,8 @@ class Rounds:
         self.found = Population(problem)  # By all populations.
         self._best_without_slices: Solution | None = None
         self.history: list[dict[str, float]] = []
-        self._began, deadline = time.monotonic(), search.control.deadline
+        self._began = time.monotonic()
+        deadline = search.control.deadline
         self._span = np.inf if deadline is None else max(deadline - self._began, 1e-9)
         self._moves_sites = anytime and not search.is_probe
         self._endless = anytime and deadline is not None
@@ -68,7 +70,9 @@ class Rounds:
 
     def run(self, start: Floats | None) -> Solution:
         """Search and polish."""
-        problem, search, found = self.problem, self.search, self.found
+        problem = self.problem
+        search = self.search
+        found = self.found
         if start is not None and problem.points.allows(start, self.max_tolls):
             found.admit(search.run(problem, [Score(self.max_tolls, start)]))
         given = [] if start is None else [start]
@@ -109,7 +113,8 @@ class Rounds:
         It overrates the tolls that sort drivers among equal routes, so the screenlines may lose
         there and yet win in slices.
         """
-        problem, part = self.problem.plain, self._breeding.part(0.0, tuning.PLAIN_SHARE)
+        problem = self.problem.plain
+        part = self._breeding.part(0.0, tuning.PLAIN_SHARE)
         search = replace(
             part,
             objective=part.objective.for_plain_problem(),
@@ -168,7 +173,9 @@ class Rounds:
         self, population: Population, fresh: list[Solution], patience: int = tuning.SETTLING_ROUNDS
     ) -> None:
         """Run rounds until the population has settled, or the work is spent."""
-        mark, idle, width = population.value, 0, self.plan.width
+        mark = population.value
+        idle = 0
+        width = self.plan.width
         while idle < patience and self._rounds_left > 0:
             # A chain's scheme is seldom a gain until the next round has spliced it.
             chains = width // 2 if self._rounds_left > 1 else 0
@@ -181,7 +188,9 @@ class Rounds:
             mark, idle = (population.value, 0) if gained else (mark, idle + 1)
 
     def _finish(self) -> Solution:
-        problem, search, found = self.problem, self.search, self.found
+        problem = self.problem
+        search = self.search
+        found = self.found
         if not self.plan.finalists:
             return found.leaders[0]
         if found.value > SAME_VALUE / 10:
@@ -193,7 +202,8 @@ class Rounds:
         possible = has_linear_conditions(problem.network) and not problem.points.least_price
         possible &= search.objective.favours_first_best
         if found.value < tuning.NEAR_OPTIMUM and possible and self.plan.first_best_work:
-            work, seeds = self.plan.first_best_work, [(search.seed, chain) for chain in range(2)]
+            work = self.plan.first_best_work
+            seeds = [(search.seed, chain) for chain in range(2)]
             sparse = search.run(problem, [Sparsest(self.max_tolls, work, seed) for seed in seeds])
             best = search.best_of(problem, [best, *sparse])
         tidied = search.run(problem, [Tidy(self.max_tolls, best.prices)])
@@ -234,7 +244,9 @@ class Rounds:
 
     def _with_fewer(self, best: Solution) -> Solution:
         """Quite other sites may do just as well, and be fewer."""
-        problem, search, points = self.problem, self.search, self.problem.points
+        problem = self.problem
+        search = self.search
+        points = self.problem.points
         if points.count(best.prices) <= max(points.count(points.lowest), 1):
             return best
         moves = replace(self.moves, max_tolls=points.count(best.prices) - 1)
@@ -275,6 +287,7 @@ class Rounds:
 
     def _record(self, results: list[Solution]) -> None:
         self._admit(results)
-        best, problem = self.found.leaders[0], self.problem
+        best = self.found.leaders[0]
+        problem = self.problem
         row = {"round": len(self.history) + 1, "toll_points": problem.points.count(best.prices)}
         self.history.append(row | {"relative_excess_delay": best.excess_delay})

@@ -43,7 +43,8 @@ def splice(
     random: np.random.Generator,
 ) -> Floats:
     """The prices, with those of the parts of the donors that make them better."""
-    problem, slots = evaluator.problem, evaluator.points.price_map.site_prices
+    problem = evaluator.problem
+    slots = evaluator.points.price_map.site_prices
     used = evaluator.points.sites(prices)
     distinct: dict[tuple[bytes, bytes], Part] = {}
     offered = [part for donor in donors for part in _parts(problem, prices, donor, random)]
@@ -51,7 +52,8 @@ def splice(
         *_drops(problem, prices, random),
         *(offered[n] for n in random.permutation(len(offered))),
     ]:
-        gone, come = np.intersect1d(part.sites, used), part.sites[part.prices.any(axis=0)]
+        gone = np.intersect1d(part.sites, used)
+        come = part.sites[part.prices.any(axis=0)]
         distinct.setdefault((gone.tobytes(), come.tobytes()), part)
     parts = list(distinct.values())[: tuning.SPLICE_TRIALS]
 
@@ -72,7 +74,8 @@ def _parts(
     problem: TollProblem, prices: Floats, donor: Floats, random: np.random.Generator
 ) -> Iterator[Part]:
     """Each group of like tolls in which the donor has other sites."""
-    slots, sites = problem.points.price_map.site_prices, problem.points.sites(prices + donor)
+    slots = problem.points.price_map.site_prices
+    sites = problem.points.sites(prices + donor)
     group = np.zeros(len(sites))
     if len(sites) > 1:
         tree = linkage(squareform(1 - likeness(problem, sites), checks=False), "average")
@@ -104,9 +107,11 @@ def _best_together(parts: list[Part], rises: Floats, room: int) -> list[Part]:
     site_value = max(min(rises[growth < 0] / -growth[growth < 0], default=0.0), 0.0)
     best: dict[int, tuple[float, list[Part], set[int]]] = {0: (0.0, [], set())}
     for number in np.argsort(rises + site_value * growth, kind="stable"):
-        part, sites = parts[number], set(parts[number].sites.tolist())
+        part = parts[number]
+        sites = set(parts[number].sites.tolist())
         for grown, (rise, chosen, taken) in list(best.items()):
-            total, rise = grown + part.growth, rise + rises[number]
+            total = grown + part.growth
+            rise = rise + rises[number]
             if taken.isdisjoint(sites) and (total not in best or rise < best[total][0]):
                 best[total] = rise, [*chosen, part], taken | sites
     return min((best[grown] for grown in best if grown <= room), key=lambda choice: choice[0])[1]

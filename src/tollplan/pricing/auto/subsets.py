@@ -27,7 +27,9 @@ class Subsets:
         trust: float,
         costs: Floats,
     ) -> None:
-        self.evaluator, self.model, self.costs = evaluator, model, costs
+        self.evaluator = evaluator
+        self.model = model
+        self.costs = costs
         problem, points = evaluator.problem, evaluator.points
         self.slots = slots = points.price_map.site_prices
         # A cap acts as extra curvature, enough to hold the price below it.
@@ -37,7 +39,8 @@ class Subsets:
         damping = np.where(model.row < len(model.sites), tuning.MODEL_DAMPING, 1.0)
         self.ridge = damping * model.diagonal[slots] + (pressure + unseen)[slots]
         pull = np.where(points.ceiling > 0, -gradient - pressure * prices, 0.0)
-        self.pull, self.level = pull[slots], prices[slots]
+        self.pull = pull[slots]
+        self.level = prices[slots]
         self.used = points.sites(prices)
 
     def inverse(self, sites: Ints) -> Floats:
@@ -49,8 +52,11 @@ class Subsets:
 
         `favour` multiplies each site's gain.
         """
-        model, used, known = self.model, self.used, len(self.used)
-        ridge, pull = self.ridge[:, model.sites], self.pull[:, model.sites]
+        model = self.model
+        used = self.used
+        known = len(self.used)
+        ridge = self.ridge[:, model.sites]
+        pull = self.pull[:, model.sites]
         favour = favour.copy()
         favour[used] = 0.0
         favour = favour[model.sites]
@@ -64,10 +70,8 @@ class Subsets:
         curvature = np.diagonal(model.hessian, axis1=1, axis2=2)[:, :-1] + ridge
         curvature = np.maximum(curvature - np.einsum("lks,lks->ls", factor, factor), ridge)
 
-        picked, cost = (
-            [],
-            np.where(favour > 0, tuning.NEW_SITE_COST_SHARE * self.costs[model.sites], np.inf),
-        )
+        picked = []
+        cost = np.where(favour > 0, tuning.NEW_SITE_COST_SHARE * self.costs[model.sites], np.inf)
         for row in range(known, known + count):
             gain = favour * _gain(pull, curvature, least) - cost
             best = int(np.argmax(gain))
@@ -84,8 +88,10 @@ class Subsets:
 
     def prune(self, count: int, favour: Floats) -> tuple[Ints, Floats]:
         """Drop the sites that lose least, one by one. Gives those kept, and refitted prices."""
-        used, points = self.used, self.evaluator.points
-        inverse, level = self.inverse(used), self.level[:, used]
+        used = self.used
+        points = self.evaluator.points
+        inverse = self.inverse(used)
+        level = self.level[:, used]
         give = np.diagonal(inverse, axis1=1, axis2=2)
         kept = np.ones(len(used), dtype=bool)
         optional = ~points.required[self.slots[0, used]]
@@ -105,13 +111,15 @@ class Subsets:
 
     def count_unprofitable(self) -> int:
         """How many optional sites would each lose less than they cost, if it alone were dropped."""
-        used, level = self.used, self.level[:, self.used]
+        used = self.used
+        level = self.level[:, self.used]
         loss = (level**2 / np.diagonal(self.inverse(used), axis1=1, axis2=2)).sum(axis=0)
         optional = ~self.evaluator.points.required[self.slots[0, used]]
         return int((optional & (loss < self.costs[used])).sum())
 
     def _hessian(self, sites: Ints) -> Floats:
-        hessian, diagonal = self.model.among(sites), np.arange(len(sites))
+        hessian = self.model.among(sites)
+        diagonal = np.arange(len(sites))
         hessian[:, diagonal, diagonal] += self.ridge[:, sites]
         return hessian
 

@@ -49,7 +49,8 @@ class Sharpen(SchemeTask):
     polish: Polish
 
     def work(self, evaluator: Evaluator) -> None:
-        problem, random = evaluator.problem, np.random.default_rng(0)
+        problem = evaluator.problem
+        random = np.random.default_rng(0)
         rhos = np.geomspace(*tuning.SHARPENING_RHOS, self.steps + 2).tolist()
         fit = Grown(self.prices, noise=0.0).build(Exchange(evaluator, rhos[0], random))
         if (model := model_of(problem)).lacks_most_sites:
@@ -180,7 +181,8 @@ def _polish(
 
 
 def _anneal(exchange: Exchange, fit: SmoothedScheme, swaps: int) -> SmoothedScheme:
-    evaluator, best = exchange.evaluator, fit
+    evaluator = exchange.evaluator
+    best = fit
     for _ in range(swaps):
         if evaluator.to_beat < SAME_VALUE:
             break

@@ -9,8 +9,10 @@ from tollplan.pricing.levels.descent import Descent
 
 def thin_out(descent: Descent) -> Floats:
     """Minimise ψ plus a growing L1 charge on all but the budget's largest scaled prices."""
-    evaluator, points = descent.evaluator, descent.evaluator.points
-    everywhere, budget = np.arange(len(points)), evaluator.max_tolls
+    evaluator = descent.evaluator
+    points = descent.evaluator.points
+    everywhere = np.arange(len(points))
+    budget = evaluator.max_tolls
     scale = np.sqrt(descent.curvature * descent.share)
     fit = descent.at(points.lowest)
     # If the budget's points shared the whole saving, each scaled price would be about this root.
@@ -28,6 +30,7 @@ def thin_out(descent: Descent) -> Floats:
         charge = weight * scale
         charge[points.largest(fit.prices * scale, budget)] = 0.0
         fit = descent.run(fit, everywhere, tuning.THINNING_EVALUATIONS, charge=charge)
-    prices, kept = np.zeros(len(points)), points.largest(fit.prices * scale, budget)
+    prices = np.zeros(len(points))
+    kept = points.largest(fit.prices * scale, budget)
     prices[kept] = fit.prices[kept]
     return prices

@@ -35,7 +35,8 @@ def _drop_and_refit(exchange: Exchange, limit: float, noise: float) -> bool:
     prices = evaluator.best.prices
     if not prices[~evaluator.points.required].any():
         return False
-    evaluator.max_tolls, evaluator.to_beat = evaluator.points.count(prices) - 1, limit
+    evaluator.max_tolls = evaluator.points.count(prices) - 1
+    evaluator.to_beat = limit
     try:
         fit = exchange.drop(descent.at(prices), evaluator.max_tolls, noise)
         support = evaluator.points.support(fit.prices)

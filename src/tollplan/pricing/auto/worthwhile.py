@@ -14,16 +14,16 @@ def most_worthwhile(
 
     So short searches widen the budget until it stops binding, and a full one follows.
     """
-    points, probes = problem.points, problem.effort.budget_probes
+    points = problem.points
+    probes = problem.effort.budget_probes
     rough = replace(
         problem.coarse, effort_multiple=problem.effort_multiple * problem.effort.probe_share
     )
-    budget, best = points.count(points.lowest) + tuning.FIRST_BUDGET, None
+    budget = points.count(points.lowest) + tuning.FIRST_BUDGET
+    best = None
     for probe in range(probes):
-        budget, turn = (
-            min(budget, max_tolls),
-            replace(search, is_probe=True).turn(probe, 2 * probes),
-        )
+        budget = min(budget, max_tolls)
+        turn = replace(search, is_probe=True).turn(probe, 2 * probes)
         found = find(
             rough, budget, replace(turn, start=search.start if best is None else best.prices)
         )

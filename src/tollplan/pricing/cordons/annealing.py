@@ -71,7 +71,9 @@ def anneal(
 
     Of two sets, the better breaks the rules less. Both sides of `inside` must be connected.
     """
-    count, edges, slots = len(inside), len(cells.tail), len(model.slope)
+    count = len(inside)
+    edges = len(cells.tail)
+    slots = len(model.slope)
     walk = _Annealing(
         np.zeros(count, dtype=bool),
         np.zeros(edges, dtype=bool),
@@ -88,7 +90,8 @@ def anneal(
         np.zeros(count, dtype=np.int64),
         np.zeros(count, dtype=np.int64),
     )
-    best, prices = inside.copy(), np.zeros(slots)
+    best = inside.copy()
+    prices = np.zeros(slots)
     return (best, prices) if _anneal(cells, model, schedule, walk, tried, best, prices) else None
 
 
@@ -107,10 +110,14 @@ def _anneal(
     for cell in range(len(best)):
         walk.group[count], walk.inside[cell] = cell, best[cell]
         count += best[cell]
-    random, cell_size = schedule.seed % (_MODULUS - 1) + 1, cells.size.sum() / len(best)
-    least, energy, breach = (np.inf, np.inf, np.inf), np.inf, 0.0
+    random = schedule.seed % (_MODULUS - 1) + 1
+    cell_size = cells.size.sum() / len(best)
+    least = (np.inf, np.inf, np.inf)
+    energy = np.inf
+    breach = 0.0
     breach_cost = _BREACH * schedule.temperature
-    cooled, cooling = 1.0, _COOLING ** (1 / schedule.moves)
+    cooled = 1.0
+    cooling = _COOLING ** (1 / schedule.moves)
     for move in range(schedule.moves + 1):
         cooled *= cooling
         if move:
@@ -118,7 +125,8 @@ def _anneal(
             if not count:
                 continue
         changes = _recount(cells, walk, count)
-        trial, totals = _energy(cells, model, walk, changes), walk.totals
+        trial = _energy(cells, model, walk, changes)
+        totals = walk.totals
         faults = totals[_LEAKS] + (totals[_CHARGES] == 0)
         faults += max(totals[_CROSSINGS] - schedule.max_crossings, 0)
         surplus = max(totals[_SIZE] - schedule.most_nodes, 0) / cell_size
@@ -137,7 +145,8 @@ def _anneal(
             for slot in range(len(prices)):
                 prices[slot] = walk.prices[slot]
         if is_taken:
-            energy, breach = trial, faults + surplus
+            energy = trial
+            breach = faults + surplus
             _commit(model, walk, changes)
         else:
             for cell in walk.group[:count]:
@@ -152,7 +161,8 @@ def _pick(cells: Cells, walk: _Annealing, random: int) -> tuple[int, int]:
     while True:
         random = random * _MULTIPLIER % _MODULUS
         half = random * 2 * len(cells.tail) // _MODULUS
-        tail, head = cells.tail[half // 2], cells.head[half // 2]
+        tail = cells.tail[half // 2]
+        head = cells.head[half // 2]
         if walk.inside[tail] != walk.inside[head]:
             return (tail if half % 2 else head), random
 
@@ -165,12 +175,15 @@ def _gather(cells: Cells, walk: _Annealing, cell: int, count: int) -> int:
     """
     if cells.is_held[cell]:
         return count
-    side, before, end = walk.inside[cell], walk.totals[_SEARCHES], count + 1
+    side = walk.inside[cell]
+    before = walk.totals[_SEARCHES]
+    end = count + 1
     walk.group[count], stays, largest = cell, False, (0, 0)
     for root in cells.neighbour[cells.start[cell] : cells.start[cell + 1]]:
         if walk.inside[root] == side and walk.seen[root] <= before:
             found = _small_piece(cells, walk, cell, root, before)
-            stays, largest = stays or not found, (found, end) if found > largest[0] else largest
+            stays = stays or not found
+            largest = (found, end) if found > largest[0] else largest
             for position in range(found):
                 walk.group[end], end = walk.queue[position], end + 1
     if not stays:  # All pieces are small, and one must be left to make the side.
@@ -187,10 +200,12 @@ def _gather(cells: Cells, walk: _Annealing, cell: int, count: int) -> int:
 def _draw_move(cells: Cells, walk: _Annealing, random: int) -> tuple[int, int]:
     """Take across a trail of cells from the boundary. Returns the size of `group`, and `random`."""
     cell, random = _pick(cells, walk, random)
-    side, count = walk.inside[cell], 0
+    side = walk.inside[cell]
+    count = 0
     while True:
         if walk.inside[cell] == side:
-            before, count = count, _gather(cells, walk, cell, count)
+            before = count
+            count = _gather(cells, walk, cell, count)
             if count == before:
                 return count, random
         random = random * _MULTIPLIER % _MODULUS
@@ -206,10 +221,18 @@ def _draw_move(cells: Cells, walk: _Annealing, random: int) -> tuple[int, int]:
 def _small_piece(cells: Cells, walk: _Annealing, cell: int, root: int, before: int) -> int:
     """Put in `queue` what the root reaches without the cell. 0 if that is large or held."""
     walk.totals[_SEARCHES] += 1
-    side, seen, queue, stamp = walk.inside[cell], walk.seen, walk.queue, walk.totals[_SEARCHES]
-    queue[0], seen[root], seen[cell], position, end = root, stamp, stamp, 0, 1
+    side = walk.inside[cell]
+    seen = walk.seen
+    queue = walk.queue
+    stamp = walk.totals[_SEARCHES]
+    queue[0] = root
+    seen[root] = stamp
+    seen[cell] = stamp
+    position = 0
+    end = 1
     while position < end:
-        here, position = queue[position], position + 1
+        here = queue[position]
+        position = position + 1
         if cells.is_held[here] or end > _SMALL_PIECE:
             return 0
         for other in cells.neighbour[cells.start[here] : cells.start[here + 1]]:
@@ -224,15 +247,19 @@ def _small_piece(cells: Cells, walk: _Annealing, cell: int, root: int, before: i
 def _leaves_one_piece(cells: Cells, walk: _Annealing, count: int) -> bool:
     """Whether the neighbours on the side that the group has just left are still joined."""
     walk.totals[_SEARCHES] += 2
-    seen, queue, stamp = walk.seen, walk.queue, walk.totals[_SEARCHES]
-    side, waiting = not walk.inside[walk.group[0]], 0
+    seen = walk.seen
+    queue = walk.queue
+    stamp = walk.totals[_SEARCHES]
+    side = not walk.inside[walk.group[0]]
+    waiting = 0
     for cell in walk.group[:count]:
         for other in cells.neighbour[cells.start[cell] : cells.start[cell + 1]]:
             if walk.inside[other] == side and seen[other] != stamp - 1:
                 queue[0], seen[other], waiting = other, stamp - 1, waiting + 1
     seen[queue[0]], waiting, position, end = stamp, waiting - 1, 0, 1
     while waiting > 0 and position < end:
-        here, position = queue[position], position + 1
+        here = queue[position]
+        position = position + 1
         for other in cells.neighbour[cells.start[here] : cells.start[here + 1]]:
             if walk.inside[other] == side and seen[other] != stamp:
                 waiting -= seen[other] == stamp - 1
@@ -243,7 +270,8 @@ def _leaves_one_piece(cells: Cells, walk: _Annealing, count: int) -> bool:
 @kernel
 def _recount(cells: Cells, walk: _Annealing, count: int) -> int:
     """Bring the totals up to date after the group has crossed. Returns the size of `changed`."""
-    totals, changes = walk.totals, 0
+    totals = walk.totals
+    changes = 0
     for cell in walk.group[:count]:
         sign = 1 if walk.inside[cell] else -1
         totals[_SIZE] += sign * cells.size[cell]
@@ -262,7 +290,8 @@ def _recount(cells: Cells, walk: _Annealing, count: int) -> int:
                     walk.needs[gantry] += 1 if crossed else -1
                     totals[_GANTRIES] += walk.needs[gantry] > 0
             if charged != walk.charged[edge]:
-                sign, walk.charged[edge] = 1 if charged else -1, charged
+                sign = 1 if charged else -1
+                walk.charged[edge] = charged
                 totals[_LEAKS] += sign * cells.leaks[edge]
                 totals[_CHARGES] += sign * cells.charges[edge]
                 walk.capped[cells.ceiling[edge]] += sign
@@ -281,17 +310,22 @@ def _energy(cells: Cells, model: BoundaryModel, walk: _Annealing, changes: int) 
         linear, square = walk.terms[0, slot], walk.terms[1, slot]
         for position in range(changes):
             edge = walk.changed[position]
-            sign, row = 2.0 * walk.charged[edge] - 1.0, model.hessian[slot, edge]
+            sign = 2.0 * walk.charged[edge] - 1.0
+            row = model.hessian[slot, edge]
             pull = walk.pull[slot, edge] + sign * row[edge] / 2
             for other in walk.changed[:position]:
                 pull += row[other] if walk.charged[other] else -row[other]
-            linear, square = linear + sign * model.slope[slot, edge], square + 2 * sign * pull
-        walk.trial[0, slot], walk.trial[1, slot] = linear, square
+            linear = linear + sign * model.slope[slot, edge]
+            square = square + 2 * sign * pull
+        walk.trial[0, slot] = linear
+        walk.trial[1, slot] = square
         curvature = model.scale * max(square, 0.0)
         price = -linear / curvature if curvature else model.highest * (linear < 0)
         price = min(max(price, model.lowest), model.highest, cells.ceilings[level])
         change = price * (linear + price * curvature / 2)
-        gain, loss, walk.prices[slot] = gain + min(change, 0.0), loss + max(change, 0.0), price
+        gain = gain + min(change, 0.0)
+        loss = loss + max(change, 0.0)
+        walk.prices[slot] = price
     # A price of 0 would avoid the loss, but would leave no slope to follow.
     cost = model.crossing_cost * float(walk.totals[_CROSSINGS])
     return (gain if gain else loss) + cost + model.gantry_cost * float(walk.totals[_GANTRIES])
@@ -303,14 +337,16 @@ def _commit(model: BoundaryModel, walk: _Annealing, changes: int) -> None:
         walk.terms[0, slot], walk.terms[1, slot] = walk.trial[0, slot], walk.trial[1, slot]
         pull = walk.pull[slot]
         for edge in walk.changed[:changes]:
-            sign, row = 2.0 * walk.charged[edge] - 1.0, model.hessian[slot, edge]
+            sign = 2.0 * walk.charged[edge] - 1.0
+            row = model.hessian[slot, edge]
             for other in range(len(pull)):
                 pull[other] += sign * row[other]
 
 
 @kernel
 def _holds(keys: Ints, key: int) -> bool:
-    low, high = 0, len(keys)
+    low = 0
+    high = len(keys)
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if keys[middle] < key else (low, middle)

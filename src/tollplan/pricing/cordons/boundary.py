@@ -38,10 +38,13 @@ def search_boundaries(
 
     `pace` gives the controls for each round, and so its deadline, from the best boundary so far.
     """
-    ranking, plan = BoundaryRanking(problem, search.objective, design), plan_of(problem)
+    ranking = BoundaryRanking(problem, search.objective, design)
+    plan = plan_of(problem)
     (rings,) = search.run(problem, [RankRings(design, plan.rounds[0][0], search.seed)])
     leaders = [*known, *rings.best]
-    trials, tried, history = list(leaders), np.zeros(0, dtype=np.int64), []
+    trials = list(leaders)
+    tried = np.zeros(0, dtype=np.int64)
+    history = []
     for turn, (width, steps) in enumerate(plan.rounds):
         search.progress((turn + 0.5) / (len(plan.rounds) + 1))
         if pace is not None and trials:
@@ -59,7 +62,8 @@ def search_boundaries(
         trials += [trial for own in found for trial in own]
         leaders = ranking.leaders([min(own, key=ranking.score) for own in found], width)
         keys = [key for answer in answers for key in answer.tried]
-        tried, best = np.union1d(tried, np.array(keys, dtype=np.int64)), ranking.winner(trials)
+        tried = np.union1d(tried, np.array(keys, dtype=np.int64))
+        best = ranking.winner(trials)
         history.append(
             {
                 "round": turn + 1,

@@ -58,7 +58,8 @@ class BoundaryRules:
     def graph(self, roads: Mask, length: Floats | None = None) -> csr_array:
         """Some roads as a matrix by tail and head. The lengths of parallel ones add up."""
         values = np.ones(len(roads)) if length is None else length
-        ends, size = (self.tail[roads], self.head[roads]), len(self.around)
+        ends = (self.tail[roads], self.head[roads])
+        size = len(self.around)
         return csr_array((values[roads], tuple(end.astype(np.int32) for end in ends)), (size, size))
 
     @cached_property
@@ -89,8 +90,10 @@ class BoundaryRules:
 
     def breach(self, inside: Mask) -> str | None:
         """The first rule that a set of nodes breaks, as words that follow "it"."""
-        piece, part = self.pieces(inside[self.tail] == inside[self.head]), self.part_of(inside)
-        charged, limit = self.charged(inside), self.max_crossings
+        piece = self.pieces(inside[self.tail] == inside[self.head])
+        part = self.part_of(inside)
+        charged = self.charged(inside)
+        limit = self.max_crossings
         broken = {
             "is not in one piece": len(np.unique(piece[inside])) != 1,
             "does not leave the outside in one piece": len(np.unique(piece[part & ~inside])) != 1,

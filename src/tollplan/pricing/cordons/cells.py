@@ -56,7 +56,9 @@ class Partition:
         design: BoundaryRules, inside: Mask, most_edges: int, random: np.random.Generator
     ) -> "Partition":
         """The finest cells that have no more than so many edges, as far as the boundary allows."""
-        tail, head, part = design.tail, design.head, design.part_of(inside)
+        tail = design.tail
+        head = design.head
+        part = design.part_of(inside)
         within = (inside[tail] == inside[head]) & (design.around[tail] == design.around[head])
         fixed = (design.block[tail] == design.block[head]) | design.around[tail]
         partition = _partition(design, part, within & fixed)
@@ -86,7 +88,8 @@ class Partition:
 
     def tolls(self, link_count: int) -> csr_array:
         """The tolls of each edge at a price of 1, of shape (links, edges)."""
-        design, used = self.design, self.edge >= 0
+        design = self.design
+        used = self.edge >= 0
         entries = design.weight[used], (design.link[used], self.edge[used])
         return csr_array(entries, (link_count, len(self.cells.tail)))
 
@@ -110,7 +113,8 @@ def _nearest(roads: csr_array, seeds: Ints) -> tuple[Floats, Ints]:
 def _partition(design: BoundaryRules, part: Mask, joining: Mask) -> Partition:
     cell = np.full(len(part), -1)
     cell[part] = np.unique(design.pieces(joining)[part], return_inverse=True)[1]
-    count, ends = cell.max() + 1, np.array([cell[design.tail], cell[design.head]])
+    count = cell.max() + 1
+    ends = np.array([cell[design.tail], cell[design.head]])
     if design.charge not in INBOUND:
         ends.sort(axis=0)
     is_departure = (design.charge == "area") & (design.tail == design.head)
@@ -125,7 +129,8 @@ def _partition(design: BoundaryRules, part: Mask, joining: Mask) -> Partition:
     def by_edge(values: np.ndarray) -> Ints:
         return np.bincount(edge[used], values[used]).astype(np.int64)
 
-    ceiling, capping = np.full(len(pairs), np.inf), used & (design.ceiling > 0)
+    ceiling = np.full(len(pairs), np.inf)
+    capping = used & (design.ceiling > 0)
     np.minimum.at(ceiling, edge[capping], design.ceiling[capping])
     ceilings, level = np.unique(ceiling, return_inverse=True)
     owner = np.append(tail, head)

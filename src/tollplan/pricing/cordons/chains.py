@@ -29,10 +29,8 @@ class ImproveBoundary:
     seed: tuple[int, ...]
 
     def run(self, problem: TollProblem, objective: Objective, control: Control) -> BoundaryTrials:
-        evaluator, trials = (
-            BoundaryEvaluator(problem, objective, self.design, control),
-            list[BoundaryTrial](),
-        )
+        evaluator = BoundaryEvaluator(problem, objective, self.design, control)
+        trials: list[BoundaryTrial] = []
         plan = plan_of(problem)
         with suppress(Stopped):
             for trial in () if control.stopped() else self._walk(evaluator):
@@ -46,9 +44,12 @@ class ImproveBoundary:
         return BoundaryTrials(tuple(best), tuple(key_of(trial.inside) for trial in trials))
 
     def _walk(self, evaluator: BoundaryEvaluator) -> Iterator[BoundaryTrial]:
-        plan, best = plan_of(evaluator.problem), self.start
+        plan = plan_of(evaluator.problem)
+        best = self.start
         proposer = Proposer(evaluator, best, plan.edges, np.random.default_rng(self.seed))
-        tried, failures, idle = self.tried, 0, 0
+        tried = self.tried
+        failures = 0
+        idle = 0
         for _ in range(self.steps):
             if leaps := failures >= tuning.FAILURES_BEFORE_LEAP:
                 proposer.move_to(best)
@@ -61,7 +62,8 @@ class ImproveBoundary:
             if plan.scan is not None:
                 trial = evaluator.scanned(trial.inside, trial.prices, plan.scan)
             yield trial
-            tried, idle = np.union1d(tried, key_of(trial.inside)), 0
+            tried = np.union1d(tried, key_of(trial.inside))
+            idle = 0
             gain = evaluator.score(proposer.centre) - evaluator.score(trial)
             lag = evaluator.score(trial) - evaluator.score(best)
             failures = 0 if leaps or gain > max(tuning.SLOW_STEP * lag, 0) else failures + 1

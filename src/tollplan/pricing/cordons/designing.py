@@ -50,10 +50,8 @@ def design_boundary(
     """The best cordon found without toll points. It is no worse than a given or `earlier` one."""
     problem = problem.with_points(replace(rules, sites=_points(rules, True), cordons=()).points)
     search = search.watching(problem, {"boundary": len(problem.points)})
-    whole, search = (
-        search.objective,
-        replace(search, objective=search.objective.for_boundaries(design.charge)),
-    )
+    whole = search.objective
+    search = replace(search, objective=search.objective.for_boundaries(design.charge))
     ranking = BoundaryRanking(problem, search.objective, design)
     given = [cordon.inside & real_nodes(rules.network) for cordon in rules.cordons]
     offered = [*given, *(cordon.inside for cordon in earlier)]
@@ -79,7 +77,8 @@ def design_boundary(
         found = search_boundaries(problem, design, search, known)
         best, stopped = found.best, found.stopped
     given_excess_delay = trials[0].excess_delay if has_given else None
-    cordon, reason = Cordon(name, best.inside, design.charge), search.control.stopped() or stopped
+    cordon = Cordon(name, best.inside, design.charge)
+    reason = search.control.stopped() or stopped
     return Boundary(
         cordon,
         best.prices,
@@ -151,7 +150,8 @@ class _UnderFloor:
             # Prices aim only as high as their boundary may reach, but another may reach the floor.
             penalty = replace(solution.next_penalty, floor=self.floor)
             seeking = replace(part, objective=RevenueFloor(search.objective, penalty))
-            known, split = priced(problem, design, seeking, [best]), 1 - tuning.FLOOR_RESERVE
+            known = priced(problem, design, seeking, [best])
+            split = 1 - tuning.FLOOR_RESERVE
             found = search_boundaries(problem, design, seeking.part(0.0, split), known)
             self.stopped = self.stopped or found.stopped
             if np.array_equal(found.best.inside, best.inside):
@@ -164,10 +164,8 @@ class _UnderFloor:
 
     def _met(self, search: Search, trial: BoundaryTrial) -> tuple[BoundaryTrial, FloorSolution]:
         """A boundary at the best prices that raise the floor."""
-        design, cordons = (
-            self.ranking.design,
-            [Cordon(_NAME, trial.inside, self.ranking.design.charge)],
-        )
+        design = self.ranking.design
+        cordons = [Cordon(_NAME, trial.inside, self.ranking.design.charge)]
         sites = replace(_points(self.rules, False), min_toll=design.min_toll, step=design.step)
         alone = replace(self.rules, sites=sites, cordons=cordons, designs_area=False)
         problem = alone.problem(self.ranking.problem, search.control.threads).coarse

@@ -46,18 +46,21 @@ class SiteRules:
     @cached_property
     def points(self) -> TollPoints:
         """All sites and cordons, in all periods."""
-        links, count = self.network.links, len(self.priced_network.links)
+        links = self.network.links
+        count = len(self.priced_network.links)
         points = replace(self.sites, price_map=replace(self.sites.price_map, link_count=count))
         areas = iter(self.priced_network.areas)
         for cordon in self.cordons:
-            crossing, cap = crossing_links(links, cordon.inside, cordon.charge), self.max_toll
+            crossing = crossing_links(links, cordon.inside, cordon.charge)
+            cap = self.max_toll
             crossing[cordon.charged_through] = True
             weights = np.zeros(count)
             if cordon.charge != "area":
                 cordon = self._with_free_links(cordon)
                 weights[: len(links)] = own = self._link_weights(cordon)
                 if cordon.charge != "distance":
-                    crossing, cap = own > 0, float(self.cap[own > 0].min())
+                    crossing = own > 0
+                    cap = float(self.cap[own > 0].min())
             elif self.designs_area:
                 weights[:] = np.append(crossing, cordon.inside[departure_nodes(self.network)])
             else:

@@ -12,8 +12,11 @@ _EDGES, _LONE_EDGES = 2500, 4000
 # In sweep work: that of a search, and what each edge's annealing adds to a step's assignments.
 _WORK, _EDGE_WORK = 3e8, 800
 _LEAST_STEPS, _TINY_STEPS = 30, 500
-_STEPS_A_CHAIN, _CHAINS = 25, (2, 8)
-_RING_WORK, _RINGS, _RINGS_A_LINK = 3e9, (150, 400), 2
+_STEPS_A_CHAIN = 25
+_CHAINS = (2, 8)
+_RING_WORK = 3e9
+_RINGS = (150, 400)
+_RINGS_A_LINK = 2
 _ACCURACY = 1e-4
 _TINY_SCAN = Scanning(1.5, 2, 0.01, 1e-5, 1e-5)
 
@@ -32,7 +35,8 @@ class BoundaryPlan:
 
 def plan_of(problem: TollProblem) -> BoundaryPlan:
     """Each round keeps the better half of the chains, and has as many steps as the others."""
-    effort, links = problem.effort, len(problem.network.links)
+    effort = problem.effort
+    links = len(problem.network.links)
     edges = _EDGES if effort.side_by_side else _LONE_EDGES
     affordable = max(_WORK / (effort.sweep_work + _EDGE_WORK * min(links, edges)), _LEAST_STEPS)
     steps = effort.times(_TINY_STEPS if effort.is_tiny else int(affordable))

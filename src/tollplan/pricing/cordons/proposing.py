@@ -26,14 +26,18 @@ class Proposer:
         edges: int,
         random: np.random.Generator,
     ) -> None:
-        self.evaluator, self.random, problem = evaluator, random, evaluator.problem
+        self.evaluator = evaluator
+        self.random = random
+        problem = evaluator.problem
         self.partition = Partition.about(evaluator.design, centre.inside, edges, random)
         self.columns = self.partition.tolls(len(problem.network.links))
         first_best = sparse.csr_array(problem.marginal_prices.reshape(evaluator.slots, -1).T)
         hessian = hessian_of(problem, sparse.hstack([self.columns, first_best], format="csr"))
-        count, slots = self.columns.shape[1], np.arange(evaluator.slots)
+        count = self.columns.shape[1]
+        slots = np.arange(evaluator.slots)
         self.hessian = hessian[:, :count, :count].astype(np.float32)
-        self.scale, self.far = tuning.BOUNDARY_CURVATURE, None
+        self.scale = tuning.BOUNDARY_CURVATURE
+        self.far = None
         square = float(hessian[slots, count + slots, count + slots].sum())
         if square > 0 and evaluator.objective.favours_first_best:
             self.far = -2 / square * hessian[slots, count + slots, :count], 2 / square
@@ -43,20 +47,20 @@ class Proposer:
     def move_to(self, centre: BoundaryTrial) -> None:
         """From now on, start from this trial and take the near model at it."""
         if centre is not self.centre:
-            self.centre, self._slope = centre, None
+            self.centre = centre
+            self._slope = None
 
     def propose(self, tried: Ints, leaps: bool, is_lost: bool) -> tuple[Mask, Floats] | None:
         """A new boundary that obeys the rules, and the model's prices for it.
 
         A leap ends far from the centre. One that `is_lost` wanders at random.
         """
-        evaluator, centre, partition, random = (
-            self.evaluator,
-            self.centre,
-            self.partition,
-            self.random,
-        )
-        cells, inside = partition.cells, partition.cells_of(centre.inside)
+        evaluator = self.evaluator
+        centre = self.centre
+        partition = self.partition
+        random = self.random
+        cells = partition.cells
+        inside = partition.cells_of(centre.inside)
         benefit = max(evaluator.untolled.objective - centre.value, tuning.HEAT_LEAST_BENEFIT)
         heat = self._between(*(tuning.LEAP_HEAT if leaps else tuning.STEP_HEAT))
         heat *= 1.0 if is_lost else benefit / (centre.crossings + tuning.HEAT_MORE_CROSSINGS)
@@ -81,7 +85,8 @@ class Proposer:
             )
 
     def _model(self, is_far: bool, leaps: bool) -> BoundaryModel:
-        evaluator, centre = self.evaluator, self.centre
+        evaluator = self.evaluator
+        centre = self.centre
         if is_far and self.far is not None:
             slope, scale = self.far
         else:
@@ -92,10 +97,8 @@ class Proposer:
             scale = self.scale * self.random.lognormal(0.0, tuning.CURVATURE_NOISE)
             slope = self._slope - scale * self._times(self._tolls(centre))
         typical, highest = evaluator.price_range(centre.inside)
-        usual, floor = (
-            float(centre.prices.max()),
-            float(evaluator.tariff(centre.inside).least_price),
-        )
+        usual = float(centre.prices.max())
+        floor = float(evaluator.tariff(centre.inside).least_price)
         lowest = max(
             min(usual or typical / tuning.PROPOSAL_STRIDE, typical) / tuning.PROPOSAL_STRIDE, floor
         )

@@ -31,10 +31,8 @@ class RankRings:
     seed: int
 
     def run(self, problem: TollProblem, objective: Objective, control: Control) -> BoundaryTrials:
-        evaluator, trials = (
-            BoundaryEvaluator(problem, objective, self.design, control),
-            list[BoundaryTrial](),
-        )
+        evaluator = BoundaryEvaluator(problem, objective, self.design, control)
+        trials: list[BoundaryTrial] = []
         with suppress(Stopped):
             rings = {key_of(inside): inside for inside in self._rings(problem, control)}
             ranked = _ranked(evaluator, list(rings.values()))
@@ -43,7 +41,8 @@ class RankRings:
         return BoundaryTrials(tuple(trials))
 
     def _rings(self, problem: TollProblem, control: Control) -> Iterator[Mask]:
-        design, random = self.design, np.random.default_rng(self.seed)
+        design = self.design
+        random = np.random.default_rng(self.seed)
         assert design.example is not None
         yield design.example
         harm = problem.externality * problem.untolled.link_flow
@@ -61,10 +60,8 @@ class RankRings:
             size = int((design.most_nodes(core) + 1) ** random.random() ** 0.7)
             inside = ring(design, core, distances(design, core, random), size, random)
             if inside is not None and design.breach(inside) is not None:
-                inside, repairs = (
-                    mended(design, inside, random) if repairs > 0 else None,
-                    repairs - 1,
-                )
+                inside = mended(design, inside, random) if repairs > 0 else None
+                repairs = repairs - 1
             if inside is not None:
                 yield inside
 
@@ -98,7 +95,8 @@ def _ranked(evaluator: BoundaryEvaluator, rings: list[Mask]) -> list[Mask]:
 
 
 def _order(score: Floats, is_alike: Mask) -> list[int]:
-    first, last = list[int](), list[int]()
+    first: list[int] = []
+    last: list[int] = []
     for position in np.argsort(score, kind="stable").tolist():
         (last if is_alike[position, first].any() else first).append(position)
     return first + last

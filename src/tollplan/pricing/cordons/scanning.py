@@ -53,7 +53,9 @@ class Scan(SchemeTask):
 
 
 def _scan(evaluator: Evaluator, price: int) -> None:
-    problem, points, others = evaluator.problem, evaluator.points, evaluator.best.prices
+    problem = evaluator.problem
+    points = evaluator.points
+    others = evaluator.best.prices
 
     def scheme(level: float) -> Floats:
         return points.snap(np.where(np.arange(len(others)) == price, level, others))
@@ -77,7 +79,8 @@ def best_levels(
 
     `value` takes an allowed price and an accuracy. `scale` is the typical, least and highest price.
     """
-    (typical, floor, highest), known = scale, dict[float, float]()
+    typical, floor, highest = scale
+    known: dict[float, float] = {}
 
     def recall(level: float, accuracy: float = plan.accuracy) -> float:
         if (level := snap(level)) not in known:
@@ -101,13 +104,15 @@ def best_levels(
 def refine(cost: Callable[[float], float], bracket: list[float], precision: float) -> float:
     """A golden-section search, until the bracket is a share of its top. The cost has kinks."""
     low, middle, high = bracket
-    least, width = cost(middle), precision * high
+    least = cost(middle)
+    width = precision * high
     while high - low > width:
         far = low if middle - low > high - middle else high
         trial = middle + _GOLDEN * (far - middle)
         if (tried := cost(trial)) < least:
             low, high = (low, middle) if trial < middle else (middle, high)
-            middle, least = trial, tried
+            middle = trial
+            least = tried
         else:
             low, high = (trial, high) if trial < middle else (low, trial)
     return middle

@@ -17,7 +17,8 @@ _UNCUT = 10**4  # The capacity of a road that no boundary may cross.
 
 def with_example(design: BoundaryRules) -> BoundaryRules | None:
     """The design with a cordon that obeys it, or None if none is found."""
-    random, inside = np.random.default_rng(0), design.example
+    random = np.random.default_rng(0)
+    inside = design.example
     if inside is not None and design.breach(inside) is None:
         return design
     centres = np.unique(design.head[(design.ceiling > 0) & (design.weight > 0)])
@@ -35,7 +36,9 @@ def with_example(design: BoundaryRules) -> BoundaryRules | None:
 
 def with_room(design: BoundaryRules) -> BoundaryRules:
     """The design with room for the smallest cordon found that holds `around`."""
-    random, loose, sizes = np.random.default_rng(0), design.limited(None), list[int]()
+    random = np.random.default_rng(0)
+    loose = design.limited(None)
+    sizes: list[int] = []
     for _ in range(tuning.FIRST_CORDON_ATTEMPTS // 4):
         if (inside := closed(loose, design.around, random)) is None:
             continue
@@ -60,17 +63,21 @@ def ring(
 ) -> Mask | None:
     """A core and the nodes nearest to it, reshaped if that has too many crossings."""
     rank = np.argsort(np.argsort(distance, kind="stable"))
-    inside, limit = closed(design, core | (rank < size), random), design.max_crossings
+    inside = closed(design, core | (rank < size), random)
+    limit = design.max_crossings
     if inside is None or limit is None or design.crossings(inside) <= limit:
         return inside
-    near, most = core | (rank < size // 3), design.most_nodes(core)
+    near = core | (rank < size // 3)
+    most = design.most_nodes(core)
     far = rank >= (min(2 * size + core.sum(), most) if size else most)
     return closed(design, _least_cut(design, near, far & ~near), random)
 
 
 def closed(design: BoundaryRules, nodes: Mask, random: np.random.Generator) -> Mask | None:
     """The nodes, joined and without leaks or holes. None if that leaves no outside."""
-    tail, head, part = design.tail, design.head, design.part_of(nodes)
+    tail = design.tail
+    head = design.head
+    part = design.part_of(nodes)
     inside = nodes & part
     piece = design.pieces(inside[tail] & inside[head])
     if len(np.unique(piece[inside])) > 1:
@@ -108,7 +115,8 @@ def _simplest(design: BoundaryRules, inside: Mask, random: np.random.Generator) 
     nothing = BoundaryModel(np.zeros((0, 0)), np.zeros((0, 0, 0), np.float32), 0.0, 0.0, 0.0, 0.1)
     moves = tuning.MENDING_MOVES * len(partition.cells.tail)
     plan = schedule(design, inside, moves, 1.0, int(random.integers(2**31)))
-    start, untried = partition.cells_of(inside), np.zeros(0, dtype=np.int64)
+    start = partition.cells_of(inside)
+    untried = np.zeros(0, dtype=np.int64)
     found = anneal(partition.cells, nothing, plan, start, untried)
     return inside if found is None else partition.nodes_of(found[0])
 

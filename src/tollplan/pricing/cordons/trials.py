@@ -49,7 +49,9 @@ class BoundaryRanking:
     """How trials compare, under one objective and one set of rules."""
 
     def __init__(self, problem: TollProblem, objective: Objective, design: BoundaryRules) -> None:
-        self.problem, self.objective, self.design = problem, objective, design
+        self.problem = problem
+        self.objective = objective
+        self.design = design
         self.slots = len(problem.points.price_map.site_prices)
         self.untolled = objective.untolled(problem)
         self.gantry_value = objective.gantry_value(problem)
@@ -62,7 +64,8 @@ class BoundaryRanking:
 
     def is_idle(self, inside: Mask) -> bool:
         """Whether a boundary charges none of today's traffic, so that no price could matter."""
-        design, is_used = self.design, self._has_traffic[self.design.link]
+        design = self.design
+        is_used = self._has_traffic[self.design.link]
         if design.charge == "area":
             return not is_used[inside[design.tail] | inside[design.head]].any()
         return not is_used[design.charged(inside)].any()
@@ -92,7 +95,8 @@ class BoundaryRanking:
 
     def shortlist(self, trials: Iterable[BoundaryTrial], count: int) -> list[BoundaryTrial]:
         """The winner, and the best others up to a count. No boundary comes twice."""
-        ranked, distinct = sorted(trials, key=self.score), dict[int, BoundaryTrial]()
+        ranked = sorted(trials, key=self.score)
+        distinct: dict[int, BoundaryTrial] = {}
         for trial in [self.winner(ranked), *ranked] if ranked else ():
             distinct.setdefault(key_of(trial.inside), trial)
         return list(distinct.values())[:count]
@@ -123,7 +127,8 @@ class BoundaryEvaluator(BoundaryRanking):
 
     def weights(self, inside: Mask) -> Floats:
         """What each link costs at a price of 1."""
-        design, weights = self.design, np.zeros(len(self.problem.network.links))
+        design = self.design
+        weights = np.zeros(len(self.problem.network.links))
         roads = design.charged(inside) & ~design.free
         weights[design.link[roads]] = design.weight[roads]
         return weights
@@ -134,7 +139,8 @@ class BoundaryEvaluator(BoundaryRanking):
 
     def tariff(self, inside: Mask) -> TollPoints:
         """The rules on a cordon's prices."""
-        design, slots = self.design, np.arange(self.slots)
+        design = self.design
+        slots = np.arange(self.slots)
         cap = design.ceiling[design.charged(inside) & ~design.free].min(initial=np.inf)
         rules = np.full(self.slots, cap), slots < 0, design.min_toll, design.step
         return TollPoints(PriceMap.of_points(slots), slots.astype(object), *rules)
@@ -168,14 +174,16 @@ class BoundaryEvaluator(BoundaryRanking):
 
     def rescaled(self, trial: BoundaryTrial, accuracy: float) -> BoundaryTrial:
         """A trial at the best multiple of its prices, roughly."""
-        trials, ratio = {1.0: trial}, tuning.RESCALE_STRIDE
+        trials = {1.0: trial}
+        ratio = tuning.RESCALE_STRIDE
 
         def value(factor: float) -> float:
             if factor not in trials:
                 trials[factor] = self.tried(trial.inside, factor * trial.prices, accuracy)
             return trials[factor].value
 
-        stride, factor = ratio if value(ratio) < trial.value else 1 / ratio, 1.0
+        stride = ratio if value(ratio) < trial.value else 1 / ratio
+        factor = 1.0
         for _ in range(tuning.RESCALE_STRIDES):
             if value(factor * stride) >= value(factor):
                 break

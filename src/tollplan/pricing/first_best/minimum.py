@@ -28,11 +28,10 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Solut
     """Reweighted L1 finds a scheme, and on a small network a MILP betters it or proves it."""
     # Marginal-cost prices are first-best on many points, and at hand however short the time.
     marginal = Score(len(problem.points), problem.marginal_prices)
-    results, impossible = (
-        [marginal.run(problem, search.objective, search.until(None).control)],
-        False,
-    )
-    provable, work = problem.effort.tries_proof(len(problem.points)), problem.effort.first_best_work
+    results = [marginal.run(problem, search.objective, search.until(None).control)]
+    impossible = False
+    provable = problem.effort.tries_proof(len(problem.points))
+    work = problem.effort.first_best_work
     for round_ in count():
         # A first, short round gives branch and bound a scheme to beat.
         spell = work / 100 if provable and not round_ else work
@@ -90,7 +89,8 @@ class Prove:
     prices: Floats
 
     def run(self, problem: TollProblem, objective: Objective, control: Control) -> Solution:
-        prices, proven = self.prices, False
+        prices = self.prices
+        proven = False
         with suppress(Stopped):
             prices, proven = _branch_and_bound(Polyhedron(problem, control), prices)
         solution = Score(len(problem.points), prices).run(problem, objective, control)
@@ -102,8 +102,11 @@ def _branch_and_bound(polyhedron: Polyhedron, known: Floats) -> tuple[Floats, bo
 
     The proof covers prices up to the cost of driving every link at its marginal cost.
     """
-    problem, program, control = polyhedron.problem, polyhedron.program, polyhedron.control
-    points, size = problem.points, len(known)
+    problem = polyhedron.problem
+    program = polyhedron.program
+    control = polyhedron.control
+    points = problem.points
+    size = len(known)
     most = max(price_of_every_link(problem), known.max())
     bound = np.minimum(points.ceiling, most) / polyhedron.unit
     switches = np.arange(size, 2 * size, dtype=np.int32)

@@ -21,7 +21,8 @@ class Polyhedron:
     """A linear program over the prices, which gains faces as they are found."""
 
     def __init__(self, problem: TollProblem, control: Control) -> None:
-        self.problem, self.control = problem, control
+        self.problem = problem
+        self.control = control
         self.unit = problem.typical_price
         self.work = 0.0  # In the unit of `Effort.sweep_work`.
         self.program = highspy.Highs()  # type: ignore[no-untyped-call]

@@ -50,9 +50,12 @@ def sparse_prices(
 
     Each move makes a few of the tolled points dear, and solves again from there.
     """
-    points, unit = polyhedron.problem.points, polyhedron.unit
-    weights, softnesses = np.ones(len(points)), [0.3, 0.1, 0.03, 0.01, 0.01]
-    current, fewest = None, np.inf
+    points = polyhedron.problem.points
+    unit = polyhedron.unit
+    weights = np.ones(len(points))
+    softnesses = [0.3, 0.1, 0.03, 0.01, 0.01]
+    current = None
+    fewest = np.inf
     while True:
         best = None
         for softness in [*softnesses, np.inf]:
@@ -61,7 +64,8 @@ def sparse_prices(
                 return
             if best is not None and points.count(prices) >= points.count(best):
                 break
-            best, weights = prices, 1.0 / (prices / unit + softness)
+            best = prices
+            weights = 1.0 / (prices / unit + softness)
             if points.count(best) < fewest:
                 fewest = points.count(best)
                 yield best
@@ -69,6 +73,7 @@ def sparse_prices(
         slack = tuning.SPARSE_TEMPERATURE * random.exponential()
         if current is None or points.count(best) <= points.count(current) + slack:
             current = best
-        tolled, softnesses = np.flatnonzero(current), [0.1, 0.02]
+        tolled = np.flatnonzero(current)
+        softnesses = [0.1, 0.02]
         weights = np.where(current > 0, 0.05, 1.0) * random.lognormal(0.0, 0.7, len(points))
         weights[random.permutation(tolled)[: random.integers(1, 4)]] = 20.0

@@ -53,8 +53,11 @@ class Descent:
         tolerance: float = 1e-4,
         accuracy: float = FINE_ACCURACY,
     ) -> None:
-        self.evaluator, self.curvature = evaluator, curvature
-        self.rho, self.tolerance, self.accuracy = rho, tolerance, accuracy
+        self.evaluator = evaluator
+        self.curvature = curvature
+        self.rho = rho
+        self.tolerance = tolerance
+        self.accuracy = accuracy
         self._least_gain = tolerance * evaluator.objective.fineness
         self.share = evaluator.problem.smoothed_share(rho)
         self._size = min(evaluator.to_beat, 1.0) * self.share
@@ -64,7 +67,8 @@ class Descent:
 
     def at(self, prices: Floats) -> SmoothedScheme:
         accuracy = self.accuracy * max(self._size, SAME_VALUE) * min(1.0, 1000 * self.tolerance)
-        evaluator, fixed = self.evaluator, 0.0
+        evaluator = self.evaluator
+        fixed = 0.0
         if evaluator.has_site_costs:  # The value jumps there, which must not halt a line search.
             charging = evaluator.points.price_map.sum_sites(prices) > 0
             fixed = self.share * float(evaluator.site_costs @ charging)
@@ -113,7 +117,8 @@ class Descent:
 
     def _step(self, fit: SmoothedScheme, box: _Box, inverse: Floats | None) -> Floats:
         """The quasi-Newton step, cut so that no price moves by over itself plus a typical one."""
-        level, slope = fit.prices[box.free], fit.gradient[box.free] + box.charge
+        level = fit.prices[box.free]
+        slope = fit.gradient[box.free] + box.charge
         moving = np.where(slope > 0, level > box.lower, level < box.upper)
         step = self._direction(slope * moving, box.free, moving, inverse)
         reach = level + self.evaluator.problem.typical_prices[box.free]
@@ -124,7 +129,8 @@ class Descent:
 
     def _search_line(self, fit: SmoothedScheme, box: _Box, step: Floats) -> SmoothedScheme | None:
         """Backtrack along the projected step. None if nothing worth having is left."""
-        level, slope = fit.prices[box.free], fit.gradient[box.free] + box.charge
+        level = fit.prices[box.free]
+        slope = fit.gradient[box.free] + box.charge
         negligible = 1e-3 * self._least_gain * max(fit.value, SAME_VALUE / 10)
         untried_model = not self._memory
         while self._evaluations_left > 0 and -(step @ slope) > negligible:
@@ -156,7 +162,8 @@ class Descent:
 
         pairs = []
         for full_step, full_turn in reversed(self._memory):
-            step, turn = full_step[free] * moving, full_turn[free] * moving
+            step = full_step[free] * moving
+            turn = full_turn[free] * moving
             curvature = step @ turn
             if curvature > 0.3 * abs(full_step @ full_turn):
                 weight = step @ slope / curvature

@@ -14,7 +14,9 @@ def drop_singly(evaluator: Evaluator, curvature: Floats, limit: float, patience:
     The weakest go first, until `patience` in a row prove useful. Returns the limit, which falls
     with the value.
     """
-    points, prices, useful = evaluator.points, evaluator.best.prices, 0
+    points = evaluator.points
+    prices = evaluator.best.prices
+    useful = 0
     optional = np.flatnonzero((prices > 0) & ~points.required)
     merit = curvature * prices**2 / 2 - evaluator.site_costs[points.price_map.site]
     for point in optional[np.argsort(merit[optional], kind="stable")]:
@@ -22,7 +24,8 @@ def drop_singly(evaluator: Evaluator, curvature: Floats, limit: float, patience:
         fewer[point] = 0.0
         if evaluator.value(fewer) <= limit:
             evaluator.keep_last()
-            limit, useful = min(limit, evaluator.to_beat + SAME_VALUE), 0
+            limit = min(limit, evaluator.to_beat + SAME_VALUE)
+            useful = 0
         elif (useful := useful + 1) >= patience:
             break
     return limit

@@ -15,7 +15,8 @@ from tollplan.pricing.search import Search, Solution
 
 def set_levels(problem: TollProblem, max_tolls: int, search: Search) -> Solution:
     """Price all of the problem's points, from several starts."""
-    starts, effort = [(problem.points.lowest, 1.0)], problem.effort
+    starts = [(problem.points.lowest, 1.0)]
+    effort = problem.effort
     if effort.second_start:
         starts.append((problem.marginal_prices, 10.0))
     random = np.random.default_rng(search.seed)
@@ -36,13 +37,16 @@ class PolishFrom(SchemeTask):
 
     def work(self, evaluator: Evaluator) -> None:
         evaluator.value(evaluator.points.snap(self.prices))
-        everywhere, curvature = np.arange(len(self.prices)), overall_curvature(evaluator.problem)
+        everywhere = np.arange(len(self.prices))
+        curvature = overall_curvature(evaluator.problem)
         if not evaluator.has_site_costs:
             polish(evaluator, self.prices, everywhere, curvature, self.rho)
             return
         # A scheme that is worse than none may still be the way to a better one on fewer points.
-        nothing, evaluator.to_beat = evaluator.best, np.inf
-        prices, free = self.prices, everywhere
+        nothing = evaluator.best
+        evaluator.to_beat = np.inf
+        prices = self.prices
+        free = everywhere
         try:
             while True:
                 polish(evaluator, prices, free, curvature, self.rho)

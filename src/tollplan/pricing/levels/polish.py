@@ -25,10 +25,12 @@ def polish(
     descent on the true objective would stall on the way there. The `plan` defaults to the
     problem's own. `rounded` are prices that have been rounded in stages already.
     """
-    points, plan = evaluator.points, plan or evaluator.problem.effort.polish
+    points = evaluator.points
+    plan = plan or evaluator.problem.effort.polish
     evaluations, precision = plan.evaluations, plan.precision
     prices = np.clip(prices, points.lowest, points.ceiling)
-    best, least = prices, np.inf
+    best = prices
+    least = np.inf
     negligible = precision * evaluator.objective.fineness
     for _ in range(plan.stages):
         descent = Descent(evaluator, curvature, rho, min(precision, 3e-3), plan.accuracy)
@@ -37,7 +39,8 @@ def polish(
         value = evaluator.value(prices, max(precision * fit.value, 1e-6) / 30)
         gain = least - value
         if gain > 0:
-            best, least = prices, value
+            best = prices
+            least = value
         if value < SAME_VALUE / 10 or value - fit.value < negligible * value:
             break
         if rho >= 100 and gain < 3 * negligible * value and precision > SAME_VALUE:

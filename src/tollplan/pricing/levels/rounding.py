@@ -33,7 +33,8 @@ def _rounded_in_stages(
     """Round some prices at a time, and fit the rest to them."""
     points = evaluator.points
     descent = Descent(evaluator, curvature, tuning.SHARP_RHO)
-    loose, lowest = free, points.lowest.copy()
+    loose = free
+    lowest = points.lowest.copy()
     for stages_left in range(tuning.ROUNDING_STAGES, 0, -1):
         snapped = points.snap(prices)
         # The points that rounding harms least go first, so that the others can make up for them.
@@ -59,7 +60,8 @@ def _try_neighbours(
     evaluations: int,
 ) -> None:
     """Move one price at a time to the next allowed one, the most promising moves first."""
-    points, rough = evaluator.points, evaluator.problem.effort.screening_accuracy
+    points = evaluator.points
+    rough = evaluator.problem.effort.screening_accuracy
     while evaluations > 0:
         gradient = evaluator.smoothed(prices, tuning.SHARP_RHO, 1e-4 * value)[1]
         up = points.snap(np.maximum(prices + points.step, points.least_price))
@@ -80,6 +82,7 @@ def _try_neighbours(
             ):
                 continue
             if (result := evaluator.value(trial)) < value - SAME_VALUE:
-                prices, value = trial, result
+                prices = trial
+                value = result
         if value == before:
             return

@@ -79,7 +79,8 @@ class Objective(ABC):
 
     def candidate(self, problem: TollProblem, prices: Floats, flows: Flows) -> Candidate:
         """The figures of a scheme, given its equilibrium."""
-        value, revenue = self.value(problem, prices, flows), problem.revenue(prices, flows)
+        value = self.value(problem, prices, flows)
+        revenue = problem.revenue(prices, flows)
         return Candidate(prices.copy(), value, problem.excess_delay(flows.social_cost), revenue)
 
     def untolled(self, problem: TollProblem) -> Candidate:

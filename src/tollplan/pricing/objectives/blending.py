@@ -17,9 +17,11 @@ class Blending:
     """ψ on one task's traffic, with any penalty on the blend's revenue."""
 
     def __init__(self, traffic: Traffic, penalty: RevenuePenalty | None) -> None:
-        self.traffic, self.penalty = traffic, penalty
+        self.traffic = traffic
+        self.penalty = penalty
         # The penalty's slope, and the secant that updates it. Both carry over to the next call.
-        self._slope, self._secant = 0.0 if penalty is None else penalty.multiplier, 2.0
+        self._slope = 0.0 if penalty is None else penalty.multiplier
+        self._secant = 2.0
 
     def __call__(
         self, prices: Floats, rho: float, accuracy: float, cost: Floats | None = None
@@ -51,14 +53,17 @@ class Blending:
 
         ρ grows to keep their weight above 0. Secant steps find the λ of the blend's own revenue.
         """
-        traffic, problem, network = self.traffic, self.traffic.problem, self.traffic.problem.network
+        traffic = self.traffic
+        problem = self.traffic.problem
+        network = self.traffic.problem.network
         unit = problem.scale / penalty.floor  # The time that a unit of revenue is worth, at λ = 1.
         # Tolls weigh least on those who value time most.
         spread = np.array([group.value_of_time_spread for group in network.classes])
         highest = np.exp(tuning.FLOOR_SPREAD_REACH * spread) / network.time_per_money
         most = float(np.max(unit * highest / network.pce))
         rho = rho * (1 + penalty.multiplier * most) + penalty.steepest * most
-        user_equilibrium, last = traffic.assign(prices, accuracy / rho), None
+        user_equilibrium = traffic.assign(prices, accuracy / rho)
+        last = None
         for _ in range(tuning.FLOOR_SECANT_STEPS):
             slope = self._slope
             credited = (0.0 if cost is None else cost) - slope * unit * traffic.revenue_by_link(
@@ -69,7 +74,8 @@ class Blending:
             error = slope - penalty.slope(revenue)
             if last is not None and slope != last[0]:
                 self._secant = max((error - last[1]) / (slope - last[0]), 1.0)
-            self._slope, last = slope - error / self._secant, (slope, error)
+            self._slope = slope - error / self._secant
+            last = (slope, error)
             if error**2 < 0.1 * accuracy * penalty.stiffness:
                 break
         value, gradient = self._at(rho, cost, user_equilibrium, blended)

@@ -107,12 +107,14 @@ class NetBenefit(Objective):
 
     def _collected(self, problem: TollProblem, prices: Floats) -> Mask:
         """The links on which a passage is charged."""
-        charged, links = problem.points.collected(prices), problem.network.links
+        charged = problem.points.collected(prices)
+        links = problem.network.links
         if self.boundary_charge != "distance":
             return charged
         # The tolls are then on the roads inside a cordon, and the gantries are round them.
         by_period = charged.reshape(-1, len(links))
-        inside, roads = np.zeros(len(problem.network.nodes), dtype=bool), by_period.any(axis=0)
+        inside = np.zeros(len(problem.network.nodes), dtype=bool)
+        roads = by_period.any(axis=0)
         inside[links.tail[roads]] = inside[links.head[roads]] = True
         return np.outer(by_period.any(axis=1), crossing_links(links, inside, "distance")).ravel()
 
@@ -127,7 +129,8 @@ class NetBenefit(Objective):
     ) -> tuple[float, Floats]:
         """Smoothing shrinks the social cost, so the scheme's costs shrink with it."""
         problem = blending.traffic.problem
-        share, cost = problem.smoothed_share(rho), None
+        share = problem.smoothed_share(rho)
+        cost = None
         if self.collection_cost:
             cost = share / self.money_per_time * self._collection(problem, prices)
         value, gradient = blending(prices, rho, accuracy, cost)
@@ -148,11 +151,13 @@ class NetBenefit(Objective):
         the paying flows when each link's cost is nudged by what one more car on it costs society.
         A larger nudge looks further, past the next kink.
         """
-        problem, share = traffic.problem, traffic.problem.smoothed_share(rho)
+        problem = traffic.problem
+        share = traffic.problem.smoothed_share(rho)
         size = max(1 / (rho + problem.curvature_ratio), tuning.LEAST_NUDGE)
         accuracy *= tuning.NUDGE_ACCURACY / share
         user_equilibrium = traffic.assign(prices, accuracy / (1 + rho / problem.curvature_ratio))
-        value, gradient = self.value(problem, prices, user_equilibrium), np.zeros(len(prices))
+        value = self.value(problem, prices, user_equilibrium)
+        gradient = np.zeros(len(prices))
         paid = traffic.revenue_by_link(prices)
         delay = (
             (1 / problem.network.time_per_money)
@@ -164,10 +169,8 @@ class NetBenefit(Objective):
         if penalty is not None:
             revenue = problem.revenue(prices, user_equilibrium)
             slope = penalty.slope(revenue) / penalty.floor
-            value, gradient = (
-                value + penalty.value(revenue),
-                -slope * problem.payers(user_equilibrium),
-            )
+            value = value + penalty.value(revenue)
+            gradient = -slope * problem.payers(user_equilibrium)
             nudge -= slope * problem.scale * paid
             size /= 1 + slope * problem.scale * self.money_per_time
         nudged = traffic.nudged(prices, accuracy * size * problem.curvature_ratio, size * nudge)
@@ -179,7 +182,8 @@ def net_benefit(
     problem: TollProblem, flows: Flows, collection_cost: float, collected: Mask
 ) -> float:
     """What the appraisal adds up to, before gantries. Tolls, new and old, are transfers."""
-    benefit, network = problem.untolled.valued_cost - flows.valued_cost, problem.network
+    benefit = problem.untolled.valued_cost - flows.valued_cost
+    network = problem.network
     if network.external_cost is not None:
         change = (flows.link_flow - problem.untolled.link_flow).reshape(-1, len(network.links))
         benefit -= float(np.sum(change @ network.external_cost))

@@ -30,10 +30,8 @@ class RevenueFloor(Objective):
         return smoothed
 
     def candidate(self, problem: TollProblem, prices: Floats, flows: Flows) -> Candidate:
-        plain, value = (
-            self.inner.candidate(problem, prices, flows),
-            self.value(problem, prices, flows),
-        )
+        plain = self.inner.candidate(problem, prices, flows)
+        value = self.value(problem, prices, flows)
         return replace(plain, objective=value, penalty=value - plain.objective)
 
     def site_costs(self, problem: TollProblem) -> Floats:

@@ -18,7 +18,8 @@ from tollplan.pricing.traffic import Flows
 
 def project(points: TollPoints, z: Floats, max_tolls: int) -> Floats:
     """The nearest prices with at most `max_tolls` points (Proposition 2)."""
-    u, kept = np.zeros(len(z)), points.largest(z, max_tolls)
+    u = np.zeros(len(z))
+    kept = points.largest(z, max_tolls)
     u[kept] = z[kept]
     return u
 
@@ -42,10 +43,13 @@ class Algorithms:
     def __init__(
         self, evaluator: Evaluator, parameters: PbcdParameters, rho1: float, rho2: float
     ) -> None:
-        self.evaluator, self.settings = evaluator, parameters
-        self.rho1, self.rho2 = rho1, rho2
+        self.evaluator = evaluator
+        self.settings = parameters
+        self.rho1 = rho1
+        self.rho2 = rho2
         self.unit = evaluator.problem.typical_price
-        self.outer, self.converged = 0, False
+        self.outer = 0
+        self.converged = False
         self.history: list[dict[str, float]] = []
         problem = evaluator.problem
         self.curvature = overall_curvature(problem)
@@ -62,7 +66,8 @@ class Algorithms:
 
     def penalty_loop(self, z: Floats) -> Floats:
         """Algorithm 2. Returns u."""
-        settings, feasible = self.settings, self.evaluator.points.lowest
+        settings = self.settings
+        feasible = self.evaluator.points.lowest
         feasible_total = self.evaluator.traffic.assign(feasible, self.accuracy).social_cost
         iterate = self.minimise_u_v(z)
         # At its least value Υ would throw away starts that pass through poor schemes to good ones.
@@ -110,7 +115,8 @@ class Algorithms:
 
     def minimise_z(self, iterate: _Iterate) -> tuple[Floats, Flows]:
         """Algorithm 3: projected gradient with Barzilai-Borwein steps. Returns z and S(z)."""
-        evaluator, settings = self.evaluator, self.settings
+        evaluator = self.evaluator
+        settings = self.settings
         lower, upper = evaluator.points.lowest, evaluator.points.ceiling
         flow = evaluator.traffic.paying_flow(iterate.v)
 
@@ -141,15 +147,14 @@ class Algorithms:
                 step *= settings.eta
             else:
                 break
-            s, y = ahead - z, gradient_ahead - gradient
+            s = ahead - z
+            y = gradient_ahead - gradient
             step = float(s @ s / (s @ y)) if s @ y > 0 else settings.alpha_max
             step = min(max(step, settings.alpha_min), settings.alpha_max)
-            z, user_equilibrium, value, gradient = (
-                ahead,
-                user_equilibrium_ahead,
-                value_ahead,
-                gradient_ahead,
-            )
+            z = ahead
+            user_equilibrium = user_equilibrium_ahead
+            value = value_ahead
+            gradient = gradient_ahead
         return z, user_equilibrium
 
     def toll_violation(self, iterate: _Iterate) -> float:

@@ -92,7 +92,8 @@ class TrySets(SchemeTask):
         sets = combinations(_optional(points), self.size)
         for picked in islice(sets, self.first, self.first + _SETS_PER_TASK):
             chosen = np.union1d(np.array(picked, dtype=int), np.flatnonzero(points.required))
-            start, evaluations = _best_on_grid(evaluator, chosen), _POWELL_EVALUATIONS * len(chosen)
+            start = _best_on_grid(evaluator, chosen)
+            evaluations = _POWELL_EVALUATIONS * len(chosen)
             prices, value, _ = powell(evaluator, start, chosen, evaluations, 1e-3)
             if curvature is not None and value < evaluator.to_beat:
                 round_prices(evaluator, prices, chosen, curvature, 20)
@@ -110,7 +111,8 @@ class Converge(SchemeTask):
         # Above the price that empties a link the objective is flat, so look below it too.
         for share in (1.0, 0.75, 0.5):
             powell(evaluator, share * self.prices[chosen], chosen, 100 * len(chosen))
-        prices, value = evaluator.best.prices, evaluator.to_beat
+        prices = evaluator.best.prices
+        value = evaluator.to_beat
         for _ in range(_RESTARTS):
             prices, after, _ = powell(evaluator, prices[chosen], chosen, 500 * len(chosen), 1e-8)
             if after > value - SAME_VALUE / 10:
@@ -119,7 +121,9 @@ class Converge(SchemeTask):
 
 
 def _best_on_grid(evaluator: Evaluator, chosen: Ints) -> Floats:
-    problem, points, count = evaluator.problem, evaluator.points, _levels(len(chosen))
+    problem = evaluator.problem
+    points = evaluator.points
+    count = _levels(len(chosen))
     # A finer grid is wider too: two levels are 0.3 and 0.8 typical prices.
     shares = np.geomspace(0.7 / count**1.2, 0.5 * count**0.7, count)
     levels = points.least_price + problem.typical_price * shares

@@ -23,7 +23,8 @@ def _externality(problem: TollProblem) -> Floats:
 
 def _on_overused(problem: TollProblem, link_merit: Floats) -> Floats:
     """H1 and H2 consider only the links that have more flow than at the optimum."""
-    overused, sum_links = _overuse(problem) > 0, problem.points.sum_links
+    overused = _overuse(problem) > 0
+    sum_links = problem.points.sum_links
     return np.where(
         sum_links(overused.astype(float)) > 0, sum_links(link_merit * overused), -np.inf
     )
@@ -40,7 +41,8 @@ RANKINGS: dict[str, Callable[[TollProblem], Floats]] = {
 
 def ranked_points(name: str, problem: TollProblem, max_tolls: int) -> Ints:
     """The points that a heuristic picks."""
-    points, merit = problem.points, RANKINGS[name](problem)
+    points = problem.points
+    merit = RANKINGS[name](problem)
     eligible = (points.ceiling > 0) & (merit > -np.inf)
     chosen = points.largest(np.where(eligible, merit, -np.inf), max_tolls)
     return chosen[(eligible | points.required)[chosen]]

@@ -71,7 +71,8 @@ class PbcdRun:
 
     def run(self, problem: TollProblem, objective: Objective, control: Control) -> Solution:
         problem = capped(problem, self.parameters)
-        evaluator, points = Evaluator(problem, objective, self.max_tolls, control), problem.points
+        evaluator = Evaluator(problem, objective, self.max_tolls, control)
+        points = problem.points
         run = Algorithms(evaluator, self.parameters, self.start.rho1, self.start.rho2)
         with suppress(Stopped):
             u = run.penalty_loop(np.clip(self.start.z, points.lowest, points.ceiling))

@@ -41,7 +41,8 @@ def portfolio(
     if parameters.start is not None:
         start = _by_point(problem, "start", parameters.start)
     fixed = start is not None and parameters.rho1 and parameters.rho2
-    random, unit = np.random.default_rng(seed), problem.typical_price
+    random = np.random.default_rng(seed)
+    unit = problem.typical_price
     # At this ρ₂, moving every toll by its marginal price costs as much as tolls can save.
     stiffness = problem.scale / max(np.sum(problem.marginal_prices**2), unit**2)
     runs: list[Start] = []
@@ -49,9 +50,11 @@ def portfolio(
         rho1, rho2 = _FIRST_RUNS[run % len(_FIRST_RUNS)]
         z = np.zeros(len(problem.points))
         if run >= len(_FIRST_RUNS):
-            rho1, rho2 = 10 ** random.uniform(-0.7, 0.7), 10 ** random.uniform(-1.0, 0.8)
+            rho1 = 10 ** random.uniform(-0.7, 0.7)
+            rho2 = 10 ** random.uniform(-1.0, 0.8)
             z = random.exponential(unit * 10 ** random.uniform(-1.5, -0.2), len(z))
-        rho1, rho2 = parameters.rho1 or rho1, parameters.rho2 or rho2 * stiffness
+        rho1 = parameters.rho1 or rho1
+        rho2 = parameters.rho2 or rho2 * stiffness
         runs.append(Start(rho1, rho2, z if start is None else start))
     return runs
 

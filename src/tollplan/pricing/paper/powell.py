@@ -15,7 +15,8 @@ from tollplan.pricing.search import Search, Solution
 
 def powell_levels(problem: TollProblem, max_tolls: int, search: Search, chosen: Ints) -> Solution:
     """The best of Powell's method from no tolls and from three multiples of marginal prices."""
-    random, marginal = np.random.default_rng(search.seed), problem.marginal_prices
+    random = np.random.default_rng(search.seed)
+    marginal = problem.marginal_prices
     starts = [marginal * share for share in (0.0, 0.5, 1.0, random.uniform(0, 1, len(marginal)))]
     tasks = [PowellFrom(max_tolls, start, chosen) for start in starts]
     return search.best_of(problem, search.run(problem, tasks))
@@ -29,7 +30,8 @@ class PowellFrom(SchemeTask):
     chosen: Ints
 
     def work(self, evaluator: Evaluator) -> str:
-        problem, chosen = evaluator.problem, self.chosen
+        problem = evaluator.problem
+        chosen = self.chosen
         evaluations = problem.effort.powell_evaluations
         prices, _, converged = powell(evaluator, self.prices[chosen], chosen, evaluations)
         if problem.points.least_price:
@@ -44,9 +46,12 @@ def powell(
 
     Returns all points' prices, their value, and whether the evaluations sufficed.
     """
-    points, unit = evaluator.points, evaluator.problem.typical_prices[chosen]
-    lower, upper = points.lowest[chosen], points.ceiling[chosen]
-    best, least = points.lowest, np.inf
+    points = evaluator.points
+    unit = evaluator.problem.typical_prices[chosen]
+    lower = points.lowest[chosen]
+    upper = points.ceiling[chosen]
+    best = points.lowest
+    least = np.inf
 
     def objective(scaled: Floats) -> float:
         nonlocal best, least
@@ -55,7 +60,8 @@ def powell(
         prices[chosen] = np.clip(scaled * unit, lower, upper)
         value = evaluator.value(prices)
         if value < least:
-            best, least = prices, value
+            best = prices
+            least = value
             if (
                 points.least_price and value < 0.9 * evaluator.to_beat
             ):  # In case it is stopped early.

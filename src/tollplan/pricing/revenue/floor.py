@@ -21,7 +21,8 @@ def with_revenue_floor(
     floor: float, find: Find, problem: TollProblem, max_tolls: int, search: Search
 ) -> FloorSolution:
     """The best scheme with at least this revenue, or else that with the most revenue."""
-    runs, begin = _Runs(floor, find, problem, max_tolls, search), tuning.FLOOR_FIRST_SHARE
+    runs = _Runs(floor, find, problem, max_tolls, search)
+    begin = tuning.FLOOR_FIRST_SHARE
     free = runs.find(search.part(0.0, begin))
     best = runs.meet(free, 0.0)
     is_slack = np.array_equal(best.prices, free.prices) and best.revenue >= floor
@@ -79,7 +80,8 @@ class _Runs:
 
     def under_penalties(self, first: FloorSolution) -> FloorSolution:
         """The best of a few runs, from this scheme and from sites that trips cannot avoid."""
-        starts, floor = [first], self.floor
+        starts = [first]
+        floor = self.floor
         if (unavoidable := unavoidable_prices(self.problem, self.max_tolls)) is not None:
             starts.append(self.meet(Solution(unavoidable, np.inf, np.inf, 0.0), 0.0))
         best = min(starts, key=lambda met: met.rank(floor))

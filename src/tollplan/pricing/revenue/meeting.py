@@ -52,8 +52,11 @@ class _Meeting:
     def __init__(
         self, traffic: Traffic, objective: Objective, floor: float, multiplier: float
     ) -> None:
-        self.traffic, self.problem, self.objective = traffic, traffic.problem, objective
-        self.floor, self.aim = floor, floor * (1 + tuning.FLOOR_MARGIN)
+        self.traffic = traffic
+        self.problem = traffic.problem
+        self.objective = objective
+        self.floor = floor
+        self.aim = floor * (1 + tuning.FLOOR_MARGIN)
         self.penalty = RevenuePenalty(floor, multiplier, tuning.FLOOR_STIFFNESS * (1 + multiplier))
         self._sure: list[Candidate] = []
         self._trials: list[Candidate] = []
@@ -65,9 +68,13 @@ class _Meeting:
 
     def descend(self, trial: Candidate) -> None:
         """Polish under a penalty, which learns from each shortfall."""
-        problem, points = self.problem, self.problem.points
-        free, curvature = points.support(trial.prices), model_of(problem).curvature
-        multiplier, stiffer, before = self.penalty.multiplier, 1.0, np.inf
+        problem = self.problem
+        points = self.problem.points
+        free = points.support(trial.prices)
+        curvature = model_of(problem).curvature
+        multiplier = self.penalty.multiplier
+        stiffer = 1.0
+        before = np.inf
         trial = self._scaled_up(trial, self.aim / tuning.FLOOR_STRIDE)
         for stage in range(tuning.FLOOR_STAGES):
             aim = min(self.aim, tuning.FLOOR_STRIDE * trial.revenue) or self.aim
@@ -86,7 +93,8 @@ class _Meeting:
             multiplier = min(max(ahead, 0.0), tuning.FLOOR_MOST_MULTIPLIER)
             if (error < 1e-3 and stage and aim == self.aim) or multiplier == penalty.multiplier:
                 break
-            stiffer, before = stiffer * (3 if error > before / 3 else 1), error
+            stiffer = stiffer * (3 if error > before / 3 else 1)
+            before = error
         if not self._enough():
             self._scaled_up(max(self._trials, key=lambda trial: trial.revenue), self.aim)
 

@@ -14,8 +14,11 @@ from tollplan.pricing.problem import TollProblem
 
 def unavoidable_prices(problem: TollProblem, max_tolls: int) -> Floats | None:
     """Equal prices on few sites that part an origin from a destination. None if none are found."""
-    network, points, slots = problem.network, problem.points, problem.points.price_map.site_prices
-    demand, site = network.demand, points.of_one_period().link_point
+    network = problem.network
+    points = problem.points
+    slots = problem.points.price_map.site_prices
+    demand = network.demand
+    site = points.of_one_period().link_point
     heaviest = np.argsort(-demand.trips, kind="stable")
     firsts = np.sort(np.unique(demand.origin[heaviest], return_index=True)[1])
     flow = problem.payers(problem.untolled)

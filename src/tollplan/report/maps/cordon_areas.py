@@ -24,7 +24,8 @@ class Area:
 
 def areas_of(scheme: SchemeView, geometry: Geometry) -> list[Area]:
     """Each cordon of a scheme."""
-    areas, outlines = [], scheme.result.cordon_outlines
+    areas = []
+    outlines = scheme.result.cordon_outlines
     cordons = zip(scheme.cordons["name"], scheme.cordons["nodes"], scheme.crossings, strict=True)
     for name, nodes, (crossings, leaks) in cordons:
         inside = geometry.node_ids.isin(pd.Index(nodes, dtype=object))

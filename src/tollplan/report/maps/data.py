@@ -54,7 +54,8 @@ def assignment_map_data(assignment: Assignment | Calibration, geometry: Geometry
     links = links.assign(untolled_flow=links["flow"], untolled_travel_time=links["travel_time"])
     periods = [str(period["name"]) for period in assignment.periods]
     weights = np.array([period["weight"] for period in assignment.periods]) if periods else None
-    roads, no_zones = links_once(assignment), pd.DataFrame({"zone_id": []})
+    roads = links_once(assignment)
+    no_zones = pd.DataFrame({"zone_id": []})
     return {
         **road_data(roads, no_zones, geometry, setting, UnitNames.of(setting), periods),
         "baselines": [TrafficPacker.for_links(links, weights).baseline(links)],

@@ -58,7 +58,9 @@ def _side_by_side(geometry: Geometry, gap: float) -> dict[int, Floats]:
     ends = geometry.places[np.stack([geometry.tail[link], geometry.head[link]])]
     apart = np.linalg.norm(points - ends, axis=2).min(axis=0) > gap
     kept = first | np.roll(first, -1) | (apart & np.diff(points, axis=0, prepend=0).any(axis=1))
-    points, link, first = points[kept], link[kept], first[kept]
+    points = points[kept]
+    link = link[kept]
+    first = first[kept]
     step = np.diff(points, axis=0, prepend=0)
     before = np.where(first[:, None], 0, step / np.maximum(np.hypot(*step.T), 1e-300)[:, None])
     after = np.roll(before, -1, axis=0)
@@ -92,7 +94,8 @@ def _draw_links(
     )
     for index, pen in sorted(enumerate(pens), key=lambda pair: pair[1].weight):
         own = [line for link, line in lines.items() if pen_of_link[link] == index]
-        width, style = thickness * pen.weight, (0, pen.dash) if pen.dash else "solid"
+        width = thickness * pen.weight
+        style = (0, pen.dash) if pen.dash else "solid"
         ax.add_collection(LineCollection(own, color=pen.colour, lw=width, linestyle=style))
 
     palette = ListedColormap([band.colour for band in scale.bands])
@@ -108,13 +111,15 @@ def _draw_cordons(
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    cordons, crossings = scheme.blocks(scheme.all_cordons)[period], set[int]()
+    cordons = scheme.blocks(scheme.all_cordons)[period]
+    crossings = set[int]()
     for area, cordon in zip(areas_of(scheme, geometry), cordons.to_dict("records"), strict=True):
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in area.rings))
         price = (
             f"{scheme.units.price(cordon['price'])} {charge_text(scheme.units, cordon['charge'])}"
         )
-        label, fill = as_text(f"{cordon_title(area.name)}: {price}"), to_rgba(colours.CORDON, 0.13)
+        label = as_text(f"{cordon_title(area.name)}: {price}")
+        fill = to_rgba(colours.CORDON, 0.13)
         ax.add_patch(PathPatch(outline, fc=fill, ec=colours.CORDON, zorder=0.5, label=label))
         crossings.update(area.crossings.tolist())
     if spots := [_mark_on(lines[link])[0] for link in sorted(crossings & lines.keys())]:
@@ -126,9 +131,10 @@ def _draw_ruler(scheme: SchemeView, geometry: Geometry, extent: float, ax: "Axes
     if ruler := ruler_of(scheme.links, geometry, scheme.units):
         length = round_up(ruler.size * extent / 12)
         (_, bottom), (right, _) = geometry.bounds
-        left, base = right - length / ruler.size, bottom - extent / 25
+        left = right - length / ruler.size
+        base = bottom - extent / 25
         ax.plot([left, right], [base, base], "|-", color=colours.INK, lw=1, markersize=4)
-        label = f"{'about ' * ruler.is_rough}{short(length)} {ruler.unit}"
+        label = f"{'about ' if ruler.is_rough else ''}{short(length)} {ruler.unit}"
         ax.text(left - extent / 80, base, label, ha="right", va="center", fontsize=8)
 
 

@@ -120,7 +120,8 @@ def geometry_of(links: pd.DataFrame, zones: pd.DataFrame, setting: Setting) -> G
 
     lengths = np.linalg.norm(places[head] - places[tail], axis=1)
     if (lengths > 0).any():
-        link_ends, stated = places[np.column_stack([tail, head])], links["length"].to_numpy(float)
+        link_ends = places[np.column_stack([tail, head])]
+        stated = links["length"].to_numpy(float)
         projection = projection_of(places, link_ends, stated, setting.crs)
         places = projection.apply(places)
         node_places, zone_places, bends = np.split(places, np.cumsum([len(ids), len(zones)]))

@@ -21,7 +21,8 @@ def cordons(scheme: SchemeView) -> list[JsonObject]:
     revenue = _texts(scheme, scheme.by_period(scheme.all_cordons["revenue"]))
     listed: list[JsonObject] = []
     for row, (across, leaks) in enumerate(scheme.crossings):
-        cordon, by_link = scheme.cordons.iloc[row], link_revenue.of_crossings(scheme, row)
+        cordon = scheme.cordons.iloc[row]
+        by_link = link_revenue.of_crossings(scheme, row)
         listed.append(
             {
                 "name": str(cordon["name"]),
@@ -39,7 +40,8 @@ def cordons(scheme: SchemeView) -> list[JsonObject]:
 
 def toll_points(scheme: SchemeView) -> list[JsonObject]:
     """Each toll point. One of several links has their traffic together, and each one's revenue."""
-    points, by_link = scheme.result.points, link_revenue.of_toll_points(scheme)
+    points = scheme.result.points
+    by_link = link_revenue.of_toll_points(scheme)
     listed = _prices(scheme, scheme.by_period(points["toll"]))
     revenue, before, after = (
         _texts(scheme, scheme.by_period(points[name]))

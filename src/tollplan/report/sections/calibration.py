@@ -137,7 +137,8 @@ def zone_table(result: Calibration) -> PageTable:
 
 def time_table(result: Calibration) -> PageTable:
     """The trips by their length, in bands that held about a fifth each."""
-    bands, unit = result.trip_times, result.setting.time_unit or "time units"
+    bands = result.trip_times
+    unit = result.setting.time_unit or "time units"
     names = [
         f"{shortest:.3g} to {longest:.3g} {unit}"
         for shortest, longest in zip(bands["shortest"], bands["longest"], strict=True)

@@ -61,13 +61,14 @@ def charge_text(units: UnitNames, charge: str) -> str:
 
 
 def _summary(scheme: SchemeView, row: int) -> str:
-    cordon, units = scheme.cordons.iloc[row], scheme.units
+    cordon = scheme.cordons.iloc[row]
+    units = scheme.units
     prices = scheme.by_period(scheme.all_cordons["price"])[:, row]
     if not scheme.is_built[row]:
         return "Its price is 0, so it is not built, and no gantries are counted for it."
     if not prices.any():
         return f"Its price is 0. {_boundary(cordon)}"
-    price = "up to " * bool(np.ptp(prices)) + units.price(prices.max())
+    price = ("up to " if np.ptp(prices) else "") + units.price(prices.max())
     but = f" ({text})" if (text := discounts(scheme.result)) else ""
     once = "A trip that starts, ends or passes inside pays once, however often it enters. "
     return (
@@ -92,16 +93,20 @@ def _boundary(cordon: "pd.Series[Any]") -> str:
         text += ", on a road" if roads == 1 else ", all on roads"
     if pd.notna(cordon["stated_gantries"]):
         return f"{text}. It is counted as {gantries}, as its file states."
-    rule = ": one for each crossing on a road, and one for each of those zones" * bool(connectors)
+    rule = (
+        ": one for each crossing on a road, and one for each of those zones" if connectors else ""
+    )
     return f"{text}. It is counted as {gantries}{rule}."
 
 
 def _traffic(scheme: SchemeView, cordon: int) -> PageTable | None:
     if (traffic := scheme.result.cordon_traffic) is None:
         return None
-    name, nodes = scheme.cordons["name"][cordon], scheme.cordons["nodes"][cordon]
+    name = scheme.cordons["name"][cordon]
+    nodes = scheme.cordons["nodes"][cordon]
     sums = scheme.summed(traffic, [*_MEASURES, *(f"untolled_{measure}" for measure in _MEASURES)])
-    areas, units = sums[sums["cordon"] == name].set_index("area"), scheme.units
+    areas = sums[sums["cordon"] == name].set_index("area")
+    units = scheme.units
 
     def pair(area: str, measure: str) -> np.ndarray:
         return np.asarray(areas[[f"untolled_{measure}", measure]].loc[area], dtype=float)
@@ -114,7 +119,8 @@ def _traffic(scheme: SchemeView, cordon: int) -> PageTable | None:
     reach = areas["within"]["around"] if "within" in areas else ""
     outside = f"within {reach} outside" if reach else "just outside"
     for area, where in (("inside", "inside"), ("around", outside)):
-        distance, time = pair(area, "vehicle_distance"), pair(area, "vehicle_time")
+        distance = pair(area, "vehicle_distance")
+        time = pair(area, "vehicle_time")
         if distance.any():
             rows.append((f"Driving {where}", units.distance, distance * units.distance_factor))
         elif time.any():
@@ -134,10 +140,12 @@ def _traffic(scheme: SchemeView, cordon: int) -> PageTable | None:
 
 def _crossings(scheme: SchemeView, row: int) -> PageTable | None:
     """A row for each link over the boundary: the roads, the busiest first, and then connectors."""
-    (across, leaks), units = scheme.crossings[row], scheme.units
+    across, leaks = scheme.crossings[row]
+    units = scheme.units
     if not len(across):
         return None
-    links, places = scheme.links.iloc[across], []
+    links = scheme.links.iloc[across]
+    places = []
     enters = links["to_node"].isin(scheme.cordons["nodes"][row])
     for link, is_inward, is_connector in zip(
         across.tolist(), enters, links["connector"], strict=True
@@ -146,8 +154,8 @@ def _crossings(scheme: SchemeView, row: int) -> PageTable | None:
         remarks = [
             "entering" if is_inward else "leaving",
             place.detail,
-            "access to a zone" * is_connector,
-            "no charge" * (link in leaks),
+            ("access to a zone" if is_connector else ""),
+            ("no charge" if link in leaks else ""),
         ]
         places.append(place._replace(detail=", ".join(filter(None, remarks))))
     flow = scheme.over_span(units.flow)

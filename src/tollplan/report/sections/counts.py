@@ -109,7 +109,8 @@ def miss_kinds(table: pd.DataFrame) -> np.ndarray:
 
 def screenline_table(fit: JsonObject) -> PageTable | None:
     """Each screenline's totals."""
-    lines, missed = fit["screenlines"], missed_screenlines(fit)
+    lines = fit["screenlines"]
+    missed = missed_screenlines(fit)
     remarks = ["missed" if screenline in missed else "" for screenline in lines]
     labels = text_column("Screenline", map(screenline_label, lines))
     return _totals_table(labels, lines, remarks) if lines else None

@@ -35,7 +35,8 @@ def lines_of(series: Series) -> dict[str, Ints]:
 def chart(series: Series, schemes: Sequence[SchemeView], shown: int) -> Chart:
     """The measure against the budget, the method, the demand or the elasticity."""
     title, heights, texts = measure(schemes)
-    values, axis = values_of(series), words(series).axis
+    values = values_of(series)
+    axis = words(series).axis
     y = charts.vertical_axis(title, [0, *heights])
     if isinstance(series, Comparison):
         names = list(zip(values.tolist(), labels(series), strict=True))
@@ -54,6 +55,6 @@ def chart(series: Series, schemes: Sequence[SchemeView], shown: int) -> Chart:
         ]
     dots = []
     for row, (across, down) in enumerate(zip(x.place(values), y.place(heights), strict=True)):
-        style = "picked " * (row == shown) + "short" * schemes[row].falls_short
+        style = ("picked " if row == shown else "") + "short" if schemes[row].falls_short else ""
         dots.append(Dot(across, down, texts[row], style, row, MARK * (row == marked(series))))
     return Chart(x, y, shapes, dots)

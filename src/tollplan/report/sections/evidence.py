@@ -58,8 +58,8 @@ def response(results: Sequence[Result]) -> str:
     if not shifts.apply_to(*results):
         fixed = "The trips are fixed: drivers can change their route, but not stay away."
         return given_up if is_elastic else fixed
-    ways = ["between the periods that the study links"] * (len(results[0].periods) > 1)
-    ways += ["to and from transit"] * shifts.has_transit(*results)
+    ways = ["between the periods that the study links"] if len(results[0].periods) > 1 else []
+    ways += ["to and from transit"] if shifts.has_transit(*results) else []
     rest = given_up if is_elastic else "None is given up."
     return f"Trips shift {', and '.join(ways)}. {rest}"
 
@@ -116,7 +116,7 @@ def run_facts(result: Result) -> Lines:
     sought = "The greatest net benefit" if seeks_net_benefit(result) else "The least social cost"
     return [
         ("Method", method_name(result)),
-        *[("Objective sought", sought)] * (result.method != "given"),
+        *([("Objective sought", sought)] if result.method != "given" else []),
         ("Stop reason", f"{stop_reason(result)} ({result.stop_reason})"),
         ("Relative gap reached", f"{result.relative_gap:.1e}, {verdict}".replace("-", "−")),
         ("Run time", f"{number(result.seconds, 1)} seconds"),
@@ -176,8 +176,8 @@ def _where_paid(scheme: SchemeView) -> str:
     """An area's price is on no link."""
     links = int((scheme.by_period(scheme.result.links["toll"]) > 0).any(axis=0).sum())
     areas = int((scheme.is_area & scheme.is_priced).sum())
-    parts = [f"in {counted(areas, 'area')}"] * bool(areas)
-    parts += [f"on {links:,} of {counted(len(scheme.links), 'link')}"] * bool(links or not areas)
+    parts = [f"in {counted(areas, 'area')}"] if areas else []
+    parts += [f"on {links:,} of {counted(len(scheme.links), 'link')}"] if links or not areas else []
     return ", and ".join(parts)
 
 

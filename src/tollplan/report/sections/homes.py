@@ -39,7 +39,7 @@ def district_summary(scheme: SchemeView, districts: pd.DataFrame) -> str:
     who = [f"those who live in {districts['district'].iloc[row]}" for row in ends]
     lead = ["Of all districts, ", "At the other end, "] if len(ends) > 1 else ["Here, "]
     return " ".join(
-        f"{start}{_fares(scheme, name, districts, row, ' fare worst' * (start[0] == 'O'))}"
+        f"{start}{_fares(scheme, name, districts, row, (' fare worst' if start[0] == 'O' else ''))}"
         for start, name, row in zip(lead, who, ends, strict=True)
     )
 

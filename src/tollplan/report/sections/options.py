@@ -33,7 +33,8 @@ from tollplan.results.appraisal import (
 )
 from tollplan.results.labels import discounts
 
-_NOTHING, _CENTRAL = "Do nothing", "As assumed"
+_NOTHING = "Do nothing"
+_CENTRAL = "As assumed"
 _AT_MEAN_VALUE = "net_present_value_at_mean_value"
 _AXIS_LETTERS = 90  # As many as fit under the chart.
 
@@ -60,10 +61,8 @@ def headline(study: Appraisal) -> str:
 
 def lead(study: Appraisal, units: UnitNames) -> str:
     """Why: its value, beside the next best's."""
-    values, options = (
-        {name: own for name, own in present_values(study).items() if own is not None},
-        study.setting.options,
-    )
+    values = {name: own for name, own in present_values(study).items() if own is not None}
+    options = study.setting.options
     if not values:
         return ""
     first, *others = sorted(values, key=values.__getitem__, reverse=True)
@@ -99,7 +98,9 @@ def at_mean_value(study: Appraisal) -> str:
 
 def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
     """A row for each scheme that was scored, and one for doing nothing."""
-    names, results, units = scored_names(study), study.results, schemes[0].units
+    names = scored_names(study)
+    results = study.results
+    units = schemes[0].units
     entries = [own for own in study.schemes if own["is_scored"]]
     marks = [_mark(study, name) for name in [*names, None]]
 
@@ -146,7 +147,9 @@ def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
 
 def test_summary(study: Appraisal) -> str:
     """Where a test changes the recommendation, or the order of the options."""
-    usual, sentences, tests = _order(present_values(study)), [], _test_names(study)
+    usual = _order(present_values(study))
+    sentences = []
+    tests = _test_names(study)
     for position, test in enumerate(tests):
         values = present_values(study, position)
         if _order(values) != usual and len(_order(values)) == len(usual):
@@ -159,13 +162,16 @@ def test_summary(study: Appraisal) -> str:
     if not is_whole:
         sentences.append("Some tests were not finished.")
     elif len(sentences) < len(tests):
-        sentences.append(f"No {'other ' * bool(sentences)}test changes the order of the options.")
+        sentences.append(
+            f"No {'other ' if sentences else ''}test changes the order of the options."
+        )
     return " ".join(sentences)
 
 
 def test_chart(study: Appraisal, units: UnitNames) -> Chart:
     """A line for each scheme, through its value as assumed and under each test."""
-    names, grid = [_CENTRAL, *_test_names(study)], _grid(study)
+    names = [_CENTRAL, *_test_names(study)]
+    grid = _grid(study)
     room = max(_AXIS_LETTERS // len(names), 4)
     labels = [name if len(name) <= room else f"{name[: room - 1]}…" for name in names]
     x = Axis("Test", -0.5, len(names) - 0.5, [*enumerate(labels)])

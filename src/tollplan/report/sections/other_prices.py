@@ -49,8 +49,9 @@ def _measured(scheme: SchemeView, curve: pd.DataFrame) -> tuple[pd.DataFrame, di
     """The curve with a column for each measure, their units by label, and what they count."""
     result, units = scheme.result, scheme.units
     if "net_benefit" not in curve or result.net_benefit is None:
+        span = ", in each period alone" if scheme.periods else ""
         note = (
-            f"Both figures are the whole scheme’s{', in each period alone' * bool(scheme.periods)}."
+            f"Both figures are the whole scheme’s{span}."
             " The benefit is counted in time, and before the scheme’s own costs."
         )
         in_time = curve.assign(Benefit=curve["benefit"], Revenue=curve["revenue"])
@@ -77,7 +78,7 @@ def _summary(scheme: SchemeView, curve: pd.DataFrame, measure: str) -> str:
         return f"No other price that was tried brings a greater {measure.lower()}."
     parts = [
         (scheme.units.price(price) if price else "no charge")
-        + f" in {period}" * bool(scheme.periods)
+        + (f" in {period}" if scheme.periods else "")
         for price, period in zip(best["price"], best["period"], strict=True)
     ]
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -20,7 +20,8 @@ _NOISE = 1e-3  # Of the busiest link's flow.
 
 def summary(scheme: SchemeView) -> str:
     """The change in driving, and on how many links traffic rises and falls."""
-    result, roads = scheme.result, scheme.links[~scheme.links["connector"]]
+    result = scheme.result
+    roads = scheme.links[~scheme.links["connector"]]
     change = (roads["flow"] - roads["untolled_flow"]).to_numpy(float)
     much = np.abs(change) > np.maximum(0.1 * roads["untolled_flow"], _noise(scheme))
     more, less = (int((much & side).sum()) for side in (change > 0, change < 0))
@@ -37,7 +38,8 @@ def summary(scheme: SchemeView) -> str:
 
 def type_table(scheme: SchemeView) -> PageTable | None:
     """Distance, time and mean speed on each type of road, the busiest first."""
-    types, units = scheme.result.by_link_type, scheme.units
+    types = scheme.result.by_link_type
+    units = scheme.units
     if types is None:
         return None
     types = types[types["untolled_vehicle_time"] > 0]
@@ -51,7 +53,8 @@ def type_table(scheme: SchemeView) -> PageTable | None:
     remarks = [counted(count, "section") for count in types["links"]]
     columns = [text_column("Type of road", names, remarks)]
     for label, name, factor, unit in measures:
-        before, after = factor * types[f"untolled_{name}"], factor * types[name]
+        before = factor * types[f"untolled_{name}"]
+        after = factor * types[name]
         columns.append(change_column(label, before, after, unit))
     return PageTable(columns, descending(types["untolled_vehicle_time"]))
 
@@ -61,7 +64,8 @@ def gaining_table(scheme: SchemeView) -> PageTable | None:
     rows = _gaining(scheme)
     if not rows:
         return None
-    links, flow = scheme.links.iloc[rows], scheme.over_span(scheme.units.flow)
+    links = scheme.links.iloc[rows]
+    flow = scheme.over_span(scheme.units.flow)
     before, after = links["untolled_flow"], links["flow"]
     places = [scheme.places.link(row) for row in rows]
     columns = [
@@ -82,7 +86,8 @@ def _gaining(scheme: SchemeView) -> list[int]:
     rising = links.loc[
         gain[gain > _noise(scheme)].sort_values(ascending=False, kind="stable").index
     ]
-    rows, seen = list[int](), set[object]()
+    rows: list[int] = []
+    seen = set[object]()
     for row, name, tail, head in rising[["name", "from_node", "to_node"]].itertuples():
         marks = {("street", name)} if name else {tail, head}
         if seen.isdisjoint(marks):

@@ -39,7 +39,8 @@ def key_figures(scheme: SchemeView) -> str:
     if not apply_to(result):
         return ""
     riders = result.transit_trips - result.untolled_transit_trips
-    lost, others = result.untolled_trips - result.trips - riders, []
+    lost = result.untolled_trips - result.trips - riders
+    others = []
     if _is_change(scheme, riders):
         verb = "gain" if riders > 0 else "lose"
         others.append(f"transit would {verb} {_size(scheme, riders)} carloads of riders")
@@ -54,11 +55,15 @@ def key_figures(scheme: SchemeView) -> str:
 
 def table(scheme: SchemeView) -> PageTable:
     """A row for each period, times its weight, and then their sum."""
-    names, remarks = [scheme.span.removeprefix("the ").capitalize()], [""]
-    road, transit = _trips(scheme, "trips"), _trips(scheme, "transit_trips")
+    names = [scheme.span.removeprefix("the ").capitalize()]
+    remarks = [""]
+    road = _trips(scheme, "trips")
+    transit = _trips(scheme, "transit_trips")
     if scheme.periods:
         names = [*scheme.periods, *names]
-        counts = [f"counted {short(weight)} times" * bool(weight != 1) for weight in scheme.weights]
+        counts = [
+            (f"counted {short(weight)} times" if weight != 1 else "") for weight in scheme.weights
+        ]
         remarks = [*counts, *remarks]
         road, transit = (np.vstack([trips, trips.sum(axis=0)]) for trips in (road, transit))
     places = _decimals(scheme)
@@ -84,14 +89,17 @@ def chart(scheme: SchemeView) -> Chart:
         name if weight == 1 else f"{short(weight)} × {name}"
         for name, weight in zip(scheme.periods or ["By road"], scheme.weights, strict=True)
     ]
-    title, trips = "Trips by road", _trips(scheme, "trips")
+    title = "Trips by road"
+    trips = _trips(scheme, "trips")
     if has_transit(scheme.result):
-        names, title = [*names, "Transit"], "Trips by road, and carloads on transit"
+        names = [*names, "Transit"]
+        title = "Trips by road, and carloads on transit"
         trips = np.vstack([trips, _trips(scheme, "transit_trips").sum(axis=0)])
     room = max(_AXIS_LETTERS // len(names), 3)
     labels = [name if len(name) <= room else f"{name[: room - 1]}…" for name in names]
     x = Axis("Period" if scheme.periods else "Mode", -0.5, len(names) - 0.5, [*enumerate(labels)])
-    y, middle = charts.vertical_axis(title, [0, *trips.ravel()]), np.arange(len(names))
+    y = charts.vertical_axis(title, [0, *trips.ravel()])
+    middle = np.arange(len(names))
     shapes = []
     for name, side, heights in (("Before", -_BAR, trips[:, 0]), ("After", _BAR, trips[:, 1])):
         boxes = zip(x.place(middle), x.place(middle + side), y.place(heights), strict=True)
@@ -110,7 +118,8 @@ def _trips(scheme: SchemeView, key: str) -> Floats:
 
 def _on_the_roads(scheme: SchemeView) -> str:
     before, after = _trips(scheme, "trips").T
-    changes, parts = after - before, []
+    changes = after - before
+    parts = []
     for verb, sign in (("fall", -1), ("rise", 1)):
         rows = [row for row, own in enumerate(changes) if _is_change(scheme, max(sign * own, 0))]
         if rows:

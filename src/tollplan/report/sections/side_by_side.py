@@ -194,7 +194,8 @@ def measure(schemes: Sequence[SchemeView]) -> tuple[str, Floats, list[str]]:
 
 def table(series: Series, schemes: Sequence[SchemeView]) -> PageTable:
     """A row for each scheme of a series."""
-    results, units = series.results, schemes[0].units
+    results = series.results
+    units = schemes[0].units
     remarks = [
         SHORTFALL if scheme.falls_short else MARK * (row == marked(series))
         for row, scheme in enumerate(schemes)
@@ -265,6 +266,7 @@ def method_table(schemes: Sequence[SchemeView]) -> PageTable:
     grid = pd.DataFrame({row: tolls.reindex(list(places)) for row, tolls in enumerate(prices)})
     columns = [place_column("Toll point", list(places.values()))]
     for row, scheme in enumerate(schemes):
-        method, units = evidence.method_name(scheme.result), scheme.units
+        method = evidence.method_name(scheme.result)
+        units = scheme.units
         columns.append(PageColumn(method, units.prices(grid[row]), units.toll))
     return PageTable(columns, descending(grid.count(axis=1)))

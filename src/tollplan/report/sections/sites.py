@@ -85,7 +85,11 @@ def toll_table(scheme: SchemeView) -> PageTable:
     sites, units = scheme.sites, scheme.units
     columns = [
         _names(scheme),
-        *[PageColumn("Toll", units.prices(sites["toll"]), units.toll)] * (not scheme.periods),
+        *(
+            [PageColumn("Toll", units.prices(sites["toll"]), units.toll)]
+            if not scheme.periods
+            else []
+        ),
         change_column(
             "Traffic", sites["untolled_flow"], sites["flow"], scheme.over_span(units.flow)
         ),
@@ -102,7 +106,8 @@ def sureness(scheme: SchemeView) -> str:
     shares = scheme.sites["site_share"].dropna()
     if shares.empty:
         return ""
-    firm, count = int((shares >= _FIRM).sum()), len(shares)
+    firm = int((shares >= _FIRM).sum())
+    count = len(shares)
     found = scheme.result.details.get("near_best_schemes")
     meaning = (
         f"The search found {counted(found, 'near-best scheme') if found else 'near-best schemes'}: "

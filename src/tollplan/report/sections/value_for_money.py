@@ -53,7 +53,8 @@ def table(scheme: SchemeView) -> PageTable | None:
     names = [words[item][loss] for item, loss in zip(items["item"], is_loss, strict=True)]
     whose = [words[item][2] for item in items["item"]]
     amounts = items["amount"].where(items["item"] != "points").to_numpy(float)
-    unit, span = scheme.units.revenue, scheme.span.removeprefix("the ").capitalize()
+    unit = scheme.units.revenue
+    span = scheme.span.removeprefix("the ").capitalize()
     columns = [
         text_column("Gain (+) or loss (−)", names, whose),
         PageColumn(span, _adding_up(amounts), unit),
@@ -70,9 +71,14 @@ def conclusion(scheme: SchemeView) -> str:
     gantry_cost = scheme.option("point_cost") or scheme.option("capital_cost")
     costs = {gantries: gantry_cost, "collection": scheme.items.get("collection")}
     built = " and ".join(name for name, cost in costs.items() if cost)
-    net, cost, opening, span = result.annual_net_benefit or 0.0, scheme.yearly_cost, "It", " a year"
+    net = result.annual_net_benefit or 0.0
+    cost = scheme.yearly_cost
+    opening = "It"
+    span = " a year"
     if result.net_present_value is not None and result.present_cost is not None:
-        net, cost, span = result.net_present_value, result.present_cost, ""
+        net = result.net_present_value
+        cost = result.present_cost
+        span = ""
         opening = f"Over {counted(scheme.option('life'), 'year')}, at today’s value, it"
     answer = f"On these figures, {'yes' if net > 0 else 'no'}."
     if scheme.falls_short:
@@ -92,9 +98,11 @@ def valuation(scheme: SchemeView) -> str:
     differ = result.values_of_time is not None or result.classes["value_of_time"].nunique() > 1
     if own is None or at_mean is None or not differ:
         return " ".join(sentences)
-    span, sorting = f"in {scheme.span}", own - at_mean
+    span = f"in {scheme.span}"
+    sorting = own - at_mean
     if result.annual_net_benefit is not None:
-        own, span = result.annual_net_benefit, "a year"
+        own = result.annual_net_benefit
+        span = "a year"
         at_mean = own - worth_of_sorting(result)
     why = (
         f"They differ because those who value time {'more' if sorting > 0 else 'less'} than the "

@@ -87,7 +87,8 @@ def lead(scheme: SchemeView) -> str:
     """The sentences under the headline: the costs that it counts, the prices, and any shifts."""
     if scheme.is_empty:
         return ""
-    units, sentences = scheme.units, []
+    units = scheme.units
+    sentences = []
     if scheme.falls_short:
         raised = f"{units.amount(scheme.result.revenue)} in {scheme.span}"
         sentences += [f"This one comes nearest, with {raised}.", f"{_outcome(scheme)}."]
@@ -184,7 +185,7 @@ def _outcome(scheme: SchemeView) -> str:
 
 def doubt_from_counts(outcome: Outcome) -> str:
     """What a headline must add if the model is not to be trusted."""
-    return ", in a model that fits the counts poorly" * fits_poorly(outcome.counts)
+    return ", in a model that fits the counts poorly" if fits_poorly(outcome.counts) else ""
 
 
 def _prices(scheme: SchemeView) -> str:
@@ -208,7 +209,8 @@ def _charges(scheme: SchemeView) -> Iterator[tuple[str, str]]:
     }
     for where, prices in groups.items():
         if len(charged := prices[prices > 0]):
-            least, most = units.price(charged.min()), units.price(charged.max())
+            least = units.price(charged.min())
+            most = units.price(charged.max())
             yield (
                 where,
                 most if least == most else f"{least.removesuffix(f' {units.toll}')} to {most}",
@@ -220,10 +222,12 @@ def _worth(scheme: SchemeView) -> Figure:
     if scheme.result.benefit_cost_ratio is not None:
         ratio = number(scheme.result.benefit_cost_ratio, 2)
         return Figure("benefit_cost_ratio", "Benefit-cost ratio", ratio, "worth it above 1")
-    label, whole = "Gain achieved", "of what ideal tolls on all roads would bring"
+    label = "Gain achieved"
+    whole = "of what ideal tolls on all roads would bring"
     nothing = "there is nothing to gain"
     if seeks_net_benefit(result):  # The gain in the headline is then not the one measured here.
-        label, whole = "Saving achieved", "of the most possible, with everyone’s minute alike"
+        label = "Saving achieved"
+        whole = "of the most possible, with everyone’s minute alike"
         nothing = "there is none to make, with everyone’s minute alike"
     if not result.can_help:
         return Figure("share_of_saving", label, UNKNOWN, nothing)
@@ -231,7 +235,8 @@ def _worth(scheme: SchemeView) -> Figure:
 
 
 def _gaining(scheme: SchemeView) -> Figure:
-    result, label = scheme.result, "Trips that gain"
+    result = scheme.result
+    label = "Trips that gain"
     if scheme.is_empty:
         return Figure("share_gaining", label, UNKNOWN, "nobody gains or pays")
     if result.share_gaining is None or result.share_losing is None:
@@ -250,9 +255,11 @@ def _time(scheme: SchemeView) -> Figure:
     fall = 1 - result.trips / result.untolled_trips
     trips = f"{size_of(fall)} {'fewer' if fall > 0 else 'more'}"
     note = f"with {trips if abs(fall) >= _NO_CHANGE else 'as many'} trips"
-    is_cost, those = has_distance_cost(result), "those still made"
+    is_cost = has_distance_cost(result)
+    those = "those still made"
     if shifts.apply_to(result):
-        note, those = f"{note} by road", "those"
+        note = f"{note} by road"
+        those = "those"
     if scheme.items.get("time_saved", 0.0) < -scheme.noise and result.time_saved > 0:
         note += f", though {those} {'cost more' if is_cost else 'are slower'}"
     return Figure(

@@ -68,13 +68,16 @@ def summary(scheme: SchemeView) -> str:
 
 def worst_hit(scheme: SchemeView) -> str:
     """What the trips that lose most lose, and which class does, with no revenue handed back."""
-    classes, price, sentences = scheme.result.classes, scheme.units.price, []
+    classes = scheme.result.classes
+    price = scheme.units.price
+    sentences = []
     if scheme.result.journeys is not None:
         gains, trips = (values[::-1] for values in _spread(scheme))
         if (gain := gains[np.searchsorted(np.cumsum(trips), trips.sum() / 10)]) < 0:
             sentences.append(f"For one trip in ten, the cost rises by {price(-gain)} or more.")
     if np.isfinite(losses := -gain_per_trip(classes)).sum() > 1:
-        worst, noise = np.nanmax(losses), scheme.noise / scheme.result.untolled_trips
+        worst = np.nanmax(losses)
+        noise = scheme.noise / scheme.result.untolled_trips
         hit = [
             name
             for name, loss in zip(classes["class"], losses, strict=True)
@@ -98,20 +101,23 @@ def spread_chart(scheme: SchemeView) -> Chart | None:
     gains, trips = _spread(scheme)
     width = round_up(float(np.ptp([0, *gains])) / _BARS)
     lefts, bar = np.unique(np.floor(gains / width), return_inverse=True)
-    lefts, shares = lefts * width, 100 * trips / trips.sum()
+    lefts = lefts * width
+    shares = 100 * trips / trips.sum()
     x = charts.horizontal_axis(
         f"Gain (+) or loss (−) per trip, {scheme.units.toll}",
         [0, lefts[0], lefts[-1] + width],
-        text=lambda value: "+" * (value > 0) + short(value),
+        text=lambda value: ("+" if value > 0 else "") + short(value),
     )
     y = charts.vertical_axis("Share of trips, %", [0, *np.bincount(bar, shares)])
-    now, then = _is_gain(scheme, gains, 0.0), _is_gain(scheme, gains, refund(scheme))
+    now = _is_gain(scheme, gains, 0.0)
+    then = _is_gain(scheme, gains, refund(scheme))
     groups = (
         ("loss", ~then, "Not better off"),
         ("refunded", then & ~now, "Better off if revenue is handed back"),
         ("gain", now, "Better off anyway"),
     )
-    shapes, base = [], np.zeros(len(lefts))
+    shapes = []
+    base = np.zeros(len(lefts))
     for style, members, name in groups:
         if members.any():
             top = base + np.bincount(bar, shares * members)
@@ -135,7 +141,8 @@ def class_table(scheme: SchemeView) -> PageTable:
 
 def fifths_summary(scheme: SchemeView, fifths: pd.DataFrame) -> str:
     """How those who value time least and most fare, and their shares of the tolls."""
-    gains, paid = gain_per_trip(fifths), fifths["tolls_paid"].to_numpy(float)
+    gains = gain_per_trip(fifths)
+    paid = fifths["tolls_paid"].to_numpy(float)
     sentences = []
     for row, end in ((0, "lowest"), (-1, "highest")):
         text = f"In the fifth with the {end} value of time, the average trip "
@@ -158,7 +165,8 @@ def fifths_table(scheme: SchemeView, fifths: pd.DataFrame) -> PageTable:
 
 def zone_table(scheme: SchemeView) -> PageTable:
     """A row for each zone where trips start, the greatest gain per trip first."""
-    zones, gains = scheme.result.zones, scheme.zone_gains
+    zones = scheme.result.zones
+    gains = scheme.zone_gains
     places = [scheme.places.zone(row, zone) for row, zone in enumerate(zones["zone_id"])]
     columns = [place_column("Zone", places), *_totals(scheme, zones), _per_trip(scheme, gains)]
     return PageTable(columns, descending(gains)[: np.isfinite(gains).sum()], "zone", "Per trip")
@@ -251,7 +259,7 @@ def _traits(scheme: SchemeView, group: "pd.Series[Any]") -> str:
     if pd.notna(group["value_of_time"]):
         worth = scheme.units.with_currency(short(group["value_of_time"]))
         has_spread = bool(group.get("value_of_time_spread", 0.0) > 0)
-        traits.append(f"an hour is worth {worth}{' on average' * has_spread}")
+        traits.append(f"an hour is worth {worth}{' on average' if has_spread else ''}")
     if group["pce"] != 1:
         traits.append(f"counts as {short(group['pce'])} cars")
     if (factor := group["toll_multiplier"]) != 1:

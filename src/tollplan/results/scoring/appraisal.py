@@ -47,8 +47,10 @@ def appraise(
     problem: TollProblem, scheme: Verified, gains: Gains, terms: AppraisalTerms
 ) -> pd.DataFrame:
     """One period's amounts. Each traveller's time counts at their own value, for each vehicle."""
-    network, paid = problem.network, float(gains.tolls_paid.sum())
-    existing, time_saved = float(gains.existing_rise.sum()), gains.worth_of_time_saved()
+    network = problem.network
+    paid = float(gains.tolls_paid.sum())
+    existing = float(gains.existing_rise.sum())
+    time_saved = gains.worth_of_time_saved()
     preference = gains.worth_of_preferences()
     rest_of_surplus = paid + existing - time_saved - preference - float(gains.cost_change.sum())
     harm = 0.0
@@ -77,7 +79,8 @@ def with_totals(result: Result) -> Result:
     assert result.appraisal is not None
     assert result.journeys is not None
     amount = result.appraisal.set_index("item")["amount"]
-    users, net = float(amount[_USERS].sum()), float(amount["net_benefit"])
+    users = float(amount[_USERS].sum())
+    net = float(amount["net_benefit"])
     trips = result.journeys["trips"]
     better_off = float(trips[result.journeys["cost_change"] < 0].sum() / trips.sum())
     return replace(result, user_benefit=users, net_benefit=net, share_better_off=better_off)

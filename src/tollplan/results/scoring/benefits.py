@@ -51,7 +51,8 @@ class Verified:
         """The scheme of each of the problem's periods."""
         if not problem.network.periods:
             return [self]
-        prices, periods = problem.points.price_map.by_period(self.prices), len(self.solvers.periods)
+        prices = problem.points.price_map.by_period(self.prices)
+        periods = len(self.solvers.periods)
         parts = zip(
             prices,
             period_flows(self.flows),
@@ -111,7 +112,8 @@ class _LinkedPeriod(Verified):
         control: Control,
         sliced_gap: float = _SLICED_GAP,
     ) -> tuple[Floats, Flows] | None:
-        day, whole = self.day, self.day_problem
+        day = self.day
+        whole = self.day_problem
         changed = day.prices.reshape(-1, len(prices)).copy()
         changed[self.period] = prices
         if (found := day.varied(whole, changed.ravel(), figures, control, sliced_gap)) is None:

@@ -27,7 +27,8 @@ _LEAST_SHARE = 0.05
 
 def only_road_warning(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
     """Say so if much of the revenue is paid by one zone's trips, on its only road in or out."""
-    network, weights = problem.network, problem.network.period_weights
+    network = problem.network
+    weights = problem.network.period_weights
     tolls = problem.points.link_tolls(scheme.prices).reshape(len(weights), -1)
     payers = [network.toll_multipliers @ own.class_flow for own in period_flows(scheme.flows)]
     earned = weights @ (tolls * payers)
@@ -60,12 +61,14 @@ def _paid_without_a_choice(
 
     `tolls` are the link's, by period.
     """
-    zones, on_link = len(network.zones), (np.arange(link + 1) == link).astype(float)
+    zones = len(network.zones)
+    on_link = (np.arange(link + 1) == link).astype(float)
     paid, free = np.zeros((2, 2, zones))
     for weight, toll, solver in zip(
         network.period_weights, tolls, scheme.solvers.periods, strict=True
     ):
-        demand, must = solver.expanded.demand, _least_by_pair(solver.expanded, on_link) > 0
+        demand = solver.expanded.demand
+        must = _least_by_pair(solver.expanded, on_link) > 0
         payments = weight * toll * network.toll_multipliers[demand.user_class] * pair_trips(solver)
         for way, zone in enumerate((demand.destination, demand.origin)):
             paid[way] += np.bincount(zone, payments * must, zones)
@@ -81,14 +84,17 @@ def unavoidable_revenue(network: Network, tolls: Floats) -> float:
 
 def _least_by_pair(network: Network, tolls: Floats) -> Floats:
     """The tolls of the least tolled route, by row of demand."""
-    edges, demand = RouteGraph.of(network), network.demand
-    count, tolls = len(edges.through), np.pad(tolls, (0, len(network.links) - len(tolls)))
+    edges = RouteGraph.of(network)
+    demand = network.demand
+    count = len(edges.through)
+    tolls = np.pad(tolls, (0, len(network.links) - len(tolls)))
     # The links out of a blocked node leave from a twin of it, where only trips that start can be.
     start = np.arange(count) + np.where(edges.through, 0, count)
     least = np.zeros(len(demand))
     for position, is_open in enumerate(network.open_links()[:, edges.link]):
         own = np.flatnonzero(demand.user_class == position)
-        origin, end = edges.start[demand.origin[own]], edges.end[demand.destination[own]]
+        origin = edges.start[demand.origin[own]]
+        end = edges.end[demand.destination[own]]
         roads = start[edges.tail[is_open]], edges.head[is_open], tolls[edges.link[is_open]]
         least[own] = _least_tolls(2 * count, *roads, start[origin], end)
     return least

@@ -22,7 +22,8 @@ from tollplan.schemes.model import Scheme
 def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:
     """See `Result.cordons`."""
     points, network = problem.points, problem.network
-    own, real = np.flatnonzero(points.is_cordon), real_nodes(network)
+    own = np.flatnonzero(points.is_cordon)
+    real = real_nodes(network)
     revenue = problem.payers(scheme.flows) * scheme.prices
     return [
         {
@@ -44,7 +45,8 @@ def boundary_counts(
     network: Network, cordons: Sequence[Cordon], toll_points: int = 0
 ) -> JsonObject:
     """The crossings and the gantries. One that several cordons share counts once."""
-    crossed, connector = np.zeros(len(network.links), dtype=bool), network.links.connector
+    crossed = np.zeros(len(network.links), dtype=bool)
+    connector = network.links.connector
     for cordon in cordons:
         crossed[cordon.crossings[cordon.crossings >= 0]] = True
     return {
@@ -57,13 +59,15 @@ def boundary_counts(
 
 def traffic_table(problem: TollProblem, flows: Flows) -> pd.DataFrame | None:
     """See `Result.cordon_traffic`."""
-    network, figures = problem.network, dict[str, Floats]()
+    network = problem.network
+    figures: dict[str, Floats] = {}
     before, after = (
         {"flow": case.link_flow, **travel(network, case)} for case in (problem.untolled, flows)
     )
     for name in after:
         figures |= {f"untolled_{name}": before[name], name: after[name]}
-    links, rows = network.links, []
+    links = network.links
+    rows = []
     for cordon in problem.points.cordons:
         around, reach = roads_around(network, cordon)
         areas = {

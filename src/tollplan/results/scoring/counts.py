@@ -89,7 +89,8 @@ class Counts:
 
     def modelled(self, links: pd.DataFrame, prefix: str = "") -> Floats:
         """What each counter would see. A preload has no class, so it is only in a count of all."""
-        rows, counted = self.members["row"].to_numpy(), self.members["class"].to_numpy()
+        rows = self.members["row"].to_numpy()
+        counted = self.members["class"].to_numpy()
         classes = self.network.classes
         preload = links["preload"].to_numpy()[rows] if "preload" in links else 0.0
         vehicles = np.nan_to_num(preload) * (counted == "")
@@ -103,7 +104,8 @@ class Counts:
 
     def fit(self, flow: Floats) -> JsonObject:
         """See `Outcome.counts`."""
-        count, hours = self.rows["count"].to_numpy(), self.rows["hours"].to_numpy()
+        count = self.rows["count"].to_numpy()
+        hours = self.rows["hours"].to_numpy()
         error = float(np.sqrt(np.mean((flow - count) ** 2)))
         rows = self.rows.assign(flow=flow)
         link_type = self.network.links.link_type[[links[0] for links in rows["links"]]]
@@ -127,9 +129,11 @@ class Counts:
 
     def comparison(self, flow: Floats, links: pd.DataFrame) -> pd.DataFrame:
         """See `Outcome.count_comparison`."""
-        rows, ids = self.rows, self.network.links.ids
+        rows = self.rows
+        ids = self.network.links.ids
         first = self.members.drop_duplicates("count")["row"].to_numpy()
-        count, hours = rows["count"].to_numpy(), rows["hours"].to_numpy()
+        count = rows["count"].to_numpy()
+        hours = rows["hours"].to_numpy()
         names = [name for name in _NAMES_OF_A_LINK if name in links]
         columns = {
             **{name: links[name].array[first] for name in names},
@@ -179,7 +183,8 @@ def without_counts(outcome: AnyOutcome) -> AnyOutcome:
 
 
 def _totals(rows: pd.DataFrame) -> JsonObject:
-    count, flow = float(rows["count"].sum()), float(rows["flow"].sum())
+    count = float(rows["count"].sum())
+    flow = float(rows["flow"].sum())
     difference = 100 * (flow / count - 1) if count else None
     return {"links": len(rows), "count": count, "flow": flow, "percent_difference": difference}
 
@@ -215,7 +220,8 @@ def _site_warning(at_sites: pd.DataFrame, network: Network) -> list[Message]:
 
 def _charged(result: Result) -> Mask:
     """By row of `links`: whether it is tolled in any period, or leads into a charged area."""
-    links, periods = result.links, len(result.periods) or 1
+    links = result.links
+    periods = len(result.periods) or 1
     charged = links["toll"].to_numpy() > 0
     for cordon in result.cordons:
         if cordon["charge"] == "area" and cordon["price"]:

@@ -38,8 +38,10 @@ def whole_day(network: Network, periods: Sequence[Result]) -> Result:
     """The day's result. Its R.E.D. is left for the caller to work out."""
     if not network.periods:
         return periods[0]
-    names, weights = _names(network), network.period_weights
-    links, points = len(periods[0].links), len(periods[0].points)
+    names = _names(network)
+    weights = network.period_weights
+    links = len(periods[0].links)
+    points = len(periods[0].points)
     moved = [
         replace(
             part,
@@ -101,7 +103,8 @@ def _totalled(
 ) -> Joined:
     """Each period's entry lists the `unsummed` figures too."""
     summed: list[str] = [total.name for total in fields(totals_class)]
-    weights, loosest = network.period_weights, max(periods, key=lambda part: part.relative_gap)
+    weights = network.period_weights
+    loosest = max(periods, key=lambda part: part.relative_gap)
     totals: dict[str, Any] = {
         name: float(weights @ [getattr(part, name) for part in periods]) for name in summed
     }
@@ -124,7 +127,8 @@ def _totalled(
 
 def scheme_csv(network: Network, points: TollPoints, prices: Floats) -> str:
     """A scheme as the text of a toll file."""
-    single, by_period = points.of_one_period(), points.price_map.by_period(prices)
+    single = points.of_one_period()
+    by_period = points.price_map.by_period(prices)
     table = with_period(network, [toll_table(network, single, part) for part in by_period])
     has_area = any(cordon.charge == "area" for cordon in points.cordons)
     unit = price_unit(network.in_money, network.time_unit)

@@ -16,14 +16,16 @@ _TIME_BANDS = 5
 
 def matrix_change(cells: Cells, trips: Floats, times: Floats) -> dict[str, Any]:
     """The fields of a `Calibration` that compare the cells' new `trips` with their prior ones."""
-    before, after = cells.weight * cells.prior, cells.weight * trips
+    before = cells.weight * cells.prior
+    after = cells.weight * trips
     zones = zone_table(cells.network)
     for name, zone in (("departures", cells.origin), ("arrivals", cells.destination)):
         zones[f"prior_{name}"] = np.bincount(zone, before, len(zones))
         zones[name] = np.bincount(zone, after, len(zones))
     old_ends = zones[["prior_departures", "prior_arrivals"]].to_numpy().ravel()
     new_ends = zones[["departures", "arrivals"]].to_numpy().ravel()
-    old_time, new_time = np.average(times, weights=before), np.average(times, weights=after)
+    old_time = np.average(times, weights=before)
+    new_time = np.average(times, weights=after)
     return {
         "trips": float(after.sum()),
         "prior_trips": float(before.sum()),

@@ -48,7 +48,8 @@ def notes(problem: TollProblem, seeks_net_benefit: bool) -> Iterator[Message]:
 
 
 def _elasticity(network: Network) -> str:
-    least, most = network.elasticities.min(), network.elasticities.max()
+    least = network.elasticities.min()
+    most = network.elasticities.max()
     return (
         f"an elasticity of {most:g}" if least == most else f"elasticities of {least:g} to {most:g}"
     )

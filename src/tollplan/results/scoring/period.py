@@ -48,9 +48,14 @@ class PeriodScorer:
         """
         points = self.problem.points
         sites = np.setdiff1d(points.sites(highest), np.flatnonzero(points.is_cordon))
-        problem, flows, prices = self.problem, scheme.flows, scheme.prices
-        network, untolled, optimal = problem.network, problem.untolled, problem.optimal
-        tolls, (solver,) = problem.points.link_tolls(prices), scheme.solvers.periods
+        problem = self.problem
+        flows = scheme.flows
+        prices = scheme.prices
+        network = problem.network
+        untolled = problem.untolled
+        optimal = problem.optimal
+        tolls = problem.points.link_tolls(prices)
+        (solver,) = scheme.solvers.periods
         benefits = benefits_lost(
             problem, scheme, self.objective, self.terms.collection_cost, self.budget
         )
@@ -58,8 +63,10 @@ class PeriodScorer:
         appraisal = appraise(problem, scheme, gains, self.terms)
         share_gaining, share_losing = gains.shares()
         net = float(appraisal["amount"].iloc[-1])
-        hour, total = time_divisor(network), flows.total_travel_time
-        changed, skims = problem.can_help and prices.any(), None
+        hour = time_divisor(network)
+        total = flows.total_travel_time
+        changed = problem.can_help and prices.any()
+        skims = None
         if self.terms.skims:
             skims = skim_table(problem.untolled_solver().copy(), solver, tolls)
         return Result(
@@ -129,7 +136,8 @@ class PeriodScorer:
         return Spending.at(self.problem.untolled_solver(), self.problem.untolled)
 
     def _point_table(self, scheme: Verified, sites: Ints, benefits: Benefits) -> pd.DataFrame:
-        problem, points = self.problem, self.problem.points
+        problem = self.problem
+        points = self.problem.points
         columns = {
             "point": np.array([str(name) for name in points.names], dtype=object),
             "links": points.sum_links(np.ones(len(problem.network.links))).astype(np.int64),
@@ -145,7 +153,8 @@ class PeriodScorer:
         return pd.DataFrame({name: column[sites] for name, column in columns.items()})
 
     def _link_table(self, scheme: Verified, sites: Ints) -> pd.DataFrame:
-        problem, points = self.problem, self.problem.points
+        problem = self.problem
+        points = self.problem.points
         row = np.full(len(points) + 1, -1)
         row[sites] = np.arange(len(sites))
         more = {

@@ -94,9 +94,12 @@ def _settling(
     if not prices.any():
         yield problem.untolled, 0.0
         return
-    tolls, collected = problem.points.link_tolls(prices), problem.points.collected(prices)
+    tolls = problem.points.link_tolls(prices)
+    collected = problem.points.collected(prices)
     all_time = problem.untolled.total_travel_time * problem.network.money_per_time
-    gap, last_revenue, last_benefit = _FIRST_GAP, math.inf, math.inf
+    gap = _FIRST_GAP
+    last_revenue = math.inf
+    last_benefit = math.inf
     while True:
         flows = solvers.solve(tolls, gap=gap, certify=False, stop=stop)
         revenue = problem.revenue(prices, flows)
@@ -113,7 +116,8 @@ def _settling(
         if is_last:
             return
         gap = max(flows.relative_gap / _TIGHTENING, _LAST_GAP)
-        last_revenue, last_benefit = revenue, benefit
+        last_revenue = revenue
+        last_benefit = benefit
 
 
 def _graph_key(network: Network) -> str:

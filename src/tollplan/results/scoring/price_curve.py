@@ -56,7 +56,8 @@ def price_curve(
 
 def gantries_by_row(problem: TollProblem, prices: Floats, curve: pd.DataFrame) -> Floats:
     """The gantries that each row needs, where a cordon that never charges is not built."""
-    points, periods = problem.points.of_one_period(), problem.network.periods
+    points = problem.points.of_one_period()
+    periods = problem.network.periods
     rows = {period.name: number for number, period in enumerate(periods)}
     counts = []
     for row in curve.to_dict("records"):
@@ -94,7 +95,8 @@ def _at_price(
     trial: tuple[int, float],
     control: Control,
 ) -> Floats | None:
-    (problem, scheme, objective, terms), (price, level) = shared, trial
+    problem, scheme, objective, terms = shared
+    price, level = trial
 
     def figures(problem: TollProblem, prices: Floats, flows: Flows) -> Floats:
         net = net_benefit(problem, flows, terms.collection_cost, problem.points.collected(prices))

@@ -38,7 +38,8 @@ def scheme_warnings(
 
 def traffic_warnings(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
     """Those that hold whatever the objective."""
-    links, points = problem.network.links, problem.points
+    links = problem.network.links
+    points = problem.points
     yield from _unsettled(problem, scheme)
     yield from _fixed_demand(problem, scheme)
     yield from only_road_warning(problem, scheme)
@@ -65,7 +66,8 @@ def _unsettled(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
 
 
 def _fixed_demand(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
-    network, revenue = problem.network, problem.revenue(scheme.prices, scheme.flows)
+    network = problem.network
+    revenue = problem.revenue(scheme.prices, scheme.flows)
     if response_of(network).responds:
         return
     if problem.points.cordons:

@@ -80,7 +80,8 @@ class Scorer:
 
     def best_of(self, schemes: Iterable[Floats], max_tolls: int, floor: float = 0.0) -> Verified:
         """The best of some schemes, or the least that the rules allow if none is better."""
-        problem, points = self.problem, self.problem.points
+        problem = self.problem
+        points = self.problem.points
         least = points.snap(np.zeros(len(points)))
         # No tolls need no solvers of their own until they have won, and solvers are large.
         best = self.verify(least) if least.any() else None
@@ -93,7 +94,8 @@ class Scorer:
                 tried.append(prices)
                 scheme = self.verify(prices)
                 if (rank := self.rank(scheme, floor)) < best_rank:
-                    best, best_rank = scheme, rank
+                    best = scheme
+                    best_rank = rank
                 del scheme
         return best or self.verify(least)
 
@@ -146,8 +148,10 @@ class Scorer:
         self, scheme: Verified, provenance: Provenance, others: Alternatives | None = None
     ) -> Result:
         """Everything that is reported of a scheme. `others` are its alternatives, if known."""
-        problem, result = self.problem, self.figures(scheme)
-        price_map, sites = problem.points.price_map, self._toll_sites(scheme.prices)
+        problem = self.problem
+        result = self.figures(scheme)
+        price_map = problem.points.price_map
+        sites = self._toll_sites(scheme.prices)
         others = others or alternatives(problem, self.objective, scheme, self.budget)
         has_enough = provenance.details.get("near_best_schemes", 0) >= FEWEST_NEAR_BEST
         share = provenance.site_share if has_enough else None
@@ -187,7 +191,7 @@ class Scorer:
                 *others.notes,
                 *notes(problem, self._counts_costs),
                 *self._gap_notes(),
-                *[worded("routes_in_proportion")] * self._traces_routes,
+                *([worded("routes_in_proportion")] if self._traces_routes else []),
             ),
         )
         assert result.appraisal is not None

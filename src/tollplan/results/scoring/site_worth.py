@@ -23,7 +23,8 @@ def key_site_warning(
     problem: TollProblem, terms: AppraisalTerms, result: Result, sites: Ints
 ) -> Iterator[Message]:
     """Without a site, the other prices stay and its gantry's cost is saved."""
-    factor, gantry = terms.annual_factor or 1.0, _gantry_cost(terms)
+    factor = terms.annual_factor or 1.0
+    gantry = _gantry_cost(terms)
     net = (result.net_benefit or 0.0) - gantry * result.gantries
     losses = np.nan_to_num(_worth(problem, result) - gantry - net)
     if (
@@ -82,7 +83,8 @@ def _gantry_cost(terms: AppraisalTerms) -> float:
 
 def _worth(problem: TollProblem, result: Result) -> Floats:
     """The day's net benefit that each site in use brings. NaN where that was not solved for."""
-    weights, table = problem.network.period_weights, result.points
+    weights = problem.network.period_weights
+    table = result.points
     lost = table["net_benefit_lost"].where(table["benefit_basis"] == "solved").to_numpy(float)
     return np.asarray(weights @ lost.reshape(len(weights), -1))
 
@@ -100,6 +102,8 @@ def _place(problem: TollProblem, point: int) -> str:
 
 
 def _amount(result: Result, value: float) -> str:
-    setting, rounded = result.setting, float(f"{value:.3g}")
-    money, minutes = setting.currency or "units of money", setting.time_unit or "time units"
+    setting = result.setting
+    rounded = float(f"{value:.3g}")
+    money = setting.currency or "units of money"
+    minutes = setting.time_unit or "time units"
     return f"{rounded:,.12g} {money if setting.in_money else minutes}"

@@ -22,7 +22,8 @@ def id_column(ids: Labels) -> ExtensionArray:
 
 def node_table(network: Network) -> pd.DataFrame:
     """See `Setting.nodes`."""
-    nodes, real = network.nodes, real_nodes(network)
+    nodes = network.nodes
+    real = real_nodes(network)
     return pd.DataFrame(
         {"node_id": id_column(nodes.ids[real]), "x": nodes.x[real], "y": nodes.y[real]}
     )
@@ -92,7 +93,9 @@ def cordon_part(points: TollPoints, prices: Floats) -> dict[str, Floats]:
 def demand_table(equilibrium: Equilibrium) -> pd.DataFrame:
     """See `Result.tolled_demand`."""
     network = equilibrium.network
-    demand, trips, zones = network.demand, pair_trips(equilibrium), id_column(network.zones.ids)
+    demand = network.demand
+    trips = pair_trips(equilibrium)
+    zones = id_column(network.zones.ids)
     key = demand.origin.astype(np.int64) * len(zones) + demand.destination
     pairs, pair = np.unique(key, return_inverse=True)
     origin, destination = np.divmod(pairs, len(zones))
@@ -120,7 +123,8 @@ def _road_columns(links: Links) -> dict[str, np.ndarray]:
 
 
 def _names(network: Network) -> dict[str, ExtensionArray]:
-    links, real = network.links, ~network.links.virtual
+    links = network.links
+    real = ~network.links.virtual
     return {
         "link_id": id_column(links.ids[real]),
         "from_node": id_column(network.nodes.ids[links.tail[real]]),

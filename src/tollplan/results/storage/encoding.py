@@ -48,7 +48,8 @@ def encode(outcome: Outcome, skims: Mapping[str, pd.DataFrame]) -> tuple[JsonObj
 
     `skims` are the tables that go in files of their own, by the file's name.
     """
-    store, skim_files = _Store(), {}
+    store = _Store()
+    skim_files = {}
     for name, table in skims.items():
         if (axes := axes_of(table)) is not None:
             store.apart[id(table)] = name

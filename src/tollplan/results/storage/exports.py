@@ -80,7 +80,8 @@ def _appraisal(study: Appraisal) -> Files:
     yield from ((f"{name}.csv", csv_text(table)) for name, table in tables.items())
     if study.cash_flow is not None:
         yield "cash_flow.csv", csv_text(study.cash_flow)
-    names, places = scored_names(study), file_names([own["name"] for own in study.schemes])
+    names = scored_names(study)
+    places = file_names([own["name"] for own in study.schemes])
     for name in "districts", "incomes":
         if getattr(study.results[0], name) is not None:
             whole = pd.concat({own: getattr(study[own], name) for own in names}, names=["scheme"])

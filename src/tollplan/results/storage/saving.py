@@ -40,7 +40,8 @@ def check_folder(folder: Folder, setting: Setting, links: int) -> None:
     """Refuse, before the work, a folder that the result could not be saved to."""
     folder.require_space(_LEAST_BYTES + _LEAST_BYTES_PER_LINK * links)
     protect_files(folder, setting, _COMMON_NAMES)
-    command, saved = setting.options.get("command"), set(_own_files(folder))
+    command = setting.options.get("command")
+    saved = set(_own_files(folder))
     if command in ("assign", "calibrate") and "tolls.csv" in saved:
         raise FolderError(
             f"{folder.path}: {command} would remove the toll scheme saved here; choose "

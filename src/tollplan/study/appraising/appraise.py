@@ -108,7 +108,9 @@ class AppraisalPlan:
         figures = {case: solved.get(first, {}) for case, first in self.first_alike.items()}
         errors = {**errors, **first_year.errors}
         tests: list[Keys] = [{}, *self.study.get("tests", ())]
-        entries, results, cash_flows = [], [], []
+        entries = []
+        results = []
+        cash_flows = []
         for proposal in self.ready.openings:
             name = proposal.name
             parts = []

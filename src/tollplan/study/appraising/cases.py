@@ -15,7 +15,8 @@ from tollplan.study.appraising.options import YEARLY_TERMS
 
 Keys = Mapping[str, Any]  # Only the options that the user gave.
 
-_LOOSER_ROUTE_CHOICE, _TESTED_NOISE = "Looser route choice", 0.1
+_LOOSER_ROUTE_CHOICE = "Looser route choice"
+_TESTED_NOISE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,8 @@ class Case:
     @property
     def label(self) -> str:
         """Such as "year 2040, test 'low'". It is empty for the only case of a study."""
-        parts = [f"year {self.year}"] * (self.year is not None)
-        return ", ".join(parts + [f"test {self.test!r}"] * (self.test is not None))
+        parts = [f"year {self.year}"] if self.year is not None else []
+        return ", ".join(parts + ([f"test {self.test!r}"] if self.test is not None else []))
 
     def is_same_as(self, other: "Case") -> bool:
         """Whether a scheme has the same yearly figures in both."""
@@ -115,11 +116,14 @@ def _case(study: Keys, year: Keys, test: Keys) -> Case:
 
     # A class's own figures give way to a later layer than the one that states the classes.
     if "classes" in test:
-        stated, changes = keys, dict[str, Any]()
+        stated = keys
+        changes: dict[str, Any] = {}
     elif "classes" in year:
-        stated, changes = {**study, **year}, dict(test)
+        stated = {**study, **year}
+        changes = dict(test)
     else:
-        stated, changes = dict(study), {**year, **test}
+        stated = dict(study)
+        changes = {**year, **test}
     if "value_of_time" in changes and any(
         group["value_of_time"] for group in keys.get("classes", ())
     ):

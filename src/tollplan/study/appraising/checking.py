@@ -51,7 +51,9 @@ class _Problems:
 
 def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> CheckedStudy:
     """Read each case after the opening one, and raise with the problems of them all."""
-    problems, openings, known_parts = _Problems(), {}, {}
+    problems = _Problems()
+    openings = {}
+    known_parts = {}
     for keys in study["schemes"]:
         with problems.within(keys["name"]):
             proposal = Proposal.of(keys, study, opening)
@@ -60,8 +62,10 @@ def check_study(study: Keys, opening: Network, cases: Sequence[Case]) -> Checked
             openings[proposal] = proposal.opening(opening, cases[0])
             known_parts[proposal] = _known_part(openings[proposal])
 
-    roads, lasting = Roads(opening), np.ones(len(opening.links), dtype=bool)
-    inputs, notices = dict(opening.inputs), dict[str, Message]()
+    roads = Roads(opening)
+    lasting = np.ones(len(opening.links), dtype=bool)
+    inputs = dict(opening.inputs)
+    notices: dict[str, Message] = {}
     for case in cases[1:]:
         with problems.within(case=case.label):
             network = case.read()
@@ -123,7 +127,8 @@ def _check_inherited_options(opening: Network, first: Case, network: Network, ca
     listed = first.reading.get("classes", ())
     for keys, before, after in zip(listed, opening.classes, network.classes, strict=False):
         if keys["barred"] is not None:
-            barred, left_open = _ends(opening, before.barred), _ends(network, None)
+            barred = _ends(opening, before.barred)
+            left_open = _ends(network, None)
             if (barred & left_open) - _ends(network, after.barred):
                 raise InputError(
                     f"the links that class {after.name} is barred from have other ids here; name "
@@ -133,6 +138,7 @@ def _check_inherited_options(opening: Network, first: Case, network: Network, ca
 
 def _ends(network: Network, chosen: Sequence[int] | None) -> set[tuple[object, object]]:
     """The end nodes of some links, or of all."""
-    links, ids = network.links, network.nodes.ids
+    links = network.links
+    ids = network.nodes.ids
     rows = slice(None) if chosen is None else list(chosen)
     return set(zip(ids[links.tail[rows]], ids[links.head[rows]], strict=True))

@@ -67,7 +67,8 @@ class OpeningYear:
         is_same = all(getattr(result, key) == value for key, value in over_its_life.items())
         result = replace(result, **over_its_life)
         if self.run.counts is not None:  # How they were read is told once, for the whole study.
-            result, is_same = replace(self.run.counts, notices=()).added_to(result), False
+            result = replace(self.run.counts, notices=()).added_to(result)
+            is_same = False
         if (out := self._folder(name)) and not (is_same and name in self._up_to_date):
             result.save(out)
             self._record_done(name, result, out)
@@ -87,7 +88,8 @@ class OpeningYear:
         return replace(without_counts(result), setting=opening.setting)
 
     def _solved(self, name: str, opening: GivenScheme | SearchPlan) -> Result | None:
-        run, out = self.run, self._folder(name)
+        run = self.run
+        out = self._folder(name)
         if run.control.interrupt.is_set():
             return None
         run.tell(f"Assigning, {name}", 0.0)
@@ -157,7 +159,8 @@ def _key_of(opening: GivenScheme | SearchPlan) -> str:
     options = opening.setting.options
     kept = {name: value for name, value in options.items() if name not in _OF_THE_RUN}
     if isinstance(opening, GivenScheme):
-        rules, more = opening.rules, [opening.prices, opening.terms]
+        rules = opening.rules
+        more = [opening.prices, opening.terms]
     else:
         rules = opening.rules
         terms = terms_of(opening.network, opening.options)

@@ -133,7 +133,8 @@ def _score_case(_: None, item: _Work | Callable[[], _Work], control: Control) ->
     if control.stopped():
         return {}
     work = item() if callable(item) else item
-    base_case, cells = None, {}
+    base_case = None
+    cells = {}
     for name, cell in work.cells.items():
         if cell.held is None:
             cells[name] = cell

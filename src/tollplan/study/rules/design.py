@@ -29,7 +29,8 @@ def design_of(rules: Rules, options: DesignOptions) -> tuple[BoundaryRules, tupl
         raise InputError(
             f"`design_cordon` starts from one `cordon`, but there are {len(rules.cordons)}"
         )
-    around, notices = np.zeros(len(network.nodes), dtype=bool), tuple[Message, ...]()
+    around = np.zeros(len(network.nodes), dtype=bool)
+    notices = tuple[Message, ...]()
     if options["around"] is not None:
         around, notices = read_around(network, options["around"])
         around = around & real_nodes(network)
@@ -110,5 +111,5 @@ def _why_none(design: BoundaryRules, options: DesignOptions) -> str:
     return (
         f"`design_cordon`: no cordon was found that {' and '.join(needs) or 'charges a link'}. Its "
         "inside and its outside must each be in one piece, and it holds at most half of the nodes"
-        f"{' unless `around` needs more' * bool(design.around.any())}.{advice}"
+        f"{' unless `around` needs more' if design.around.any() else ''}.{advice}"
     )

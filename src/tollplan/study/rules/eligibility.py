@@ -152,7 +152,8 @@ def _points(
     required: Mask,
 ) -> TollPoints:
     link_point, names = group_links(network.links, eligible, group, opposite)
-    point_cap, point_required = np.full(len(names), np.inf), np.zeros(len(names), dtype=bool)
+    point_cap = np.full(len(names), np.inf)
+    point_required = np.zeros(len(names), dtype=bool)
     np.minimum.at(point_cap, link_point[eligible], cap[eligible])
     point_required[link_point[required]] = True
     return TollPoints(PriceMap.of_points(link_point), names, point_cap, point_required)
@@ -248,9 +249,11 @@ def _link_rules(
 ) -> tuple[Floats, Mask, Labels]:
     count = len(network.links)
     cap = np.full(count, np.inf if options["max_toll"] is None else float(options["max_toll"]))
-    required, group = np.zeros(count, dtype=bool), np.full(count, "", dtype=object)
+    required = np.zeros(count, dtype=bool)
+    group = np.full(count, "", dtype=object)
     for listing in reversed(lists):  # So the candidates' groups prevail.
-        links, names = listing.links, listing.rows["group"].to_numpy(dtype=object)
+        links = listing.links
+        names = listing.rows["group"].to_numpy(dtype=object)
         np.fmin.at(cap, links, listing.rows["cap"].to_numpy(dtype=float))
         required[links[listing.rows["required"].to_numpy(dtype=bool)]] = True
         group[links[names != ""]] = names[names != ""]

@@ -11,12 +11,14 @@ def group_links(
     links: Links, eligible: Mask, group: Labels, opposite: Ints | None
 ) -> tuple[Ints, Labels]:
     """The point of each link or −1, and each point's name. `group` is empty where there is none."""
-    leader, group = np.arange(len(links)), group.copy()
+    leader = np.arange(len(links))
+    group = group.copy()
     if opposite is not None:
         paired = np.flatnonzero(eligible & (opposite >= 0) & eligible[opposite])
         own, other = group[paired], group[opposite[paired]]
         if (clash := paired[(own != other) & (own != "") & (other != "")]).size:
-            one, two = clash[0], opposite[clash[0]]
+            one = clash[0]
+            two = opposite[clash[0]]
             raise InputError(
                 f"`two_way` would join links {links.ids[one]} and {links.ids[two]}, which are in "
                 f"different groups, {group[one]!r} and {group[two]!r}"

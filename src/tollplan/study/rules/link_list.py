@@ -48,7 +48,8 @@ class LinkList:
 
         Of a whole scheme, it takes the toll points.
         """
-        name, is_priced = source_name(source, role), role in _PRICED
+        name = source_name(source, role)
+        is_priced = role in _PRICED
         if isinstance(source, Result) and not is_priced:
             source = source.tolls
         if (scheme := scheme_in(source)) is not None:
@@ -61,7 +62,8 @@ class LinkList:
         is_file = isinstance(source, str | PathLike)
         rows = read_link_table(network, name if is_file else _as_frame(source, role))
         notices = tuple(notice for notice in rows.attrs.pop("notices") if notice.kind != "read")
-        terms, multipliers = rows.attrs.pop("terms"), rows.attrs.pop("multipliers")
+        terms = rows.attrs.pop("terms")
+        multipliers = rows.attrs.pop("multipliers")
         inputs = checksums(source, role, rows)
         if not is_priced:
             return LinkList(name, rows, inputs, notices)
@@ -82,10 +84,8 @@ class LinkList:
         if blank.any():
             raise InputError(f"{self.where(self.links[blank])}: no toll is given in a toll column")
         names = [period.name for period in network.periods] or [""]
-        tolls, listed = (
-            np.zeros((len(names), len(network.links))),
-            self.rows["toll"].to_numpy(float),
-        )
+        tolls = np.zeros((len(names), len(network.links)))
+        listed = self.rows["toll"].to_numpy(float)
         for row, name in zip(tolls, names, strict=True):
             own = self.rows["period"].isin(["", name]).to_numpy() | (not network.periods)
             row[self.links[own]] = listed[own]

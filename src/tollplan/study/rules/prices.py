@@ -17,7 +17,8 @@ _SAME_TOLL = 1e-7  # One from which a cordon's part was taken off has lost more 
 
 def prices_of(network: Network, points: TollPoints, scheme: LinkList) -> Floats:
     """The price of each point in a given scheme. It must have one price a point."""
-    tolls, count = scheme.tolls(network), len(network.links)
+    tolls = scheme.tolls(network)
+    count = len(network.links)
     inside = points.link_point >= 0
     if (outside := np.flatnonzero((tolls > 0) & ~inside)).size:
         raise InputError(f"{scheme.where(outside % count)}: the options allow no toll on this link")
@@ -28,7 +29,7 @@ def prices_of(network: Network, points: TollPoints, scheme: LinkList) -> Floats:
     refuse(
         f"{scheme.where(points.links_of([point]))}: the links of toll point "
         f"{points.names[point]!r} ({first_few(network.links.ids[points.links_of([point])])}) "
-        f"must all have the same toll{' in all periods' * shared}"
+        f"must all have the same toll{' in all periods' if shared else ''}"
         for point in np.unique(points.link_point[differs])[:5]
     )
     return prices
@@ -36,7 +37,8 @@ def prices_of(network: Network, points: TollPoints, scheme: LinkList) -> Floats:
 
 def cordon_prices(network: Network, points: TollPoints, price: float | None) -> Floats:
     """The prices of given cordons: the one `price`, or those of their file. All others are 0."""
-    slots, prices = points.price_map.site_prices, np.zeros(len(points))
+    slots = points.price_map.site_prices
+    prices = np.zeros(len(points))
     if price is not None and len(points.cordons) != 1:
         raise InputError(
             "`price` is for one `cordon`; several take theirs from a price column in their file"

@@ -114,11 +114,14 @@ def plan_search(
         for goal in largest.values()
         for why in goal.refusals(network, rules.points, has_start, options["objective"])
     )
-    design, inputs, notices = None, dict(rules.inputs), rules.notices
+    design = None
+    inputs = dict(rules.inputs)
+    notices = rules.notices
     if options["design_cordon"]:
         design, told = design_of(rules, options)
         rules = replace(rules, designs_area=design.charge == "area")
-        inputs, notices = inputs | checksums(options["around"], "around"), notices + told
+        inputs = inputs | checksums(options["around"], "around")
+        notices = notices + told
     _check_floor(network, options, rules)
     if any(cordon.prices for cordon in rules.cordons) and options["cordon"] is not options["start"]:
         unused = "The cordons' prices are set afresh. evaluate scores those in their file."

@@ -47,7 +47,8 @@ def open_search(plan: SearchPlan) -> Iterator[SearchRun]:
                 problem = problem.with_points(plan.rules.points)
         objective = objective_of(setting.options["objective"], problem, terms)
         # A first run would otherwise spend its whole time limit on compiling.
-        limit, effort = options["time_limit"], problem.coarse.effort
+        limit = options["time_limit"]
+        effort = problem.coarse.effort
         deadline = None if limit is None or math.isinf(limit) else run.began + compiling() + limit
         threads = 1 if effort.is_tiny else run.control.threads
         best_so_far = BestSoFar(options["min_revenue"], checkpoint, run.tell, plan.on_best)

@@ -42,21 +42,24 @@ class BestSoFar:
         self.checkpoint = checkpoint
         self.best = {} if checkpoint is None else checkpoint.best(_restored)
         self._leader: tuple[TollProblem, Candidate] | None = None  # On the latest points.
-        self._min_revenue, self._progress = min_revenue, progress
+        self._min_revenue = min_revenue
+        self._progress = progress
         self._fraction = self._next_save = 0.0
         self._unsaved = False
         self._lock = Lock()
 
     def offer(self, problem: TollProblem, budgets: Mapping[str, int], scheme: Candidate) -> None:
         """Keep the scheme for each of these searches in which it is allowed and is the best."""
-        points, floor = problem.points, self._min_revenue
+        points = problem.points
+        floor = self._min_revenue
         if len(scheme.prices) != len(points):  # It is from a search within the search.
             return
         with self._lock:
             for name, budget in budgets.items():
                 better = name not in self.best or scheme.rank(floor) < self.best[name].rank(floor)
                 if better and points.allows(scheme.prices, budget):
-                    self.best[name], self._unsaved = scheme, True
+                    self.best[name] = scheme
+                    self._unsaved = True
                     old, leader = self._leader or (problem, scheme)
                     if old.points is not points or scheme.rank(floor) <= leader.rank(floor):
                         self._leader = problem, scheme
@@ -76,7 +79,8 @@ class BestSoFar:
         with self._lock:
             if self._leader is None or not self._unsaved:
                 return
-            began, (problem, leader) = time.monotonic(), self._leader
+            began = time.monotonic()
+            problem, leader = self._leader
             self._unsaved = False
             if self._on_best is not None:
                 self._on_best(scheme_of(problem.network, problem.points, leader.prices))
@@ -117,7 +121,8 @@ class TrackedSearch(Search):
         return replace(self, control=replace(self.control, offer=offer))
 
     def run(self, problem: TollProblem, tasks: Sequence[Task[Answer]]) -> list[Answer]:
-        checkpoint, results = self.best_so_far.checkpoint, dict[int, Answer]()
+        checkpoint = self.best_so_far.checkpoint
+        results: dict[int, Answer] = {}
 
         if checkpoint is not None:
             stem = fingerprint([problem.points, repr(self.objective), repr(problem.slices)])

@@ -23,9 +23,12 @@ from tollplan.study.searching.search_run import SearchRun
 
 def verify(run: SearchRun, attempts: Iterable[Attempt], rising: bool = False) -> Iterator[Result]:
     """Verify and score each scheme. Where limits are `rising`, none is worse than the last."""
-    scorer, best = run.scorer, None
+    scorer = run.scorer
+    best = None
     for attempt in attempts:
-        goal, solution, problem = attempt.goal, attempt.solution, attempt.job.problem
+        goal = attempt.goal
+        solution = attempt.solution
+        problem = attempt.job.problem
         run.best_so_far.save()
         run.tell("Verifying", None, solution.excess_delay)
         scorer = scorer if scorer.problem is problem else replace(scorer, problem=problem)
@@ -59,7 +62,8 @@ def _why_short(attempt: Attempt) -> str:
 
 
 def _provenance(run: SearchRun, attempt: Attempt, prices: Floats) -> Provenance:
-    solution, points = attempt.solution, attempt.job.problem.points
+    solution = attempt.solution
+    points = attempt.job.problem.points
     details = {"near_best_schemes": solution.near_best_schemes, "proven": solution.proven}
     lone = run.plan.rules.one_sided
     tolls = points.link_tolls(prices * ~points.is_cordon).reshape(points.price_map.periods, -1)
@@ -86,11 +90,13 @@ def _with_boundary(run: SearchRun, attempt: Attempt, result: Result) -> Result:
     """A result with what there is to say of its designed cordon, if it has one."""
     if (boundary := attempt.job.boundary) is None or run.plan.design is None:
         return result
-    network, design = run.plan.network, run.plan.design.limited(attempt.goal.max_crossings)
+    network = run.plan.network
+    design = run.plan.design.limited(attempt.goal.max_crossings)
     given = (cordon.inside & real_nodes(network) for cordon in run.plan.rules.cordons)
     breaches = filter(None, map(design.breach, given))
     messages = [worded("given_cordon_breaks_rules", breach=breach) for breach in breaches]
-    links, reached = network.links, boundary.cordon.inside.copy()
+    links = network.links
+    reached = boundary.cordon.inside.copy()
     reached[links.tail[links.virtual & reached[links.head]]] = True
     if not design.around.any() and len(held := network.zones.ids[reached[network.zones.node]]) == 1:
         messages.append(worded("single_zone_cordon", zone=held[0]))
@@ -113,10 +119,13 @@ def _with_boundary(run: SearchRun, attempt: Attempt, result: Result) -> Result:
 
 def _fallbacks(run: SearchRun, attempt: Attempt) -> Iterator[Floats]:
     """The start, and what a search that was cut short may have had no time to return."""
-    goal, solution, job = attempt.goal, attempt.solution, attempt.job
+    goal = attempt.goal
+    solution = attempt.solution
+    job = attempt.job
     if goal.method.seeks_fewest or goal.is_trivial(job.problem, job.search.objective):
         return
-    leader, points = run.best_so_far.best.get(goal.name, solution), job.problem.points
+    leader = run.best_so_far.best.get(goal.name, solution)
+    points = job.problem.points
     is_behind = leader.rank(goal.min_revenue) < solution.rank(goal.min_revenue)
     was_cut_short = solution.stop_reason in UNFINISHED or job.search.control.stopped()
     for prices in (leader.prices if is_behind and was_cut_short else None, job.search.start):
@@ -131,5 +140,6 @@ def _lacks(run: SearchRun, result: Result) -> Iterator[Message]:
         code = "revenue_search_cut_short" if reason in UNFINISHED else "revenue_not_reached"
         yield worded(code, ending=reason, floor=floor, revenue=result.revenue)
     elif result.can_help and result.objective == SocialCost.name:
-        finished, available = result.stop_reason not in UNFINISHED, len(run.plan.rules.sites)
+        finished = result.stop_reason not in UNFINISHED
+        available = len(run.plan.rules.sites)
         yield from unused_budget(result.toll_points, result.max_tolls, available, finished)

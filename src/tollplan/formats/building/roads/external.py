@@ -16,7 +16,8 @@ def with_external_cost(network: Network, draft: Draft, log: Log) -> Network:
     """The network with the rates of `external_cost` on its links."""
     if not (given := log.options["external_cost"]):
         return network
-    links, real = network.links, ~network.links.virtual
+    links = network.links
+    real = ~network.links.virtual
     rates = {name.casefold(): rate for name, rate in given.items()}
     if len(rates) < len(given):
         log.refuse(f"`external_cost` names a type twice, among {some(list(given), most=20)}.")

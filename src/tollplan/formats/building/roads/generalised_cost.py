@@ -43,7 +43,8 @@ def _factors(
     """The network's factor and any class's own. The option wins, and then a trips file."""
     if (given := log.options[name]) is not None:
         return float(given), {}
-    stated, of_trips = getattr(draft, name), list[float | None]()
+    stated = getattr(draft, name)
+    of_trips: list[float | None] = []
     for own in zip(*tables, strict=True):
         factors = [getattr(table, name) for table in own]
         if len({(stated if factor is None else factor) or 0 for factor in factors}) > 1:
@@ -59,7 +60,8 @@ def _factors(
 
 def with_class_tolls(network: Network, draft: Draft, log: Log) -> Network:
     """The network with the draft's tolls by class, if it has any."""
-    names, common = [class_toll(index) for index in range(len(network.classes))], network.links.toll
+    names = [class_toll(index) for index in range(len(network.classes))]
+    common = network.links.toll
     if not any(name in draft.links for name in names):
         return network
     tolls = [

@@ -81,7 +81,8 @@ def _fill_parameters(
     congestible = np.zeros(len(function), dtype=bool)
     for index, kind in enumerate(FUNCTIONS):
         mine = function == index
-        no_alpha, no_beta = mine & np.isnan(alpha), mine & np.isnan(beta)
+        no_alpha = mine & np.isnan(alpha)
+        no_beta = mine & np.isnan(beta)
         alpha[no_alpha] = kind.default_alpha
         beta[no_beta] = kind.default_beta(alpha[no_beta])
         for name, values, blank in (("alpha", alpha, no_alpha), ("beta", beta, no_beta)):

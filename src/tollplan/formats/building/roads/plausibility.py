@@ -21,7 +21,8 @@ def without_laneless(network: Network, draft: Draft, log: Log) -> Network:
 
     Models also give 0 lanes to connectors, and to every link where nobody counted.
     """
-    links, lanes = network.links, np.full(len(network.links), np.nan)
+    links = network.links
+    lanes = np.full(len(network.links), np.nan)
     lanes[: len(draft.links)] = draft.links["lanes"].to_numpy(dtype=float)
     shut = (lanes == 0) & ~links.connector & np.isfinite(links.free_flow_time)
     if not shut.any() or shut.sum() > (lanes > 0).sum():
@@ -43,9 +44,11 @@ def without_laneless(network: Network, draft: Draft, log: Log) -> Network:
 
 def check_plausibility(network: Network, draft: Draft, log: Log) -> None:
     """Refuse open links whose type is not for all cars, and speeds that suggest a wrong unit."""
-    links, count = network.links, len(draft.links)
+    links = network.links
+    count = len(draft.links)
     is_open = network.open_links()[:, :count] & ~links.connector[:count]
-    roads, types = np.asarray(is_open.any(axis=0)), links.link_type[:count]
+    roads = np.asarray(is_open.any(axis=0))
+    types = links.link_type[:count]
     # Where the links name their uses, or some class is barred, the user has seen to it.
     unsettled = is_open.all(axis=0) & ~draft.links["uses"].to_numpy().astype(bool)
     others = cells_where(types, lambda kind: re.search(RESTRICTED, kind.casefold())) & unsettled

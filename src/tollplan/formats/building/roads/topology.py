@@ -22,7 +22,8 @@ def build_topology(
     draft: Draft, numbers: dict[str, np.ndarray], wanted: set[Label], listed: set[Label], log: Log
 ) -> tuple[Nodes, Links, Zones]:
     """Make the links and join the zones to them. The sets are those of `plan_zones`."""
-    tails, heads = list(draft.links["from_node"]), list(draft.links["to_node"])
+    tails = list(draft.links["from_node"])
+    heads = list(draft.links["to_node"])
     linked = {*tails, *heads}
     plan = plan_zones(draft, linked, wanted, listed, log)
     check_limit(draft.source, "zones", len(plan.nodes))
@@ -42,7 +43,8 @@ def build_topology(
     x, y = _coordinates(draft, ids, [plan.nodes[zone] for zone in hubs], log)
     nodes = Nodes(labels(position), through, x, y)
 
-    real, added = len(draft.links), len(tail) - len(draft.links)
+    real = len(draft.links)
+    added = len(tail) - len(draft.links)
     texts: dict[str, np.ndarray] = {
         name: np.append(draft.links[name].to_numpy(), labels([""] * added))
         for name in ("link_type", "name")
@@ -96,7 +98,8 @@ def _unused(name: str, taken: set[Label]) -> str:
 
 
 def _coordinates(draft: Draft, ids: list[Label], groups: list[list[Label]], log: Log) -> np.ndarray:
-    known, nowhere = draft.nodes.position, (np.nan, np.nan)
+    known = draft.nodes.position
+    nowhere = (np.nan, np.nan)
     points = [known.get(node, nowhere) for node in ids]
     for inside in groups:
         placed = [known[node] for node in inside if node in known]

@@ -26,7 +26,8 @@ class _Roads:
     """The network's real links, by id and by end."""
 
     def __init__(self, network: Network) -> None:
-        links, nodes = network.links, network.nodes.ids
+        links = network.links
+        nodes = network.nodes.ids
         self.tail: list[Label] = nodes[links.tail].tolist()
         self.head: list[Label] = nodes[links.head].tolist()
         self.by_id: dict[Label, list[int]] = defaultdict(list)
@@ -43,7 +44,8 @@ class _Roads:
         self, start: Label, via: Label, end: Label, first: Label, second: Label
     ) -> list[_Pair]:
         """The turns that a row names. Nodes name all the parallel links between them."""
-        approaches, exits = self._links(first, start, via), self._links(second, via, end)
+        approaches = self._links(first, start, via)
+        exits = self._links(second, via, end)
         found = [
             (approach, exit_)
             for approach in approaches
@@ -80,7 +82,8 @@ class _Roads:
 
 def build_turns(rows: TurnRows, network: Network) -> Turns | None:
     """The listed turns, and the bans that follow from them. None if there are none."""
-    table, roads = rows.table, _Roads(network)
+    table = rows.table
+    roads = _Roads(network)
     listed: dict[_Pair, tuple[float, int]] = {}
     faults: dict[str, dict[int, object]] = defaultdict(dict)
     named = zip(*rows.ids({*roads.tail, *roads.head}, roads.by_id), strict=True)
@@ -100,7 +103,7 @@ def build_turns(rows: TurnRows, network: Network) -> Turns | None:
     for cause, details in faults.items():
         shown = some([detail for detail in details.values() if detail != ""])
         table.log.refuse(
-            f"{place(table.source, list(details))}: {cause}{': ' * bool(shown)}{shown}."
+            f"{place(table.source, list(details))}: {cause}{': ' if shown else ''}{shown}."
         )
     penalties = {pair: penalty for pair, (penalty, _) in listed.items()}
     if rows.only_listed:
@@ -114,7 +117,9 @@ def build_turns(rows: TurnRows, network: Network) -> Turns | None:
 
 
 def _describe(rows: TurnRows, turns: Turns, network: Network) -> None:
-    source, log, links = rows.table.source, rows.table.log, network.links
+    source = rows.table.source
+    log = rows.table.log
+    links = network.links
     banned = np.isinf(turns.penalty)
     delays = turns.penalty[~banned & (turns.penalty > 0)]
     log.inform(
@@ -130,7 +135,8 @@ def _describe(rows: TurnRows, turns: Turns, network: Network) -> None:
     times = links.free_flow_time[np.isfinite(links.free_flow_time) & (links.free_flow_time > 0)]
     if rows.has_unit or not (len(delays) and len(times)) or network.time_unit == "seconds":
         return
-    typical, header = np.median(delays), rows.table.header("penalty")
+    typical = np.median(delays)
+    header = rows.table.header("penalty")
     is_long = network.time_unit is not None and typical * TIME.size[network.time_unit] > _LONG_WAIT
     if typical > (_LONG_TURN / 4 if is_long else _LONG_TURN) * np.median(times):
         seconds, minutes = (

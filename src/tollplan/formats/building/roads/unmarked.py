@@ -37,7 +37,8 @@ def unmarked_centroids(links: pd.DataFrame, zones: set[Label]) -> Unmarked | Non
         return None
     apart, has_break = numbered_apart(ids, is_zone)
     is_zone = is_zone if apart is None else apart
-    at_zone, between = is_zone[tail] | is_zone[head], is_zone[tail] & is_zone[head]
+    at_zone = is_zone[tail] | is_zone[head]
+    between = is_zone[tail] & is_zone[head]
     if between.sum() > _FEW * at_zone.sum() or not _offers_a_short_cut(tail, head, is_zone):
         return None
     typed = cells_where(links["link_type"].to_numpy()[at_zone], names_a_connector).all()
@@ -68,7 +69,9 @@ def numbered_apart(ids: Labels, is_zone: Mask) -> tuple[Mask | None, bool]:
     low, high = numbers[order[:-1]], numbers[order[1:]]
     cuts = 1 + np.flatnonzero((high >= _BREAK_RATIO * low) & (high - low >= _BREAK_SIZE))
     rank = np.argsort(order)
-    first, last, count = rank[is_zone].min(), rank[is_zone].max(), is_zone.sum()
+    first = rank[is_zone].min()
+    last = rank[is_zone].max()
+    count = is_zone.sum()
     for run in (
         rank < cuts[cuts > last].min(initial=len(ids)),
         rank >= cuts[cuts <= first].max(initial=0),

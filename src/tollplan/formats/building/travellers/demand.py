@@ -28,7 +28,8 @@ def with_demand(
     log: Log,
 ) -> Network:
     """The network with each class's trips, by road from `tables` and by `transit`."""
-    scale, reach = log.options["demand_scale"] * period["scale"], Reach(network)
+    scale = log.options["demand_scale"] * period["scale"]
+    reach = Reach(network)
     from_home = 1.0 if period["from_home"] is None else period["from_home"]
     shares = class_shares(tables, homes, network.zones, from_home, log)
     parts = {
@@ -99,14 +100,16 @@ def _stacked(parts: Mapping[int, ClassTrips]) -> Demand:
 
 def _with_elasticities(network: Network, columns: Sequence[Floats | None], log: Log) -> Network:
     """A pair's elasticity is its table's (in `columns`), else its class's, else the network's."""
-    options, owner = log.options, network.demand.user_class
+    options = log.options
+    owner = network.demand.user_class
     network = replace(
         network, elasticity=options["elasticity"], demand_curve=options["demand_curve"]
     )
     keys = np.array([group["elasticity"] for group in user_classes(options)], dtype=float)
     if np.isnan(keys).all() and all(column is None for column in columns):
         return network
-    own, listed = keys[owner], 0
+    own = keys[owner]
+    listed = 0
     for group, column in enumerate(columns):
         if column is not None:
             own[owner == group] = np.where(np.isnan(column), keys[group], column)

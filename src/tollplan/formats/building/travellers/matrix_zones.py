@@ -25,7 +25,8 @@ def joined_to_zones(tables: Iterable[Trips], draft: Draft, log: Log) -> dict[Tri
 def _labelled(table: Trips, draft: Draft, log: Log) -> Trips:
     if table.labelled:
         return table
-    size, subject = len(table.zones), f"{table.source} has no lookup of zone ids"
+    size = len(table.zones)
+    subject = f"{table.source} has no lookup of zone ids"
     nodes = draft.node_ids()
     marked = _marked_zones(draft, nodes) if log.options["zones"] != "node-id" else set()
     zones = marked or nodes

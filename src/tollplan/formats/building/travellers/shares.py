@@ -75,7 +75,8 @@ def check_transit_shares(
         takers = [at for at, own in enumerate(transit) if own is table]
         if takers == [at for at, own in enumerate(demand) if own is demand[takers[0]]]:
             continue
-        names, total = some([classes[at]["name"] for at in takers]), shares[takers].sum(axis=0)
+        names = some([classes[at]["name"] for at in takers])
+        total = shares[takers].sum(axis=0)
         if (total > 1 + _ROUNDING).any() and len({demand[at] for at in takers}) > 1:
             log.refuse(
                 f"The classes {names} differ in their demand, and would each take the transit "

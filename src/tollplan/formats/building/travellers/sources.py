@@ -25,7 +25,8 @@ def demand_sources(
     options: ReadOptions,
 ) -> tuple[DemandSource, ...]:
     """One for each class."""
-    sources, column_of_table = [], dict[int, str]()
+    sources = []
+    column_of_table: dict[int, str] = {}
     for group, table, part, share in zip(user_classes(options), tables, parts, shares, strict=True):
         first = tables.index(table)
         column = choice(options, group, period).matrix

@@ -38,7 +38,8 @@ def checked_trips(
     """A class's share of a table, multiplied by `scale`. Without `reach`, it needs no path."""
     check_limit(table.source, "OD pairs", len(table.trips))
     origin, destination = table.ends_in(network.zones)
-    keep, zone_count = _valid(table, log), len(network.zones)
+    keep = _valid(table, log)
+    zone_count = len(network.zones)
     log.inform("trip_count", f"{table.source}: {_amount(table, keep)}.")
 
     unknown = keep & ((origin < 0) | (destination < 0))
@@ -73,7 +74,8 @@ def checked_trips(
 
 def _no_path(reach: Reach, user_class: int, origin: Ints, destination: Ints) -> str:
     """Why trips have no path: a banned turn, closed links, or zones that block the way."""
-    network, pairs = reach.network, (user_class, origin, destination)
+    network = reach.network
+    pairs = (user_class, origin, destination)
     who = f" for class {network.classes[user_class].name}" if len(network.classes) > 1 else ""
     if network.turns is not None and reach.without_turns().joins(*pairs).any():
         return f"there is no path{who} without a banned turn"
@@ -116,7 +118,8 @@ def _drop(table: Trips, rows: Mask, cause: str, log: Log) -> None:
         f"({table.trips[row]:g})"
         for row in np.flatnonzero(rows)[:5]
     ]
-    where, listed = place(table.source, table.rows[rows]), some(pairs, int(rows.sum()))
+    where = place(table.source, table.rows[rows])
+    listed = some(pairs, int(rows.sum()))
     text = f"{where}: {cause}, for {_amount(table, rows)}: {listed}."
     if log.options["drop_unreachable"]:
         log.leave_out("unreachable_trips", text)

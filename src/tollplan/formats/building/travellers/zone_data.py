@@ -31,7 +31,8 @@ def read_zone_data(network: Network, folder: NetworkFolder, log: Log) -> ZoneDat
     describe(table)
     row = _rows(table, network)
     is_listed = np.isin(np.arange(len(table)), row)
-    population, income = table.prices("population"), table.prices("income")
+    population = table.prices("population")
+    income = table.prices("income")
     district = one_spelling(table, "district", "district")
     blanks = {"district": district == "", "population": np.isnan(population)}
     blanks["income"] = np.isnan(income) & (population != 0)

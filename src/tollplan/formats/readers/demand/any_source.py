@@ -229,7 +229,8 @@ def _describe(source: TripSource, log: Log) -> None:
         view = source.views[0] if source.is_chosen else Table(source.views[0].grid, DEMAND, log)
         # Where the trips are a total, the other columns are its parts and not more trips.
         is_total = any(key(table.header("trips")) == "total" for table in source.views)
-        idle, quiet = ["trips"] * is_total, _other_periods(view)
+        idle = ["trips"] if is_total else []
+        quiet = _other_periods(view)
         describe(view.reporting_to(log), also_used=used, idle=idle, quiet=quiet)
     elif source.taken and not isinstance(content, Trips | Grid):
         names = {trips.column for trips in source.taken.values()}

@@ -15,7 +15,9 @@ class PeriodRows:
     """The period of each row. A blank stands for all."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.source, self.header = table, table.source, table.header("period")
+        self.table = table
+        self.source = table.source
+        self.header = table.header("period")
         self.names = [period["name"] for period in table.log.options["periods"]]
         self.given, self.found = spelt_as(table, self.names)
         self.stated = [period for period in pd.unique(self.given) if period != ""]

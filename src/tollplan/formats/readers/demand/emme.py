@@ -53,11 +53,14 @@ class Batch:
         log.inform("format", f"{self.source} is an Emme batch file.")
         codes, zones = pd.factorize(np.array(cells.origin + cells.destination, dtype=object))
         origin, destination = np.split(codes, 2)
-        source, rows = f"{self.source}, matrix {name}", np.array(cells.rows, dtype=np.int64)
+        source = f"{self.source}, matrix {name}"
+        rows = np.array(cells.rows, dtype=np.int64)
         return Trips(source, zones, origin, destination, np.array(cells.trips), rows, name)
 
     def _begin(self, heading: re.Match[str], row: int) -> _Cells:
-        number, name, default = heading[1], heading[2].strip("'\""), to_number(heading[3], ".")
+        number = heading[1]
+        name = heading[2].strip("'\"")
+        default = to_number(heading[3], ".")
         if not number.startswith("mf") or (default is not None and default > 0):
             raise InputError(
                 f"{self.source}, row {row}: only Emme's full matrices (mf) with a default of 0 are "

@@ -31,7 +31,8 @@ class OmxFile:
     """The matrices of one file."""
 
     def __init__(self, source: str, data: bytes) -> None:
-        self.source, self._data = source, data
+        self.source = source
+        self._data = data
         self._h5py = import_extra("h5py", "omx", source)
         import_extra("hdf5plugin", "omx", source)  # PyTables compresses with blosc and bzip2.
         with self._open() as file:
@@ -67,7 +68,9 @@ class OmxFile:
         warn_of_null_cells(source, (np.isnan(trips) & (origin != destination)).sum(), log)
         trips[np.isnan(trips)] = 0
         ids = labels(range(1, size + 1)) if zones is None else zones
-        trips, rows, labelled = trips.astype(float), origin + 1, zones is not None
+        trips = trips.astype(float)
+        rows = origin + 1
+        labelled = zones is not None
         return Trips(source, ids, origin, destination, trips, rows, name, labelled)
 
     def _sparse(self, file: Any) -> dict[str, dict[str, Any]]:
@@ -156,7 +159,9 @@ def _labels(dataset: Any) -> Labels:
 
 def _nonzero(source: str, dataset: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Read in blocks of rows, so that a sparse matrix never stands whole in memory."""
-    size, parts, pairs = dataset.shape[0], [], 0
+    size = dataset.shape[0]
+    parts = []
+    pairs = 0
     step = max(1, _BLOCK_CELLS // size)
     for first in range(0, size, step):
         block = dataset[first : first + step]

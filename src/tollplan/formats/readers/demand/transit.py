@@ -30,7 +30,8 @@ def read_transit(
 ) -> list[list[Trips | None]]:
     """The tables by period and class, as `demand` has them, and None where there is none."""
     check_choices(log, "transit_demand")
-    groups, sources = user_classes(log.options), TripSources("transit demand")
+    groups = user_classes(log.options)
+    sources = TripSources("transit demand")
     if all(is_given(group["transit_demand"]) for group in groups) and is_given(
         log.options["transit_demand"]
     ):
@@ -44,7 +45,8 @@ def read_transit(
         return _claim(source, named, group, cars, log)
 
     def read_period(at: int, own: Log) -> tuple[list[TripSource], list[Trips | None]]:
-        period, cars = periods(log.options)[at], demand[at]
+        period = periods(log.options)[at]
+        cars = demand[at]
         claims = [claim(group, period, table) for group, table in zip(groups, cars, strict=True)]
         granted = _granted(claims, cars, own)
         tables = [_trips(one, period["name"], log) if one else None for one in granted]

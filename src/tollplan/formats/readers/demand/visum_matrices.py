@@ -34,7 +34,8 @@ def read_matrix(name: str, text: str, log: Log) -> Trips:
     # A transport mode if the code says so, then the period and the factor, unless it says N.
     top = [at for at, line in enumerate(lines[:1000]) if line.strip()]
     top = top[: ("M" in code[2]) + 2 * ("N" not in code[2])]
-    start, factor = top[-1] + 1 if top else 0, 1.0
+    start = top[-1] + 1 if top else 0
+    factor = 1.0
     if "N" not in code[2] and top:
         factors, _ = _numbers(name, [lines[top[-1]]], first + top[-1])
         if len(factors) != 1 or factors[0] < 0:
@@ -69,7 +70,8 @@ def _numbers(name: str, lines: list[str], first: int) -> tuple[Floats, Ints]:
                 f"{shorten(line.strip())!r}."
             ) from None
         counts.append(len(words))
-    numbers, rows = np.array(values), np.repeat(np.arange(first, first + len(lines)), counts)
+    numbers = np.array(values)
+    rows = np.repeat(np.arange(first, first + len(lines)), counts)
     if (wrong := ~np.isfinite(numbers)).any():
         raise InputError(f"{name}, row {rows[wrong][0]}: a value is not a finite number.")
     return numbers, rows
@@ -83,7 +85,8 @@ def _square(name: str, values: Floats, rows: Ints) -> tuple[Floats, Floats, Ints
             f"{name}: a Visum matrix of {size:,} zones has {size + size * size:,} numbers, and "
             f"this has {max(len(values) - 1, 0):,}. Is the file cut off?"
         )
-    zones, cell = values[1 : 1 + size], np.flatnonzero(values[1 + size :])
+    zones = values[1 : 1 + size]
+    cell = np.flatnonzero(values[1 + size :])
     return zones[cell // size], zones[cell % size], cell + 1 + size
 
 
@@ -100,7 +103,8 @@ def _pairs(name: str, values: Floats, rows: Ints) -> tuple[Floats, Floats, Ints]
 def _by_origin(name: str, values: Floats, rows: Ints) -> tuple[Floats, Floats, Ints]:
     """An origin has a minus sign, and pairs of a destination and trips follow it."""
     is_origin = (values < 0) & (np.diff(rows, prepend=0) > 0)
-    owner, rest = np.cumsum(is_origin) - 1, np.flatnonzero(~is_origin)
+    owner = np.cumsum(is_origin) - 1
+    rest = np.flatnonzero(~is_origin)
     if len(rest) % 2 or (owner < 0).any() or (rows[rest[0::2]] != rows[rest[1::2]]).any():
         raise InputError(
             f"{name}: in this Visum matrix a destination has no trips. Is the file cut off?"

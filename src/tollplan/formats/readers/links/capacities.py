@@ -24,8 +24,10 @@ _REMEDY = (
 
 def capacities(rows: OneWayRows, conventions: Conventions) -> tuple[Floats, bool]:
     """The capacities, and whether the lanes had a part in them."""
-    table, log = rows.table, rows.table.log
-    total, given = rows.numbers("vdf_capacity"), rows.numbers_in(table, "capacity")
+    table = rows.table
+    log = rows.table.log
+    total = rows.numbers("vdf_capacity")
+    given = rows.numbers_in(table, "capacity")
     if table.is_named("lanes") and conventions.per_lane and not table.is_named("vdf_capacity"):
         total = np.where(np.isnan(given), total, np.nan)
     if np.isfinite(total).any():
@@ -33,7 +35,8 @@ def capacities(rows: OneWayRows, conventions: Conventions) -> tuple[Floats, bool
             "capacity_basis",
             f"{table.source}: {table.header('vdf_capacity')} is for all lanes together.",
         )
-    plain, blank = np.isnan(total) & ~np.isnan(given), np.isnan(total) & np.isnan(given)
+    plain = np.isnan(total) & ~np.isnan(given)
+    blank = np.isnan(total) & np.isnan(given)
     per_lane = plain.any() and _is_per_lane(rows, np.where(plain, given, np.nan), conventions)
     if plain.any() and (per_lane or rows.has("lanes")):
         rule = "per lane (--no-" if per_lane else "for all lanes together (--"
@@ -52,18 +55,17 @@ def capacities(rows: OneWayRows, conventions: Conventions) -> tuple[Floats, bool
         stated = per_lane_by_name(rows.defaults.table.first_header("capacity"))
         stated = _stated_basis("", table) if stated is None else stated
         basis = (per_lane if plain.any() else conventions.per_lane) if stated is None else stated
-        given, by_lane, blank = (
-            np.where(typed, usual, given),
-            by_lane | (typed & basis),
-            blank & ~typed,
-        )
+        given = np.where(typed, usual, given)
+        by_lane = by_lane | (typed & basis)
+        blank = blank & ~typed
         if stated is None and (lane_counts(rows)[typed] > 1).any():
             rule = "per lane" if basis else "for all lanes together"
             other = "total_capacity" if basis else "capacity_per_lane"
             text = f"{rows.defaults.table.source}: capacity is {rule}. If not, head it {other}."
             log.assume("lanes_assumed", text)
     if log.options["lane_capacity"] and (blank := blank & rows.in_use).any():
-        given, by_lane = np.where(blank, log.options["lane_capacity"], given), by_lane | blank
+        given = np.where(blank, log.options["lane_capacity"], given)
+        by_lane = by_lane | blank
         log.assume(
             "default_capacity",
             f"{counted(blank.sum(), 'link')} with no capacity: {log.options['lane_capacity']:g} a "
@@ -107,7 +109,8 @@ def _stated_basis(header: str, table: Table) -> bool | None:
 
 
 def _is_per_lane(rows: OneWayRows, given: Floats, conventions: Conventions) -> bool:
-    table, header = rows.table, rows.header("capacity")
+    table = rows.table
+    header = rows.header("capacity")
     if (stated := _stated_basis(header, table)) is not None:
         return stated
     if not (conventions.check_lanes and rows.has("lanes")):

@@ -32,7 +32,8 @@ class LinkDefaults:
         if "link_type" not in table:
             raise InputError(f"{table.missing('link_type')} The type all covers every link.")
         table.refuse_a_beside_b()
-        names, header = map_cells(table.texts("link_type"), bare), table.header("link_type")
+        names = map_cells(table.texts("link_type"), bare)
+        header = table.header("link_type")
         table.refuse(names == "", f"{header} is blank. Write all for every link.")
         repeated = pd.Index(names).duplicated(keep=False) & (names != "")
         table.refuse(repeated, "the same type is listed again.")
@@ -47,7 +48,8 @@ class LinkDefaults:
 
     def widen(self, links: Table) -> Table:
         """The link table with the columns that are not read by direction filled in."""
-        headers, columns = [*links.grid.headers], [*links.grid.columns]
+        headers = [*links.grid.headers]
+        columns = [*links.grid.columns]
         for name, units in _MEASURES.items():  # A blank column, whose header carries the unit.
             if self.table.sides(name) and not links.sides(name):
                 unit = self._unit(name) and (
@@ -56,7 +58,8 @@ class LinkDefaults:
                 headers.append(f"{name} ({unit})" if unit else name)
                 columns.append(np.full(len(links), np.nan))
         # A direction is the whole row's, and a class's or a period's column goes by its header.
-        own, there = self.table.positions(), links.positions()
+        own = self.table.positions()
+        there = links.positions()
         ways = {own[name]: there.get(name) for name in WAYS if name in own}
         by_key = {name: at for at, name in enumerate(links.grid.keys)}
         for at, header in enumerate(self.table.grid.headers):
@@ -67,7 +70,8 @@ class LinkDefaults:
                     headers.append(header)
                     columns.append(cells)
                 old = columns[target].astype(object)
-                columns[target], self._copied[at] = np.where(blank_cells(old), cells, old), target
+                columns[target] = np.where(blank_cells(old), cells, old)
+                self._copied[at] = target
         grid = replace(links.grid, headers=headers, columns=columns)
         return Table(grid, tuple(links.columns.values()), links.log)
 
@@ -80,7 +84,8 @@ class LinkDefaults:
                 values = np.where(side & ~np.isnan(own), own, values)
         if name not in _MEASURES or (unit := self._unit(name)) is None:
             return values
-        units, column = _MEASURES[name], next(iter(links.sides(name)), name)
+        units = _MEASURES[name]
+        column = next(iter(links.sides(name)), name)
         theirs = links.log.options.get(units.option) or stated_unit(links, column, units)
         if (target := theirs or self._declared[units]) is None:
             links.log.refuse(

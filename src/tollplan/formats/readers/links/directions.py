@@ -11,7 +11,10 @@ from tollplan.formats.tables.cell_values import map_cells
 from tollplan.formats.tables.columns import WAYS
 from tollplan.formats.tables.table import FLAGS, Table
 
-_FORWARD, _BACKWARD, _BOTH, _NEITHER = 1.0, -1.0, 0.0, 2.0
+_FORWARD = 1.0
+_BACKWARD = -1.0
+_BOTH = 0.0
+_NEITHER = 2.0
 _NUMBERS = {"1": _FORWARD, "-1": _BACKWARD, "0": _BOTH}
 # Geofabrik's and HERE's letters, ArcGIS's, and TransCAD's sides.
 _LETTERS = {"f": _FORWARD, "t": _BACKWARD, "b": _BOTH, "ft": _FORWARD, "tf": _BACKWARD}
@@ -25,7 +28,8 @@ def directions(
 ) -> tuple[Mask, Mask]:
     """Which rows run from their first node to their second, and which the other way."""
     oneway = _oneway(table)
-    directed, two_way = table.flags("directed"), table.flags("two_way")
+    directed = table.flags("directed")
+    two_way = table.flags("two_way")
     stated = np.array([directed, 1 - two_way, oneway, _direction(table)])
     silent = np.isnan(stated).all(axis=0)
     ways = np.vstack([stated, np.where(silent, _by_sides(views, silent), np.nan)])
@@ -43,7 +47,8 @@ def directions(
                 "no where the link runs both ways.",
             )
         both = both & _lacks_its_mirror(table, both, mirrored, tail != head)
-    forward, backward = ~backward | both, (backward | both) & ((tail != head) | ~both)
+    forward = ~backward | both
+    backward = (backward | both) & ((tail != head) | ~both)
     return forward & ~neither, backward & ~neither
 
 
@@ -74,7 +79,8 @@ def _lacks_its_mirror(table: Table, both: Mask, mirrored: Mask, is_road: Mask) -
 def _oneway(table: Table) -> Floats:
     if "oneway" not in table:
         return np.full(len(table), np.nan)
-    words, header = map_cells(table.texts("oneway"), str.lower), table.header("oneway")
+    words = map_cells(table.texts("oneway"), str.lower)
+    header = table.header("oneway")
     seen = set(words) - {""}
     if seen & {"ft", "tf"}:
         return _coded(table, "oneway", words, _LETTERS | {"": _BOTH, "n": _NEITHER}, "FT, TF or N")

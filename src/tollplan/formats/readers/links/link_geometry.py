@@ -85,7 +85,8 @@ def link_shapes(
     first, last = points[start], points[stop - 1]
     offsets = first - tail, last - head, last - tail, first - head
     gaps = np.array([np.hypot(*offset.T) for offset in offsets])
-    along, against = np.nansum(gaps[:2], axis=0), np.nansum(gaps[2:], axis=0)
+    along = np.nansum(gaps[:2], axis=0)
+    against = np.nansum(gaps[2:], axis=0)
     if not _meet(np.minimum(along, against)[~np.isnan(gaps).all(axis=0)], points):
         table.log.leave_out(
             "shapes_not_used",

@@ -48,7 +48,8 @@ def inferred_length_unit(
     links: pd.DataFrame, nodes: NodeFacts, units: StatedUnits, table: Table
 ) -> str | None:
     """The unit that the format declares, unless the coordinates show another. None if in doubt."""
-    lengths, declared = links["length"].to_numpy(dtype=float), units.length
+    lengths = links["length"].to_numpy(dtype=float)
+    declared = units.length
     if not (is_known := (lengths > 0) & np.isfinite(lengths)).any():
         return declared
     ends = [nodes.places(links[side].to_numpy()[is_known]) for side in ("from_node", "to_node")]

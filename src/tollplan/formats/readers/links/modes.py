@@ -85,7 +85,8 @@ def class_modes(log: Log) -> list[str | None]:
 
 def open_to_anyone(uses: Labels, source: str, log: Log) -> Mask:
     """The links that at least one class may use."""
-    is_open, known = np.zeros(len(uses), dtype=bool), frozenset().union(*set(uses)) - _ALL
+    is_open = np.zeros(len(uses), dtype=bool)
+    known = frozenset().union(*set(uses)) - _ALL
     for mode in dict.fromkeys(class_modes(log)):
         allowed = open_to(uses, mode)
         if not allowed.any():

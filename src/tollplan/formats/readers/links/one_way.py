@@ -34,7 +34,9 @@ class OneWayRows:
         defaults: LinkDefaults | None,
     ) -> None:
         """`views` are the table as each period sees it."""
-        self.table, self.defaults, (tail, head, _) = table, defaults, ends
+        self.table = table
+        self.defaults = defaults
+        tail, head, _ = ends
         self._of_period: Mapping[str, Table] = {}
         self.row, side = np.nonzero(np.column_stack(directions(table, views, tail, head)))
         self.back = side == 1
@@ -53,7 +55,8 @@ class OneWayRows:
     def seen_as(self, view: Table, own: Mapping[str, Table]) -> "OneWayRows":
         """The same links as a period sees them. `own` are its columns, over the `view`'s."""
         rows = copy(self)
-        rows.table, rows._of_period = view, own
+        rows.table = view
+        rows._of_period = own
         return rows
 
     def layers(self, name: str) -> list[Table]:
@@ -127,7 +130,8 @@ class OneWayRows:
         uses = link_uses(self.table, use_groups)[self.row]
         if self.defaults is None:
             return uses
-        table, rows = self.defaults.table, self.defaults.rows(self.row, self.back)
+        table = self.defaults.table
+        rows = self.defaults.rows(self.row, self.back)
         usual = np.append(link_uses(table, use_groups), labels([frozenset()]))[rows]
         closes = (table.flags("drive_access") == 0) | (table.flags("bus_only") == 1)
         closes = np.append(closes | (table.flags("rail_only") == 1), False)[rows]

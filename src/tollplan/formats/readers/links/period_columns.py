@@ -60,7 +60,8 @@ def read_supplies(rows: OneWayRows, views: list[Table], conventions: Conventions
         per_lane=conventions.per_lane if per_lane is None else per_lane,
         units=replace(conventions.units, time=time_unit or conventions.units.time),
     )
-    log, given = rows.table.log, periods(rows.table.log.options)
+    log = rows.table.log
+    given = periods(rows.table.log.options)
 
     def read(at: int, log: Log) -> _SupplyAsRead:
         view = views[at].reporting_to(log)
@@ -74,8 +75,8 @@ def read_supplies(rows: OneWayRows, views: list[Table], conventions: Conventions
             tolls = reading.tolls
             supply.columns[class_toll(group)] = tolls.by_class.get(group, tolls.common)
     idle = [name for name in _RIVALS if all(name in _named(period) for period in given)]
-    idle += ["lanes"] * (not any(reading.by_lanes for reading in readings))
-    idle += ["speed"] * (not any(reading.by_speeds for reading in readings))
+    idle += ["lanes"] if not any(reading.by_lanes for reading in readings) else []
+    idle += ["speed"] if not any(reading.by_speeds for reading in readings) else []
     in_cents = any(reading.tolls.in_cents for reading in readings)
     return Supplies(each, unit, in_cents, idle, [at for own in readings for at in own.positions])
 
@@ -112,7 +113,8 @@ def _no_column(table: Table, header: str, name: str) -> InputError:
 
 def _own_columns(table: Table, period: PeriodOptions) -> dict[str, Table]:
     """The period's tolls, lanes and preloads: those of its keys, or else those of its name."""
-    found, own_name = {}, period["name"]
+    found = {}
+    own_name = period["name"]
     keys = {"toll": period["toll"], "lanes": period["lanes"], "preload": period["preload"]}
     for name, header in keys.items():
         if header:

@@ -18,7 +18,8 @@ def link_times(
     rows: OneWayRows, capacity: Floats, known: StatedUnits
 ) -> tuple[Floats, str | None, bool]:
     """The times, their unit, and whether speeds had a part in them."""
-    table, log = rows.table, rows.table.log
+    table = rows.table
+    log = rows.table.log
     time = rows.numbers_in(table, "free_flow_time")
     if not any(map(rows.has, ("vdf_fftt", "free_flow_time", "speed"))):
         log.refuse(table.missing("free_flow_time"))
@@ -62,7 +63,8 @@ def link_times(
 
 
 def _from_speeds(rows: OneWayRows, blank: Mask, known: StatedUnits) -> Floats:
-    table, options = rows.table, rows.table.log.options
+    table = rows.table
+    options = rows.table.log.options
     speed = rows.numbers("speed", blank)
     rows.refuse(speed <= 0, f"{rows.header('speed')} must be above 0.")
     if not options["length_unit"]:
@@ -85,7 +87,8 @@ def _minutes_by_speeds(rows: OneWayRows, time: Floats) -> str | None:
 
 
 def _check_header(rows: OneWayRows, time: Floats) -> None:
-    table, header = rows.table, rows.header("free_flow_time")
+    table = rows.table
+    header = rows.header("free_flow_time")
     if per_length(header):
         table.log.refuse(
             f"{table.source}: {header} is a rate, and not the time of a whole link. Multiply it by "

@@ -27,9 +27,11 @@ class Tolls:
 
 def read_tolls(rows: OneWayRows, period: str, length_unit: str | None, uses: UseGroups) -> Tolls:
     """A class takes the column of its name or mode, unless the user has named the toll."""
-    table, groups = rows.table, user_classes(rows.table.log.options)
+    table = rows.table
+    groups = user_classes(rows.table.log.options)
     common, in_cents = _common(rows, length_unit)
-    by_class, positions = {}, list[int]()
+    by_class = {}
+    positions: list[int] = []
     is_plain = not table.log.options["classes"] and not table.log.options["mode"]
     if table.is_named("toll") or (is_plain and (common > 0).any()):
         return Tolls(common, {}, [], in_cents)
@@ -79,7 +81,8 @@ def forget_marks(table: Table) -> None:
 
 def _common(rows: OneWayRows, length_unit: str | None) -> tuple[Floats, bool]:
     """Everyone's tolls, and whether they are cents."""
-    layers, tolls = rows.layers("toll"), np.full(len(rows.row), np.nan)
+    layers = rows.layers("toll")
+    tolls = np.full(len(rows.row), np.nan)
     for table in layers:
         own = _amounts(rows.numbers_in(table, "toll", np.isnan(tolls)), table, rows, length_unit)
         tolls = np.where(np.isnan(tolls), own, tolls)
@@ -98,7 +101,8 @@ def _in_cents(table: Table) -> bool:
 
 def _amounts(tolls: Floats, table: Table, rows: OneWayRows, length_unit: str | None) -> Floats:
     """The toll for the whole of each link, where the header says that it is a rate."""
-    header, log = table.first_header("toll"), rows.table.log
+    header = table.first_header("toll")
+    log = rows.table.log
     if (
         price_unit(table, table.sides("toll")[0]) in TIME.size
         and log.options["toll_factor"] is None

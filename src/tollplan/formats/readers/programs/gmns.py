@@ -39,7 +39,9 @@ def without_nan(grid: Grid) -> Grid:
 
 def side_tables(table: Table, folder: NetworkFolder) -> tuple[Conventions, str | None]:
     """What the tables beside the links say of them, and the coordinate system."""
-    log, conventions, crs = table.log, Conventions(), None
+    log = table.log
+    conventions = Conventions()
+    crs = None
     if (config := folder.named("config.csv")) is not None:
         conventions, crs = _read_config(config, log)
     if "allowed_uses" in table:
@@ -51,7 +53,8 @@ def side_tables(table: Table, folder: NetworkFolder) -> tuple[Conventions, str |
 
 def read_use_groups(folder: NetworkFolder, log: Log) -> UseGroups:
     """The groups of uses, and the letters that AequilibraE's export gives them."""
-    groups, letters = {}, {}
+    groups = {}
+    letters = {}
     if (file := folder.named("use_group.csv")) is not None:
         table = _table(file, log, "use_group", "uses")
         for group, uses in zip(table.texts("use_group"), table.texts("uses"), strict=True):

@@ -20,11 +20,14 @@ from tollplan.formats.tables.table import Table
 
 def read_links(name: str, grid: Grid, nodes: NodeFacts, folder: NetworkFolder, log: Log) -> Draft:
     """A link table, with the tables in `folder` that explain it."""
-    kind, headers = "plain", set(grid.keys)
+    kind = "plain"
+    headers = set(grid.keys)
     if gmns.is_gmns(grid):
-        kind, grid = "GMNS", gmns.without_nan(grid)
+        kind = "GMNS"
+        grid = gmns.without_nan(grid)
     elif osm.is_osm(grid):
-        kind, grid = "OpenStreetMap", osm.from_osm(grid, log)
+        kind = "OpenStreetMap"
+        grid = osm.from_osm(grid, log)
     grid, costs = _with_reverse_sides(grid)
     table = Table(grid, LINKS, log)
     conventions, crs = gmns.side_tables(table, folder)
@@ -38,9 +41,11 @@ def read_links(name: str, grid: Grid, nodes: NodeFacts, folder: NetworkFolder, l
             units=replace(conventions.units, small_length="m"),
         )
     elif is_visum_links(grid):
-        kind, (table, conventions) = "Visum", visum_links(grid, {}, log)
+        kind = "Visum"
+        table, conventions = visum_links(grid, {}, log)
     elif _is_matsim(table):
-        kind, conventions = "MATSim", matsim.CONVENTIONS
+        kind = "MATSim"
+        conventions = matsim.CONVENTIONS
     elif {"flow", "connector", "existingtoll"} <= headers:  # A result of ours.
         conventions = replace(conventions, quiet=frozenset({"traveltime", "cordontoll"}))
     else:
@@ -67,7 +72,8 @@ def _with_reverse_sides(grid: Grid) -> tuple[Grid, frozenset[str]]:
     ]
     if not pairs:
         return grid, frozenset()
-    headers, columns = list(grid.headers), list(grid.columns)
+    headers = list(grid.headers)
+    columns = list(grid.columns)
     forward, backward = (~(loose_numbers(columns[at]) < 0) for at in pairs[0])
     for along, against in pairs:
         headers[along], headers[against] = f"{headers[along]}_ab", f"{headers[along]}_ba"

@@ -61,7 +61,8 @@ def read_network(
 
 def own_turns(links: Table) -> Grid | None:
     """The bans in `disallowedNextLinks`: by mode the runs of links that may not follow."""
-    texts, ids = links.grid.texts("disallowednextlinks"), links.ids("link_id")
+    texts = links.grid.texts("disallowednextlinks")
+    ids = links.ids("link_id")
     modes: dict[tuple[int, str], list[str]] = {}
     longer = []
     for at in np.flatnonzero(texts != "").tolist():
@@ -116,7 +117,9 @@ class _Document:
     rows: dict[str, list[int]] = field(default_factory=lambda: {"node": [], "link": []})
 
     def parse(self, xml: str) -> None:
-        parser, owner, text = expat.ParserCreate(), self.network, list[str]()
+        parser = expat.ParserCreate()
+        owner = self.network
+        text: list[str] = []
         attribute = ""
 
         def start(tag: str, values: dict[str, str]) -> None:
@@ -137,8 +140,10 @@ class _Document:
         def refuse_entity(*_: object) -> None:
             raise InputError(f"{self.source}: XML entities are not read.")
 
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler, parser.EntityDeclHandler = text.append, refuse_entity
+        parser.StartElementHandler = start
+        parser.EndElementHandler = end
+        parser.CharacterDataHandler = text.append
+        parser.EntityDeclHandler = refuse_entity
         try:
             parser.Parse(xml, True)
         except InputError:

@@ -70,7 +70,8 @@ def from_osm(grid: Grid, log: Log) -> Grid:
 
 def _has_rows_back(grid: Grid) -> bool:
     """Whether a road has a row each way, so that every row is one direction."""
-    starts, ends = grid.texts("u"), grid.texts("v")
+    starts = grid.texts("u")
+    ends = grid.texts("v")
     return not set(zip(starts, ends, strict=True)).isdisjoint(zip(ends, starts, strict=True))
 
 

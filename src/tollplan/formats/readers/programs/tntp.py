@@ -87,7 +87,8 @@ def node_grid(name: str, text: str) -> Grid:
         if (fields := line.lstrip("~ \t").replace(";", " ").split())
         and (not line.lstrip().startswith(("~", "<")) or len(match_headers(fields, NODES, {})) >= 3)
     }
-    headers, first = ["node", "x", "y"], next(iter(rows), 0)
+    headers = ["node", "x", "y"]
+    first = next(iter(rows), 0)
     if len(match_headers(rows.get(first, []), NODES, {})) >= 3:
         headers = rows.pop(first)
     elif rows and to_number(rows[first][-1], ".") is None:
@@ -98,7 +99,8 @@ def node_grid(name: str, text: str) -> Grid:
 
 
 def _link_grid(document: Document) -> Grid:
-    headers, rows = _STANDARD, dict[int, list[str]]()
+    headers = _STANDARD
+    rows: dict[int, list[str]] = {}
     for number, line in enumerate(document.body.split("\n"), document.first_row):
         content, _, comment = line.partition("~")
         if not rows and (named := _header(content if content.strip() else comment)):

@@ -105,7 +105,8 @@ def _is_axis(row: Row) -> bool:
 
 def _rows_without_data(grid: Grid, is_ragged: Mask, log: Log) -> list[int]:
     """The rows that are blank, a remark, a repeated header or a subtotal."""
-    first, second = grid.columns[0], grid.columns[:2][-1]
+    first = grid.columns[0]
+    second = grid.columns[:2][-1]
     others = []
     may_be_other = (first == grid.headers[0]) | (first == "") | (second == "") | is_ragged
     for at in np.flatnonzero(may_be_other).tolist():

@@ -35,9 +35,12 @@ def visum_tables(name: str, text: str) -> dict[str, Grid]:
     """The tables that have rows, by their English names in lower case. `NO` is called `id`."""
     headings = list(_HEADING.finditer(text))
     ends = [heading.start() for heading in headings[1:]] + [len(text)]
-    tables, row, counted = {}, 1, 0
+    tables = {}
+    row = 1
+    counted = 0
     for heading, end in zip(headings, ends, strict=False):
-        row, counted = row + text.count("\n", counted, heading.start()), heading.start()
+        row = row + text.count("\n", counted, heading.start())
+        counted = heading.start()
         title = _english(heading[1]).lower()
         if title in _READ and heading[2]:
             grid = _grid(name, heading[2], text[heading.end() : end], row)
@@ -64,7 +67,8 @@ def _grid(name: str, heading: str, body: str, first_row: int) -> Grid:
         ]
     except csv.Error as error:
         raise InputError(f"{name}: a field under row {first_row} is too long.") from error
-    numbers, width = np.array(list(kept), dtype=np.int64), len(headers)
+    numbers = np.array(list(kept), dtype=np.int64)
+    width = len(headers)
     if any(wrong := [len(row) < width or any(row[width:]) for row in rows]):
         raise InputError(
             f"{place(name, numbers[wrong])}: expected the {width} fields of the header in row "

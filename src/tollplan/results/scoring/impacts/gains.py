@@ -59,14 +59,20 @@ class Gains:
 
     def __init__(self, before: Spending, solver: Equilibrium, flows: Flows, tolls: Floats) -> None:
         solver.divide()  # Even where nobody pays, gains are told by value of time.
-        network, layout, after = solver.network, solver.layout, Spending.at(solver, flows, tolls)
-        self.network, self._layout, old = network, layout, layout.rows_in(before.layout)
+        network = solver.network
+        layout = solver.layout
+        after = Spending.at(solver, flows, tolls)
+        self.network = network
+        self._layout = layout
+        old = layout.rows_in(before.layout)
         self.user_class = group = network.demand.user_class[layout.demand_row]
         # What a unit of time is worth to each row, in the unit of revenue.
         self.rate = layout.by_row(layout.slices.value) / network.time_per_money[group]
-        self.given, self.trips = row_trips(solver, given=True), row_trips(solver)
+        self.given = row_trips(solver, given=True)
+        self.trips = row_trips(solver)
         self.forgone = row_benefit_forgone(solver)
-        self.time_before, self.time = before.time[old], after.time
+        self.time_before = before.time[old]
+        self.time = after.time
         self.preference_before = before.preference[old]
         self.preference = after.preference
 
@@ -129,14 +135,17 @@ class Gains:
 
     def shares(self) -> tuple[float, float]:
         """Of the given trips, those that gain markedly and those that lose so."""
-        rise, least = self.cost - self.cost_before, _MARKED * np.abs(self.cost_before)
+        rise = self.cost - self.cost_before
+        least = _MARKED * np.abs(self.cost_before)
         trips = self.given.sum()
-        gaining, losing = self.given[rise < -least].sum(), self.given[rise > least].sum()
+        gaining = self.given[rise < -least].sum()
+        losing = self.given[rise > least].sum()
         return float(gaining / trips), float(losing / trips)
 
     def by_class(self) -> pd.DataFrame:
         """See `Result.classes`."""
-        network, classes = self.network, self.network.classes
+        network = self.network
+        classes = self.network.classes
         labels = {
             "class": [group.name for group in classes],
             "value_of_time": np.array([group.value_of_time for group in classes], dtype=float),
@@ -190,7 +199,8 @@ class Gains:
 def journey_bands(cost_change: Floats, trips: Floats) -> pd.DataFrame:
     """Journeys in order of their change in cost, in bands that never mix gains with losses."""
     order = np.argsort(cost_change, kind="stable")
-    change, trips = cost_change[order], trips[order]
+    change = cost_change[order]
+    trips = trips[order]
     # Equal changes stay in one band, so that no order of rows can matter.
     below = (np.cumsum(trips) - trips)[np.searchsorted(change, change)]
     band = np.floor(_BANDS * below / trips.sum() + 1e-9) + _BANDS * (1 + np.sign(change))

@@ -13,7 +13,8 @@ class Homes:
     """Shares out what belongs to some rows of a period's demand among their travellers' homes."""
 
     def __init__(self, network: Network, rows: Ints) -> None:
-        demand, self._zones = network.demand, len(network.zones)
+        demand = network.demand
+        self._zones = len(network.zones)
         self._ends = demand.origin[rows], demand.destination[rows]
         self._at_origin: Floats | float = network.from_home
         if network.home_shares is not None:
@@ -23,7 +24,8 @@ class Homes:
 
     def sums(self, values: Floats) -> Floats:
         """By zone."""
-        leaving, (origin, destination) = values * self._at_origin, self._ends
+        leaving = values * self._at_origin
+        origin, destination = self._ends
         arriving = np.bincount(destination, values - leaving, self._zones)
         return np.asarray(np.bincount(origin, leaving, self._zones) + arriving, dtype=float)
 

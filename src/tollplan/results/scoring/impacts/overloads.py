@@ -28,7 +28,8 @@ def overload_warnings(network: Network, untolled: Flows, flows: Flows) -> Iterat
         np.array([period.link_flow for period in period_flows(case)]) for case in (untolled, flows)
     )
     if network.preload is not None:
-        before, after = before + network.preload, after + network.preload
+        before = before + network.preload
+        after = after + network.preload
     by_period = [period.links for period in network.periods] or [network.links]
     capacity = np.array([links.capacity for links in by_period])
     roads = is_road(network.links) & (capacity > 0)
@@ -49,7 +50,8 @@ def _much_more_traffic(
     extra = after - before
     if (gains := extra > np.maximum(_MUCH_MORE * before, least)).any():
         worst, where = _worst(network, gains, extra)
-        old, new = before.flat[worst], after.flat[worst]
+        old = before.flat[worst]
+        new = after.flat[worst]
         rise = f"by {new / old - 1:.0%}" if old > new / 10 else f"from little to {new:,.0f}"
         others = _sections(int(gains.any(axis=0).sum()) - 1, "other ")
         also = f" It rises by over half on {others} too." if others else ""
@@ -83,4 +85,4 @@ def _worst(network: Network, among: Mask, size: Floats) -> tuple[int, dict[str, 
 
 
 def _sections(count: int, kind: str = "") -> str:
-    return f"{count:,} {kind}road section{'s' * (count != 1)}" if count else ""
+    return f"{count:,} {kind}road section{'s' if count != 1 else ''}" if count else ""

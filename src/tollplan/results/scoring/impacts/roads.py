@@ -20,7 +20,8 @@ _LEAST_SHARE = 0.005
 
 def road_name(links: Links, link: int) -> str:
     """Such as "High Street (link 7)", or "link 7"."""
-    street, own = links.name[link], f"link {links.ids[link]}"
+    street = links.name[link]
+    own = f"link {links.ids[link]}"
     return f"{street} ({own})" if street else own
 
 
@@ -33,7 +34,9 @@ def travel(network: Network, flows: Flows) -> dict[str, Floats]:
 
 def link_type_table(network: Network, untolled: Flows, flows: Flows) -> pd.DataFrame:
     """See `Result.by_link_type`."""
-    roads, before, after = is_road(network.links), travel(network, untolled), travel(network, flows)
+    roads = is_road(network.links)
+    before = travel(network, untolled)
+    after = travel(network, flows)
     types, kind = np.unique(network.links.link_type[roads], return_inverse=True)
     columns = {"link_type": types, "links": np.bincount(kind)}
     for name in after:
@@ -59,7 +62,8 @@ def minor_road_warnings(network: Network, untolled: Flows, flows: Flows) -> Iter
     after = distance_driven(links, flows.class_flow)
     advise = network.external_cost is None
     for name, minor in minor_roads(links, before).items():
-        old, new = before[minor].sum(), after[minor].sum()
+        old = before[minor].sum()
+        new = after[minor].sum()
         if new > (1 + _MUCH) * old and new > _LEAST_SHARE * after.sum():
             rise = f"by {new / old - 1:.1%}" if old > new / 100 else "from almost none"
             yield worded("more_traffic_on_minor_roads", roads=name, rise=rise, advise=advise)

@@ -25,10 +25,13 @@ def select_link_table(
     if not selected:
         return None
     network = tolled.network
-    demand, links, zones = network.demand, network.links, id_column(network.zones.ids)
+    demand = network.demand
+    links = network.links
+    zones = id_column(network.zones.ids)
     parts = []
     for link in selected:
-        before, after = _by_pair(untolled, link), _by_pair(tolled, link)
+        before = _by_pair(untolled, link)
+        after = _by_pair(tolled, link)
         rows = np.flatnonzero(np.maximum(before, after) > _TRACE * demand.trips)
         parts.append((np.full(len(rows), link), rows, after[rows], before[rows]))
     at, rows, after, before = map(np.concatenate, zip(*parts, strict=True))
@@ -60,9 +63,11 @@ def payers_table(
     """See `Result.payers`. It is for one period, and has a row for every site and zone."""
     if not len(sites):
         return None
-    network, rows = solver.network, solver.layout.demand_row
+    network = solver.network
+    rows = solver.layout.demand_row
     paying = row_trips(solver) * network.toll_multipliers[network.demand.user_class[rows]]
-    homes, paid = Homes(network, rows), []
+    homes = Homes(network, rows)
+    paid = []
     for site in sites:
         tolls = points.link_tolls(np.where(np.arange(len(prices)) == site, prices, 0.0))
         paid.append(homes.sums(paying * row_means(solver, tolls) if prices[site] else 0 * paying))

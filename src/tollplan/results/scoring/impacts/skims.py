@@ -19,14 +19,16 @@ def skim_table(untolled: Equilibrium, tolled: Equilibrium, tolls: Floats) -> pd.
     is the new `toll`. All are 0 within a zone, and NaN where there is no path.
     """
     network = tolled.network
-    zones, classes = id_column(network.zones.ids), len(network.classes)
+    zones = id_column(network.zones.ids)
+    classes = len(network.classes)
     group, origin, destination = np.indices((classes, len(zones), len(zones)), np.int32)
     columns: dict[str, object] = {}
     if classes > 1:
         names = np.array([group.name for group in network.classes], dtype=object)
         columns["class"] = id_column(names)[group.ravel()]
     columns |= {"origin": zones[origin.ravel()], "destination": zones[destination.ravel()]}
-    before, after = _skims(untolled, None), _skims(tolled, tolls)
+    before = _skims(untolled, None)
+    after = _skims(tolled, tolls)
     for measure, values in after.items():
         if measure in before:
             columns[f"untolled_{measure}"] = before[measure]
@@ -50,7 +52,9 @@ def skim_bytes(network: Network) -> int:
 
 def _skims(equilibrium: Equilibrium, tolls: Floats | None) -> dict[str, Floats]:
     """Each measure, by row of the table."""
-    network, terms, time = equilibrium.expanded, equilibrium.terms, equilibrium.measure()[TIME]
+    network = equilibrium.expanded
+    terms = equilibrium.terms
+    time = equilibrium.measure()[TIME]
     cost = (time + terms.distance + terms.existing_tolls + terms.barred)[
         equilibrium.layout.groups.of_class
     ]

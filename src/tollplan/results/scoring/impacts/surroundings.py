@@ -16,7 +16,8 @@ _REACH_METRES = 500.0
 
 def roads_around(network: Network, cordon: Cordon) -> tuple[Mask, str]:
     """Those whose middles are within reach of the boundary, and that reach in words."""
-    links, inside = network.links, cordon.inside
+    links = network.links
+    inside = cordon.inside
     outside = is_road(links) & ~inside[links.tail] & ~inside[links.head]
     if (distances := _metres_to_boundary(network, cordon)) is not None:
         return outside & (distances <= _REACH_METRES), f"{_REACH_METRES:g} m"
@@ -33,7 +34,8 @@ def _metres_to_boundary(network: Network, cordon: Cordon) -> Floats | None:
     outline = cordon.outline or outline_of(network, cordon.inside)
     if not outline:
         return None
-    links, places = network.links, np.column_stack([network.nodes.x, network.nodes.y])
+    links = network.links
+    places = np.column_stack([network.nodes.x, network.nodes.y])
     real = ~links.virtual
     ends = np.stack([places[links.tail], places[links.head]], axis=1)
     projection = projection_of(places, ends[real], links.length[real], network.crs)
