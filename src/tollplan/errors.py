@@ -18,8 +18,8 @@ class InputError(ValueError):
 
 def refuse(problems: Iterable[str]) -> None:
     """Raise all the problems at once, if there are any."""
-    if found := list(problems):
-        raise InputError(*found)
+    if listed := list(problems):
+        raise InputError(*listed)
 
 
 def first_few(names: Iterable[object]) -> str:

@@ -11,7 +11,7 @@ import tollplan
 from tests.network.test_junctions import with_turns
 from tests.report.browsing import line
 from tests.report.town import TOLLS, town
-from tollplan.cli.summary import summarise
+from tollplan.cli.summaries.outcome import summarise
 from tollplan.report import render
 from tollplan.report.maps.data import map_data
 from tollplan.report.maps.geometry import locate

@@ -14,7 +14,7 @@ from tests.networks import network_of
 from tests.report.browsing import cell_figure
 from tests.report.town import town
 from tests.study.test_spread import with_spread
-from tollplan.cli.summary import summarise
+from tollplan.cli.summaries.outcome import summarise
 from tollplan.report import plot, render
 from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import side_by_side, sites, verdict, who_gains

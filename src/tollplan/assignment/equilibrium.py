@@ -126,11 +126,11 @@ class Equilibrium:
         )
         twin._is_anchor_tight = self._is_anchor_tight
         if not network.areas and network.departure_links is None:
-            own = self.copy()
-            twin.routes = own.routes
-            twin.arcs = own.arcs
-            twin._frozen = own._frozen
-            twin._loaded = own._loaded
+            duplicate = self.copy()
+            twin.routes = duplicate.routes
+            twin.arcs = duplicate.arcs
+            twin._frozen = duplicate._frozen
+            twin._loaded = duplicate._loaded
         return twin
 
     def copy(self) -> "Equilibrium":
@@ -220,14 +220,14 @@ class Equilibrium:
         Two zones may have to trade places on a toll road. With only the paths that are shortest
         now, they would do so by one slice in each iteration.
         """
-        own = self.origins
+        origins = self.origins
         scale = 1 / self.layout.slices.value
         try:
             for factor in (ratio, 1 / ratio):
-                self.demand.origins = own._replace(toll_scale=factor * scale)
+                self.demand.origins = origins._replace(toll_scale=factor * scale)
                 self.sweep(0, settings._replace(exact=False, gap=-1.0))
         finally:
-            self.demand.origins = own
+            self.demand.origins = origins
 
     def find_paths(self, tolls: Floats) -> None:
         """Add the paths that are shortest under some tolls at the present flows, moving no flow."""
@@ -344,14 +344,18 @@ class Equilibrium:
             self._balance_in_blocks(settings)
             first = 0
         if count_pieces(self.threads, origins, len(self.layout.graph.tail)) == 1:
-            found = self._run(first | FREEZE | SWEEP | TALLY | last, settings)
+            results = self._run(first | FREEZE | SWEEP | TALLY | last, settings)
         else:
-            found = self._run(first | FREEZE, settings)
-            self._share(partial(self._run_stages, SWEEP, *self._state(), settings, found), origins)
-            self._run_stages(TALLY | last, *self._state(), settings, found, self.scratches[0], 0, 0)
-        if found.figures[MOST_DETOURS] == self.routes.detour_arc.shape[1]:
+            results = self._run(first | FREEZE, settings)
+            self._share(
+                partial(self._run_stages, SWEEP, *self._state(), settings, results), origins
+            )
+            self._run_stages(
+                TALLY | last, *self._state(), settings, results, self.scratches[0], 0, 0
+            )
+        if results.figures[MOST_DETOURS] == self.routes.detour_arc.shape[1]:
             self.routes = with_more_room(self.routes)
-        return found
+        return results
 
     def _balance_in_blocks(self, settings: IterationSettings) -> None:
         traffic = self.layout.graph, self.origins, self.routes, self.arcs
@@ -362,11 +366,11 @@ class Equilibrium:
     def _run(self, stages: int, settings: IterationSettings) -> IterationResults:
         origins = len(self.origins.root)
         rows = GROUP_FLOW + len(self._frozen)
-        found = IterationResults(
+        results = IterationResults(
             np.zeros(origins), np.empty((rows, len(settings.tolls))), np.zeros(len(FIGURES))
         )
-        self._run_stages(stages, *self._state(), settings, found, self.scratches[0], 0, origins)
-        return found
+        self._run_stages(stages, *self._state(), settings, results, self.scratches[0], 0, origins)
+        return results
 
     def _state(self) -> tuple[object, ...]:
         """The arguments of `run_stages` from `graph` to `baton`."""
@@ -385,26 +389,31 @@ class Equilibrium:
         return self.scratches[: self.threads]
 
     def flows(
-        self, found: IterationResults, gaps: list[float], settings: IterationSettings
+        self, results: IterationResults, gaps: list[float], settings: IterationSettings
     ) -> Flows:
         """The result of a solve whose last sweep has measured the links."""
-        rows = found.rows[:, : self.terms.first_turn]
-        total, in_turns, external, beckmann = found.figures[TRAVEL_TIME:].tolist()
-        own = self._classes.measure(self.demand, self.routes, found.rows, settings.tolls, total)
+        rows = results.rows[:, : self.terms.first_turn]
+        total, in_turns, external, beckmann = results.figures[TRAVEL_TIME:].tolist()
+        totals = self._classes.measure(
+            self.demand, self.routes, results.rows, settings.tolls, total
+        )
         return Flows(
             link_flow=rows[LINK_FLOW],
-            class_flow=own.vehicles,
-            weighted_flow=own.weighted,
-            valued_flow=own.valued,
+            class_flow=totals.vehicles,
+            weighted_flow=totals.weighted,
+            valued_flow=totals.valued,
             travel_time=rows[SHOWN_TIME],
             time_slope=rows[TIME_SLOPE],
             total_travel_time=total,
             turn_time=in_turns,
-            benefit_forgone=own.benefit_forgone,
-            route_preference=own.route_preference,
+            benefit_forgone=totals.benefit_forgone,
+            route_preference=totals.route_preference,
             external_cost=external,
-            beckmann=beckmann + own.benefit_forgone + own.toll_excess + own.route_preference,
-            valued_cost=own.valued_cost,
+            beckmann=beckmann
+            + totals.benefit_forgone
+            + totals.toll_excess
+            + totals.route_preference,
+            valued_cost=totals.valued_cost,
             relative_gap=gaps[-1],
             converged=gaps[-1] <= settings.gap and self._is_anchor_tight,
             iterations=len(gaps) - 1,

@@ -80,9 +80,9 @@ class Iterations:
         self._sweep(0, 0)
 
     def _sweep(self, first: int, last: int) -> None:
-        self._found = found = self.solver.sweep(first, self._settings, last)
-        self._excess = float(found.figures[EXCESS])
-        self._gap = float(found.figures[GAP])
+        self._found = results = self.solver.sweep(first, self._settings, last)
+        self._excess = float(results.figures[EXCESS])
+        self._gap = float(results.figures[GAP])
         self.is_within_gap = self._gap <= self._settings.gap
         self.is_unsure = self._must_certify and not self._settings.exact
 

@@ -66,7 +66,7 @@ class Equilibria:
     def on(self, network: Network) -> "Equilibria":
         """As `Equilibrium.on`."""
         periods = zip(self.periods, network.each_period(), strict=True)
-        return _of_day([solver.on(own) for solver, own in periods], network, self.threads)
+        return _of_day([solver.on(period) for solver, period in periods], network, self.threads)
 
     def divided(self, slices: Slicing | None = None) -> "Equilibria":
         """These solvers, each after `Equilibrium.divide`, with other `slices` if they are given."""
@@ -94,11 +94,11 @@ class Equilibria:
         count = len(self.periods)
         surcharges = [None] * count if surcharge is None else np.split(surcharge, count, axis=1)
 
-        def solve_period(period: int, own: Floats | None, threads: int) -> Flows:
+        def solve_period(period: int, period_surcharge: Floats | None, threads: int) -> Flows:
             solver = self.periods[period]
             solver.threads = threads
             return solver.solve(
-                own,
+                period_surcharge,
                 weight=weight,
                 surcharge=surcharges[period],
                 gap=gap,
@@ -112,8 +112,10 @@ class Equilibria:
         by_period = [None] * count if tolls is None else list(tolls.reshape(count, -1))
         # A search often changes the prices of one period alone.
         keys = [
-            b"".join(np.asarray(part).tobytes() for part in (weight, *own) if part is not None)
-            for own in zip(by_period, surcharges, strict=True)
+            b"".join(
+                np.asarray(part).tobytes() for part in (weight, *period_terms) if part is not None
+            )
+            for period_terms in zip(by_period, surcharges, strict=True)
         ]
         due = [n for n in range(count) if count == 1 or certify or not self._holds(n, keys[n], gap)]
 
@@ -156,7 +158,7 @@ class _LinkedEquilibria(Equilibria):
         solvers = self.periods
         is_tolled = has_tolls(tolls, surcharge)
         count = len(solvers)
-        has_anchor = not any(own.demand.needs_anchor for own in solvers)
+        has_anchor = not any(solver.demand.needs_anchor for solver in solvers)
         if not (weight or is_tolled or has_anchor):  # The trips are the given ones.
             return super().solve(gap=gap, max_iterations=max_iterations, stop=stop)
         by_period = [None] * count if tolls is None else tolls.reshape(count, -1)
@@ -173,8 +175,8 @@ class _LinkedEquilibria(Equilibria):
             if is_tolled or any(solver.layout.is_sliced for solver in solvers):
                 self.divided()  # All or none, since travellers keep their value of time.
             periods = [
-                Iterations(solver, solver.settings(own, weight, more, gap), certify, stop)
-                for solver, own, more in zip(solvers, by_period, surcharges, strict=True)
+                Iterations(solver, solver.settings(period_tolls, weight, more, gap), certify, stop)
+                for solver, period_tolls, more in zip(solvers, by_period, surcharges, strict=True)
             ]
             flows = solve_together(self._shifts(), periods, max_iterations, certify, stop, for_each)
         return flows[0] if self._is_plain else _joined(flows, self.weights)
@@ -198,13 +200,15 @@ def _of_day(solvers: Sequence[Equilibrium], day: Network, threads: int) -> Equil
 def with_idle_links(flows: Flows, count: int, weights: Floats) -> Flows:
     """The flows with some more links in each period, which carry nothing."""
     periods = []
-    for own in period_flows(flows):
-        by_link = {key.name: getattr(own, key.name) for key in fields(Flows) if key.type is Floats}
+    for period_flow in period_flows(flows):
+        by_link = {
+            key.name: getattr(period_flow, key.name) for key in fields(Flows) if key.type is Floats
+        }
         longer: dict[str, Any] = {
             name: np.concatenate([values, np.zeros((*values.shape[:-1], count))], axis=-1)
             for name, values in by_link.items()
         }
-        periods.append(replace(own, **longer))
+        periods.append(replace(period_flow, **longer))
     return _joined(periods, weights) if isinstance(flows, _DayFlows) else periods[0]
 
 

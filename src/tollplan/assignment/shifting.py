@@ -40,23 +40,23 @@ def solve_together(
     demands = [cast(ShiftingDemand, period.solver.demand) for period in periods]
     markets = shifts.markets
     cost = np.zeros(shifts.ends[-1])
-    last_tangents = np.concatenate([own.curves.given_cost for own in demands])
+    last_tangents = np.concatenate([demand.curves.given_cost for demand in demands])
     mixing = _Anderson(last_tangents, shifts.reach, markets.given_cost)
-    for demand, own in zip(demands, shifts.by_period(cost), strict=True):
-        demand.report_costs_to(own)
+    for demand, period_cost in zip(demands, shifts.by_period(cost), strict=True):
+        demand.report_costs_to(period_cost)
 
     def measure() -> Choices:
         choices = choose(markets, cost)
         wanted = zip(periods, demands, *map(shifts.by_period, (choices.trips, cost)), strict=True)
-        for period, demand, trips, own in wanted:
-            excess = cost_of_errors(demand.origins.trips, trips, own)
+        for period, demand, trips, new_cost in wanted:
+            excess = cost_of_errors(demand.origins.trips, trips, new_cost)
             period.add_excess(excess if certify else _ESTIMATED * excess)
         return choices
 
-    def set_tangents(choices: Choices, at: Floats) -> None:
-        parts = map(shifts.by_period, (choices.trips, at, choices.slope, shifts.reach))
-        for demand, *own in zip(demands, *parts, strict=True):
-            demand.follow_lines(*own)
+    def set_tangents(choices: Choices, point: Floats) -> None:
+        parts = map(shifts.by_period, (choices.trips, point, choices.slope, shifts.reach))
+        for demand, *period_parts in zip(demands, *parts, strict=True):
+            demand.follow_lines(*period_parts)
 
     while True:
         ending = len(periods[0].gaps) >= max_iterations or bool(stop and stop())
@@ -70,8 +70,8 @@ def solve_together(
             period.record()
         if ending or all(period.is_within_gap for period in periods):
             break
-        at = mixing.next_point(cost, markets.weight * choices.slope)
-        set_tangents(choices if at is cost else choose(markets, at), at)
+        next_point = mixing.next_point(cost, markets.weight * choices.slope)
+        set_tangents(choices if next_point is cost else choose(markets, next_point), next_point)
 
     set_tangents(choices, cost)
     lost = surplus_lost(markets, choices)[markets.market] * markets.given_trips

@@ -14,7 +14,7 @@ def contradicting(network: Network, members: pd.DataFrame, least: Floats, most: 
 
     Each period and class is tried alone. `members` is as for `Cells.slopes`.
     """
-    found = np.zeros(len(least), dtype=bool)
+    contradicts = np.zeros(len(least), dtype=bool)
     periods = network.each_period()
     for (number, name), counted in members.groupby(["period", "class"]):
         period = periods[int(str(number))]
@@ -23,8 +23,8 @@ def contradicting(network: Network, members: pd.DataFrame, least: Floats, most: 
         sees = csr_array((np.ones(len(row)), (row, counted["link"])), shape)
         preload = 0.0 if period.preload is None or name else sees @ period.preload
         bounds = least[counts] - preload, most[counts] - preload
-        found[counts[_binding(period, sees, *bounds)]] = True
-    return found
+        contradicts[counts[_binding(period, sees, *bounds)]] = True
+    return contradicts
 
 
 def _binding(network: Network, sees: csr_array, least: Floats, most: Floats) -> Ints:

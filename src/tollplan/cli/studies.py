@@ -11,7 +11,7 @@ from tollplan.cli.memory_needs import refuse_huge_example
 from tollplan.cli.progress import showing_progress
 from tollplan.cli.signatures import Call, with_flags
 from tollplan.cli.status import Status
-from tollplan.cli.summary import summarise, warn
+from tollplan.cli.summaries.outcome import summarise, warn
 from tollplan.cli.terminal import say_json, tell
 from tollplan.errors import InputError
 from tollplan.explorer.options import ServingOptions

@@ -25,17 +25,17 @@ from tollplan.study.options import MapOptions
 
 @with_flags(flags_of())
 def check(call: Call) -> None:
-    found = formats.inspect(call.source, **call.reading)
-    sizes = {} if found.network is None else _sizes(found.network)
-    if found.network is not None:
-        sizes["memory_bytes"] = memory_needs(found.network)
+    inspection = formats.inspect(call.source, **call.reading)
+    sizes = {} if inspection.network is None else _sizes(inspection.network)
+    if inspection.network is not None:
+        sizes["memory_bytes"] = memory_needs(inspection.network)
     if call.as_json:
-        problems = [respelt(problem) for problem in found.problems]
-        notices = [notice.as_notice() for notice in found.notices]
+        problems = [respelt(problem) for problem in inspection.problems]
+        notices = [notice.as_notice() for notice in inspection.notices]
         say_json({"valid": not problems, **sizes, "notices": notices, "problems": problems})
     else:
-        if found.network is not None:
-            say(f"{found.network.name}: no problems found")
+        if inspection.network is not None:
+            say(f"{inspection.network.name}: no problems found")
             sizes["memory"] = needs_text(sizes.pop("memory_bytes"))
             periods = sizes.pop("periods")
             sensitivity = sizes["shift_sensitivity"]
@@ -49,10 +49,10 @@ def check(call: Call) -> None:
             if periods:
                 _say_periods(periods, with_shifts=bool(sensitivity))
             say()
-        for notice in found.notices:
+        for notice in inspection.notices:
             say(f"{notice.kind}: {notice.text}")
-    if found.problems:
-        raise InputError(*found.problems)
+    if inspection.problems:
+        raise InputError(*inspection.problems)
 
 
 def _option(name: str) -> object:
@@ -137,11 +137,11 @@ def _sizes(network: Network) -> JsonObject:
                 "name": period.name,
                 "weight": period.weight,
                 "trips": float(period.demand.trips.sum()),
-                "load": formats.road_load(own),
+                "load": formats.road_load(period_network),
                 "group": period.group,
-                "transit_trips": _transit_trips(own),
+                "transit_trips": _transit_trips(period_network),
             }
-            for period, own in zip(network.periods, network.each_period(), strict=False)
+            for period, period_network in zip(network.periods, network.each_period(), strict=False)
         ],
     }
 

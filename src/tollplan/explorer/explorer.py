@@ -157,14 +157,14 @@ class Explorer:
             def work(job: Job) -> str:
                 keep_best = partial(setattr, job, "best")
                 base_case = self._scoring.base_case()
-                found = jobs.search(plan, base_case, job, self._tell_progress, keep_best)
-                found = self.model.accept(jobs.with_names_of(start, found))
+                best = jobs.search(plan, base_case, job, self._tell_progress, keep_best)
+                best = self.model.accept(jobs.with_names_of(start, best))
                 with self._changed:
                     if self._searched is None:
                         return "The search was given up, since the scheme was edited."
-                    self._shelf.change(draft, found)
+                    self._shelf.change(draft, best)
                     self.show(draft.name)
-                if found == start:
+                if best == start:
                     return f"The search found nothing better than “{draft.name}”."
                 return f"“{draft.name}” is now the best that the search found. Undo goes back."
 

@@ -74,12 +74,12 @@ def search(
     return scheme
 
 
-def with_names_of(start: Scheme, found: Scheme) -> Scheme:
+def with_names_of(start: Scheme, best: Scheme) -> Scheme:
     """A cordon whose boundary was moved is still the planner's."""
-    if len(start.cordons) != 1 or len(found.cordons) != 1:
-        return found
-    cordon = msgspec.structs.replace(found.cordons[0], name=start.cordons[0].name)
-    return msgspec.structs.replace(found, cordons=(cordon,))
+    if len(start.cordons) != 1 or len(best.cordons) != 1:
+        return best
+    cordon = msgspec.structs.replace(best.cordons[0], name=start.cordons[0].name)
+    return msgspec.structs.replace(best, cordons=(cordon,))
 
 
 def write_report(model: Model, scheme: Scheme, base_case: BaseCase, out: Path, job: Job) -> None:

@@ -120,11 +120,11 @@ class Draft:
         """The draft with each period's own columns in its links."""
         drafts = []
         for supply in self.supplies:
-            own = {
+            extended = {
                 name: np.append(values, self.links[name].to_numpy(float)[len(values) :])
                 for name, values in supply.columns.items()
             }
-            links = self.links.assign(**own)
+            links = self.links.assign(**extended)
             drafts.append(replace(self, links=links, headers=self.headers | supply.headers))
         return drafts
 

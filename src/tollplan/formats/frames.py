@@ -91,12 +91,14 @@ def _edge_grid(graph: Any, log: Log) -> Grid:
     grid = Grid.from_frame(frame, "edges")
     grid = osm.from_osm(grid, log) if "osmid" in frame else grid
     # The graph's own structure says where edges run, whatever their attributes say.
-    found = match_headers(grid.headers, LINKS, {})
-    ignored = {match.position for name in _ENDS_AND_DIRECTION for match in found.get(name, [])}
-    grid = grid.without({at for at in ignored if grid.headers[at].lower() != "b"})
+    matches = match_headers(grid.headers, LINKS, {})
+    ignored = {match.position for name in _ENDS_AND_DIRECTION for match in matches.get(name, [])}
+    grid = grid.without({position for position in ignored if grid.headers[position].lower() != "b"})
     ends = [labels(edge[side] for edge in edges) for side in (0, 1)]
-    own = pd.DataFrame({"from_node": ends[0], "to_node": ends[1], "directed": graph.is_directed()})
-    structure = Grid.from_frame(own, "edges")
+    end_nodes = pd.DataFrame(
+        {"from_node": ends[0], "to_node": ends[1], "directed": graph.is_directed()}
+    )
+    structure = Grid.from_frame(end_nodes, "edges")
     headers = [*grid.headers, *structure.headers]
     columns = [*grid.columns, *structure.columns]
     return replace(grid, headers=headers, columns=columns)

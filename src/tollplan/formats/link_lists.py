@@ -48,10 +48,10 @@ def read_link_table(network: Network, table: Source) -> pd.DataFrame:
     """
     log = Log.of_network(network)
     with log.step():
-        found = link_table(network, table, log, "the link table")
+        listed = link_table(network, table, log, "the link table")
     log.raise_problems()
-    found.attrs["notices"] = tuple(log.notices)
-    return found
+    listed.attrs["notices"] = tuple(log.notices)
+    return listed
 
 
 def link_table(network: Network, source: Source, log: Log, frame_name: str) -> pd.DataFrame:
@@ -62,11 +62,15 @@ def link_table(network: Network, source: Source, log: Log, frame_name: str) -> p
     table = Table(grid, LINK_LISTS, log)
     check_link_columns(table)
     qualified = toll_columns(table, network)
-    used = [at for own in qualified.values() for at in own.positions().values()]
+    used = [
+        position
+        for toll_table in qualified.values()
+        for position in toll_table.positions().values()
+    ]
     describe(table, also_used=used, quiet=[key for key in grid.keys if "existingtoll" in key])
     row, link = locate_links(table, network)
     toll = link_prices(table, "toll", row, link, network)
-    found = pd.DataFrame(
+    listed = pd.DataFrame(
         {
             "link": link,
             "row": table.rows[row],
@@ -80,22 +84,22 @@ def link_table(network: Network, source: Source, log: Log, frame_name: str) -> p
             "rank": 0,
         }
     )
-    parts = [found.dropna(subset="toll") if qualified else found]
-    for (period, group), own in qualified.items():
-        part = found.assign(toll=link_prices(own, "toll", row, link, network))
+    parts = [listed.dropna(subset="toll") if qualified else listed]
+    for (period, group), qualified_table in qualified.items():
+        part = listed.assign(toll=link_prices(qualified_table, "toll", row, link, network))
         part = part.assign(**{"period": period or part["period"], "class": group or part["class"]})
         parts.append(part.dropna(subset="toll").assign(rank=bool(period) + 2 * bool(group)))
-    found = _without_repeats(pd.concat(parts, ignore_index=True), table, network)
+    listed = _without_repeats(pd.concat(parts, ignore_index=True), table, network)
     multipliers: dict[str, float] = {}
-    if qualified or (found["class"] != "").any():
+    if qualified or (listed["class"] != "").any():
         log.raise_problems()
-        found["rank"] += (found["class"] != "") / 2
-        found, multipliers = one_price_list(found, network, table.source)
-    found = found.drop(columns=["class", "rank"])
+        listed["rank"] += (listed["class"] != "") / 2
+        listed, multipliers = one_price_list(listed, network, table.source)
+    listed = listed.drop(columns=["class", "rank"])
     terms = stated_terms(table, np.ones(len(table), dtype=bool))
     unit = stated_unit([table, *qualified.values()]) or terms.unit
-    found.attrs |= {"terms": replace(terms, unit=unit), "multipliers": multipliers}
-    return found
+    listed.attrs |= {"terms": replace(terms, unit=unit), "multipliers": multipliers}
+    return listed
 
 
 def check_link_columns(table: Table, also: str = "") -> None:
@@ -119,25 +123,27 @@ def check_link_columns(table: Table, also: str = "") -> None:
             )
 
 
-def _without_repeats(found: pd.DataFrame, table: Table, network: Network) -> pd.DataFrame:
-    values = [name for name in found if name not in ("row", "period")]
-    found = found.drop_duplicates([*values, "period"])
-    for_all = found["period"] == ""
+def _without_repeats(listed: pd.DataFrame, table: Table, network: Network) -> pd.DataFrame:
+    values = [name for name in listed if name not in ("row", "period")]
+    listed = listed.drop_duplicates([*values, "period"])
+    for_all = listed["period"] == ""
     # A row that only says again what holds in all periods adds nothing.
-    same = found.groupby(values, dropna=False, sort=False).ngroup()
-    found = found[for_all | ~same.isin(same[for_all])].reset_index(drop=True)
-    own = ["link", "class", "rank"]
-    everywhere = (found["period"] == "").groupby([found[name] for name in own]).transform("any")
-    clash = found.duplicated([*own, "period"], keep=False)
-    clash |= everywhere & found.duplicated(own, keep=False)
+    same = listed.groupby(values, dropna=False, sort=False).ngroup()
+    listed = listed[for_all | ~same.isin(same[for_all])].reset_index(drop=True)
+    identity = ["link", "class", "rank"]
+    everywhere = (
+        (listed["period"] == "").groupby([listed[name] for name in identity]).transform("any")
+    )
+    clash = listed.duplicated([*identity, "period"], keep=False)
+    clash |= everywhere & listed.duplicated(identity, keep=False)
     hint = ""
     if network.periods and "period" in table and (clash & everywhere).any():
         hint = f" A row with a blank {table.header('period')} applies to all periods."
     table.refuse(
-        np.isin(table.rows, found["row"][clash]),
+        np.isin(table.rows, listed["row"][clash]),
         f"the same link is listed again with other values.{hint}",
     )
-    return found
+    return listed
 
 
 def locate_links(table: Table, network: Network, chosen: Mask | None = None) -> tuple[Ints, Ints]:
@@ -156,29 +162,29 @@ def locate_links(table: Table, network: Network, chosen: Mask | None = None) -> 
     ends = dict(zip(meant.tolist(), both, strict=True))
     by_id: dict[Label, list[int]] = defaultdict(list)
     by_ends: dict[tuple[Label, Label], list[int]] = defaultdict(list)
-    for link, own in ends.items():
+    for link, link_ends in ends.items():
         by_id[links.ids[link]].append(link)
-        by_ends[own].append(link)
+        by_ends[link_ends].append(link)
     pairs: list[tuple[int, int]] = []
     faults: dict[str, dict[int, str]] = defaultdict(dict)
     for row, (name, tail, head) in enumerate(zip(names, tails, heads, strict=True)):
         if chosen is not None and not chosen[row]:
             continue
-        found = by_ends[tail, head] if name == "" else by_id[name]
+        matches = by_ends[tail, head] if name == "" else by_id[name]
         fitting = [
-            link for link in found if tail in ("", ends[link][0]) and head in ("", ends[link][1])
+            link for link in matches if tail in ("", ends[link][0]) and head in ("", ends[link][1])
         ]
         if name == "" and "" in (tail, head):
             faults["give a link_id, or both from_node and to_node"][row] = ""
-        elif not found:
+        elif not matches:
             faults["the network has no such link"][row] = str(name) or f"{tail} to {head}"
         elif not fitting:
             faults["the link_id and the nodes disagree"][row] = (
-                f"link {name} runs from {ends[found[0]][0]} to {ends[found[0]][1]}"
+                f"link {name} runs from {ends[matches[0]][0]} to {ends[matches[0]][1]}"
             )
-        elif name == "" and len(found) > 1:
+        elif name == "" and len(matches) > 1:
             faults["parallel links make the nodes ambiguous, so give the link_id"][row] = (
-                f"{tail} to {head} may be {' or '.join(map(str, links.ids[found]))}"
+                f"{tail} to {head} may be {' or '.join(map(str, links.ids[matches]))}"
             )
         else:
             pairs += [(row, link) for link in fitting]

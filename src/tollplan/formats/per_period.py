@@ -19,13 +19,13 @@ def by_period(log: Log, items: Sequence[Item], work: Callable[[Item, Log], Answe
         return [work(items[0], log)]
     logs = [replace(log, notices=[*log.notices], problems=[*log.problems]) for _ in names]
     answers = []
-    for item, own in zip(items, logs, strict=True):
-        with own.step():
-            answers.append(work(item, own))
-    for notice, whose in _owners(names, [own.notices for own in logs], log.notices):
+    for item, period_log in zip(items, logs, strict=True):
+        with period_log.step():
+            answers.append(work(item, period_log))
+    for notice, whose in _owners(names, [log.notices for log in logs], log.notices):
         text = notice.text if whose == names else _named(whose, notice.text)
         log.note(notice.kind, notice.code, text)
-    for problem, whose in _owners(names, [own.problems for own in logs], log.problems):
+    for problem, whose in _owners(names, [log.problems for log in logs], log.problems):
         log.refuse(problem if whose == names and len(names) > 1 else _named(whose, problem))
     if len(answers) < len(items):
         log.raise_problems()
@@ -38,7 +38,11 @@ def _owners(
     """Each new message, with the names of the periods that gave it."""
     for message in dict.fromkeys(chain.from_iterable(messages)):
         if message not in known:
-            whose = [name for name, own in zip(names, messages, strict=True) if message in own]
+            whose = [
+                name
+                for name, period_messages in zip(names, messages, strict=True)
+                if message in period_messages
+            ]
             yield message, whose
 
 

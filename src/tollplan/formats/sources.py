@@ -130,9 +130,9 @@ def _open(path: Path, log: Log) -> tuple[NetworkFolder, InputFile]:
     if path.is_dir() or (path.suffix.lower() == ".zip" and only_file(path) is None):
         folder = NetworkFolder(str(path), kept(list_files(path)))
         return folder, folder.named(aequilibrae.DATABASE) or folder.links()
-    own = named_file(path)
+    file_named = named_file(path)
     beside = [file for file in list_files(path.parent) if file.path != path]
-    return NetworkFolder(str(path), [*kept(beside), own]), own
+    return NetworkFolder(str(path), [*kept(beside), file_named]), file_named
 
 
 def _network_name(path: Path) -> str:
@@ -144,11 +144,11 @@ def _network_name(path: Path) -> str:
 
 def _read_project(name: str, file: InputFile, folder: NetworkFolder, log: Log) -> Network:
     def draft() -> Draft:
-        found = aequilibrae.read_project(name, file, folder, log)
+        project = aequilibrae.read_project(name, file, folder, log)
         if log.options["nodes"] is not None:
-            found.nodes = read_nodes(log.options["nodes"], folder, log)
-            found.links["shape"] = None
-        return found
+            project.nodes = read_nodes(log.options["nodes"], folder, log)
+            project.links["shape"] = None
+        return project
 
     reader = DemandReader(partial(folder.demand, None), folder.locate)
     return build(draft, partial(reader.read, log), folder, log)
@@ -176,20 +176,20 @@ def _read_links(
 def _find_nodes(folder: NetworkFolder, links: InputFile, own_part: bool, log: Log) -> NodeFacts:
     if log.options["nodes"] is not None:
         return read_nodes(log.options["nodes"], folder, log)
-    found = [links] if own_part else folder.candidates("nodes", links)
-    if len(found) > 1:
-        names = some([file.name for file in found])
+    node_files = [links] if own_part else folder.candidates("nodes", links)
+    if len(node_files) > 1:
+        names = some([file.name for file in node_files])
         raise InputError(
             f"{folder.name}: there are several node files: {names}. Choose one with `nodes`."
         )
-    return read_nodes(found[0], folder, log) if found else NodeFacts()
+    return read_nodes(node_files[0], folder, log) if node_files else NodeFacts()
 
 
 def _demand_beside(folder: NetworkFolder, links: InputFile, log: Log) -> InputFile:
-    found = folder.demand(links)
-    if links.suffix == found.suffix == ".tntp" and names_differ(links, found):
+    demand_file = folder.demand(links)
+    if links.suffix == demand_file.suffix == ".tntp" and names_differ(links, demand_file):
         log.refuse(
-            f"{found.name} is named unlike {links.name}, and may be another network's demand. If "
-            f"it is the right one, give `demand={found.name!r}`."
+            f"{demand_file.name} is named unlike {links.name}, and may be another network's "
+            f"demand. If it is the right one, give `demand={demand_file.name!r}`."
         )
-    return found
+    return demand_file

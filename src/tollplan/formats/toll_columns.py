@@ -23,13 +23,13 @@ def toll_columns(table: Table, network: Network) -> dict[tuple[str, str], Table]
     """The columns such as `toll_am` or `toll_truck`, by their period and class. Empty is all."""
     periods = [period.name for period in network.periods]
     classes = [group.name for group in network.classes if group.name != "all"]
-    found = {}
+    by_qualifier = {}
     for period in ("", *periods):
         for group in ("", *classes):
             qualifiers = [[name] for name in (period, group) if name]
-            if qualifiers and (own := table.other_column("toll", *qualifiers)) is not None:
-                found[period, group] = own
-    return {} if table.is_named("toll") else found
+            if qualifiers and (column := table.other_column("toll", *qualifiers)) is not None:
+                by_qualifier[period, group] = column
+    return {} if table.is_named("toll") else by_qualifier
 
 
 def link_prices(table: Table, name: str, row: Ints, link: Ints, network: Network) -> Floats:
@@ -62,14 +62,14 @@ def row_classes(table: Table, network: Network) -> Labels:
     spellings = dict.fromkeys(_ALL_VEHICLES, "")
     spellings |= {bare(name): name for name in names if names != ["all"]}
     given = table.texts("class")
-    found = map_cells(given, lambda text: spellings.get(bare(text)))
-    unknown = np.equal(found, np.array(None))
+    spelt = map_cells(given, lambda text: spellings.get(bare(text)))
+    unknown = np.equal(spelt, np.array(None))
     table.refuse(
         unknown,
         f"there is no class {quoted(given[unknown])}. The model's `classes` are "
         f"{some(names, most=20)}. A blank class is all vehicles.",
     )
-    return found
+    return spelt
 
 
 def one_price_list(

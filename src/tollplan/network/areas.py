@@ -130,16 +130,16 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
         for remembered in sets:
             after = paid & ~left | remembered
             may_end = through[head] | (after & ~within[head] == 0)
-            own = np.flatnonzero(may_start & may_end & (remembered & ~left == 0))
-            edges.append((state(tail[own], paid), state(head[own], after[own]), own))
+            rows = np.flatnonzero(may_start & may_end & (remembered & ~left == 0))
+            edges.append((state(tail[rows], paid), state(head[rows], after[rows]), rows))
     start = state(plain.start, 0)
     for bit, area in enumerate(areas):  # A state that owes for several pays for them in this order.
         flipped, node = np.divmod(np.unique(np.concatenate([start, *(e[1] for e in edges)])), count)
         paid_for = flipped ^ within[node]
         owed = flipped & within[node]
-        own = np.flatnonzero(owed & (2 ** (bit + 1) - 1) == 2**bit)
-        owing, settled = (state(node[own], paid_for[own] | more) for more in (0, 2**bit))
-        edges.append((owing, settled, np.full(len(own), area.link)))
+        rows = np.flatnonzero(owed & (2 ** (bit + 1) - 1) == 2**bit)
+        owing, settled = (state(node[rows], paid_for[rows] | more) for more in (0, 2**bit))
+        edges.append((owing, settled, np.full(len(rows), area.link)))
     for (bit, area), paid in product(enumerate(areas), sets):
         gates = np.unique(tail[list(area.through_links)])
         gates = gates[(within[gates] & ~paid == 0) & (paid & 2**bit == 0)]
@@ -149,5 +149,5 @@ def _with_states(plain: RouteGraph, areas: Sequence[Area]) -> RouteGraph:
     tails, heads, link = map(np.concatenate, zip(*edges, strict=True))
     states = np.unique(np.concatenate([np.arange(count), tails, heads]))
     passable = np.append(through, np.ones(len(states) - count, dtype=bool))
-    tails, heads, start = (np.searchsorted(states, own) for own in (tails, heads, start))
+    tails, heads, start = (np.searchsorted(states, nodes) for nodes in (tails, heads, start))
     return RouteGraph(tails, heads, link, passable, start, plain.end)

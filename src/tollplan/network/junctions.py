@@ -88,12 +88,12 @@ def with_virtual_links(network: Network, added: Sequence[tuple[int, int, float]]
     shapes = network.shapes
     extra = len(added)
 
-    def extended(own: _Supplied) -> _Supplied:
+    def extended(values: _Supplied) -> _Supplied:
         return replace(
-            own,
-            links=_extended(own.links, added),
-            preload=_padded(own.preload, extra),
-            class_tolls=_padded(own.class_tolls, extra),
+            values,
+            links=_extended(values.links, added),
+            preload=_padded(values.preload, extra),
+            class_tolls=_padded(values.class_tolls, extra),
         )
 
     return replace(
@@ -145,8 +145,8 @@ def _u_turns(links: Links) -> list[tuple[int, int]]:
 
 def _by_node(node: Ints) -> dict[int, list[int]]:
     positions = defaultdict(list)
-    for position, at in enumerate(node.tolist()):
-        positions[at].append(position)
+    for position, junction in enumerate(node.tolist()):
+        positions[junction].append(position)
     return positions
 
 

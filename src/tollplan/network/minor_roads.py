@@ -30,4 +30,8 @@ def minor_roads(links: Links, driven: Floats) -> dict[str, Mask]:
     types = {f"type {name}": roads & (links.link_type == name) for name in names}
     if len(types) == 1:
         return {f"capacity under {limit:,.0f}": roads & (links.capacity < limit)}
-    return {name: own for name, own in types.items() if np.median(links.capacity[own]) < limit}
+    return {
+        name: of_type
+        for name, of_type in types.items()
+        if np.median(links.capacity[of_type]) < limit
+    }

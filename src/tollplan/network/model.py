@@ -242,8 +242,10 @@ class Network:
     @property
     def elasticities(self) -> Floats:
         """The elasticity in force for each row of demand."""
-        own = np.nan if self.own_elasticity is None else self.own_elasticity
-        return np.broadcast_to(np.where(np.isnan(own), self.elasticity, own), len(self.demand))
+        stated = np.nan if self.own_elasticity is None else self.own_elasticity
+        return np.broadcast_to(
+            np.where(np.isnan(stated), self.elasticity, stated), len(self.demand)
+        )
 
     @property
     def is_elastic(self) -> bool:
@@ -289,8 +291,8 @@ class Network:
         default = np.full(len(self.classes), self.toll_factor or 0.0)
         if self.toll_factor is None and self.in_money:
             default = self.time_per_money
-        own = np.array([group.toll_factor for group in self.classes], dtype=float)
-        return np.where(np.isnan(own), default, own)
+        class_factors = np.array([group.toll_factor for group in self.classes], dtype=float)
+        return np.where(np.isnan(class_factors), default, class_factors)
 
     @property
     def existing_tolls(self) -> Floats:
@@ -301,8 +303,8 @@ class Network:
     @property
     def distance_factors(self) -> Floats:
         """The time that one unit of length costs each class."""
-        own = np.array([group.distance_factor for group in self.classes], dtype=float)
-        return np.where(np.isnan(own), self.distance_factor, own)
+        class_factors = np.array([group.distance_factor for group in self.classes], dtype=float)
+        return np.where(np.isnan(class_factors), self.distance_factor, class_factors)
 
     @property
     def external_time(self) -> Floats:

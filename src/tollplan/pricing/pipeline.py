@@ -70,9 +70,9 @@ class Job:
     design: BoundaryRules | None = None  # Those of a cordon that is yet to be designed.
     boundary: Boundary | None = None  # The last that was designed.
 
-    def turn(self, turn: int, turns: int) -> "Job":
+    def equal_part(self, number: int, count: int) -> "Job":
         """The job as one of several in a row."""
-        return replace(self, search=self.search.turn(turn, turns))
+        return replace(self, search=self.search.equal_part(number, count))
 
 
 @dataclass(frozen=True, eq=False)

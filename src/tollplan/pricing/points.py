@@ -73,8 +73,8 @@ class TollPoints:
 
     def _on(self, price_map: PriceMap) -> "TollPoints":
         site = price_map.site
-        own = {name: getattr(self, name)[site] for name in ("names", "cap", "required")}
-        return replace(self, price_map=price_map, **own)
+        by_site = {name: getattr(self, name)[site] for name in ("names", "cap", "required")}
+        return replace(self, price_map=price_map, **by_site)
 
     def __len__(self) -> int:
         return len(self.cap)
@@ -83,8 +83,8 @@ class TollPoints:
     def link_point(self) -> Ints:
         """For each link, its point, or -1 where it may not be tolled."""
         point = np.full(self.price_map.link_count, -1)
-        own = ~self.is_cordon[self.price_map.price]
-        point[self.price_map.link[own]] = self.price_map.price[own]
+        is_of_point = ~self.is_cordon[self.price_map.price]
+        point[self.price_map.link[is_of_point]] = self.price_map.price[is_of_point]
         return point
 
     @cached_property
@@ -129,7 +129,7 @@ class TollPoints:
         """The links on which a vehicle passes a gantry that charges it, or pays for an area."""
         first = self.price_map.site_count - len(self.cordons)
         # A charge by distance falls on the roads inside, but is collected at the boundary.
-        apart = [n for n, own in enumerate(self.cordons, first) if own.charge == "distance"]
+        apart = [n for n, cordon in enumerate(self.cordons, first) if cordon.charge == "distance"]
         at_gantries = prices.copy()
         at_gantries[self.price_map.site_prices[:, apart]] = 0.0
         charged = self.link_tolls(at_gantries) > 0

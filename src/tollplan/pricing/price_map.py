@@ -57,10 +57,16 @@ class PriceMap:
 
     def of_one_period(self) -> "PriceMap":
         """The map for one period."""
-        own = slice(len(self.link) // self.periods)
+        first_period = slice(len(self.link) // self.periods)
         sites = self.site[: self.site_count]
         links = self.link_count // self.periods
-        return PriceMap(self.link[own], self.price[own], self.weight[own], sites, links)
+        return PriceMap(
+            self.link[first_period],
+            self.price[first_period],
+            self.weight[first_period],
+            sites,
+            links,
+        )
 
     def by_period(self, values: np.ndarray) -> np.ndarray:
         """A value for each price, in the shape (periods, sites)."""

@@ -77,7 +77,7 @@ class TollProblem:
             if old.system_optimum is old.user_equilibrium
             else old.system_optimum.on(network)
         )
-        own = replace(
+        moved = replace(
             old,
             untolled=untolled,
             optimal=optimal,
@@ -85,7 +85,14 @@ class TollProblem:
             system_optimum=system_optimum,
         )
         return TollProblem(
-            network, points, untolled, optimal, effort, self.slices, {self._key: own}, self.threads
+            network,
+            points,
+            untolled,
+            optimal,
+            effort,
+            self.slices,
+            {self._key: moved},
+            self.threads,
         )
 
     @cached_property
@@ -127,14 +134,14 @@ class TollProblem:
         problems = []
         for period, network in enumerate(self.network.each_period()):
             flows = period_flows(day.untolled)[period], period_flows(day.optimal)[period]
-            own = _Baseline(
+            of_period = _Baseline(
                 *flows,
                 user_equilibrium=day.user_equilibrium.of_period(period),
                 system_optimum=day.system_optimum.of_period(period),
                 solved=day.solved.of_period(period),
                 curvature_ratio=day.curvature_ratio,
             )
-            known = {_baseline_key(network, self.slices): own}
+            known = {_baseline_key(network, self.slices): of_period}
             problems.append(TollProblem(network, points, *flows, 1.0, self.slices, known))
         return problems
 
@@ -315,7 +322,10 @@ def _solve_untolled(network: Network, slices: Slicing, threads: int, other: _Bas
 
 
 def _curvature_ratio(system_optimum: Equilibria, optimal: Flows, links: int) -> float:
-    slopes = [own.arcs.state[own.layout.link_arc[:links], SLOPE] for own in system_optimum.periods]
+    slopes = [
+        period.arcs.state[period.layout.link_arc[:links], SLOPE]
+        for period in system_optimum.periods
+    ]
     weight = optimal.link_flow**2
     of_drivers = float(weight @ optimal.time_slope)
     of_planner = float(weight @ (slopes / system_optimum.weights[:, None]).ravel())

@@ -32,40 +32,42 @@ def on_coarse_slices(
     With `rescore`, the answer has the figures that will be reported, as a target needs.
     """
     share = 1 - tuning.REFINING_SHARE
-    found = find(problem.coarse, max_tolls, search.part(0.0, share))
-    found = refined(floor, found, problem, max_tolls, search.part(share, 1.0))
+    solution = find(problem.coarse, max_tolls, search.part(0.0, share))
+    solution = refined(floor, solution, problem, max_tolls, search.part(share, 1.0))
     if rescore and not floor and problem.refining is not problem and not search.control.stopped():
-        (scored,) = search.run(problem, [Rescore(max_tolls, found.prices)])
-        found = found if np.isinf(scored.objective) else found.moved_to(scored)
-    return found
+        (scored,) = search.run(problem, [Rescore(max_tolls, solution.prices)])
+        solution = solution if np.isinf(scored.objective) else solution.moved_to(scored)
+    return solution
 
 
 def refined(
-    floor: float, found: Solution, problem: TollProblem, max_tolls: int, search: Search
+    floor: float, solution: Solution, problem: TollProblem, max_tolls: int, search: Search
 ) -> Solution:
     """A scheme at its best prices on the fine slices, which keep to any floor on revenue."""
-    multiplier = found.next_penalty.multiplier if isinstance(found, FloorSolution) else 0.0
+    multiplier = solution.next_penalty.multiplier if isinstance(solution, FloorSolution) else 0.0
     has_finer_slices = problem.refining.slices != problem.coarse.slices
     if has_finer_slices and not multiplier and not search.control.stopped():
-        focused = replace(search, objective=search.objective.focused_on(problem.coarse, found))
-        others = (*found.runners_up, *_single_sites(found, problem, max_tolls, focused))
-        (polished,) = focused.run(problem.refining, [Refine(max_tolls, found.prices, others)])
-        found = found if np.isinf(polished.objective) else found.moved_to(polished)
+        focused = replace(search, objective=search.objective.focused_on(problem.coarse, solution))
+        others = (*solution.runners_up, *_single_sites(solution, problem, max_tolls, focused))
+        (polished,) = focused.run(problem.refining, [Refine(max_tolls, solution.prices, others)])
+        solution = solution if np.isinf(polished.objective) else solution.moved_to(polished)
     if floor:
-        (met,) = search.run(problem, [MeetFloor(floor, multiplier, found.prices)])
-        found = replace(found.moved_to(met), falls_short=met.revenue < floor)
-        if found.stop_reason not in UNFINISHED and (
-            found.falls_short or found.stop_reason == NOT_REACHED
+        (met,) = search.run(problem, [MeetFloor(floor, multiplier, solution.prices)])
+        solution = replace(solution.moved_to(met), falls_short=met.revenue < floor)
+        if solution.stop_reason not in UNFINISHED and (
+            solution.falls_short or solution.stop_reason == NOT_REACHED
         ):
-            found = replace(found, stop_reason=NOT_REACHED if found.falls_short else "converged")
-    return replace(found, stop_reason=search.control.stopped() or found.stop_reason)
+            solution = replace(
+                solution, stop_reason=NOT_REACHED if solution.falls_short else "converged"
+            )
+    return replace(solution, stop_reason=search.control.stopped() or solution.stop_reason)
 
 
 def _single_sites(
-    found: Solution, problem: TollProblem, max_tolls: int, search: Search
+    solution: Solution, problem: TollProblem, max_tolls: int, search: Search
 ) -> list[Floats]:
     """A search that gains little has scattered sites, which few slices cannot tell from chance."""
-    if search.objective.fineness == 1 or not found.runners_up:
+    if search.objective.fineness == 1 or not solution.runners_up:
         return []
     parts = problem.effort.times(tuning.SINGLE_SITE_PARTS)
     tasks = [AddSites(max_tolls, problem.points.lowest, part, parts) for part in range(parts)]

@@ -78,9 +78,9 @@ class Search:
             self.until(deadline), progress=lambda done: self.progress(begin + done * (end - begin))
         )
 
-    def turn(self, turn: int, turns: int) -> Self:
+    def equal_part(self, number: int, count: int) -> Self:
         """The controls for one of several equal parts in a row."""
-        return self.part(turn / turns, (turn + 1) / turns)
+        return self.part(number / count, (number + 1) / count)
 
     def until(self, deadline: float | None) -> Self:
         """The same controls with another deadline."""

@@ -75,7 +75,7 @@ class Places:
 
     @cached_property
     def _row_of_id(self) -> dict[str, int]:
-        return {str(own): row for row, own in enumerate(self._cells[:, 1])}
+        return {str(cell): row for row, cell in enumerate(self._cells[:, 1])}
 
     def heading(self, row: int) -> str:
         """Such as "eastbound". It is empty if that is not known."""

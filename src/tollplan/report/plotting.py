@@ -66,9 +66,16 @@ def _plot_series(series: Series, ax: "Axes") -> "Axes":
         )
         ax.bar_label(bars, fmt="%.1f")
     else:
-        for name, at in lines_of(series).items():
+        for name, positions in lines_of(series).items():
             colour = None if name else colours.BLUE
-            ax.plot(values[at], heights[at], marker="o", color=colour, clip_on=False, label=name)
+            ax.plot(
+                values[positions],
+                heights[positions],
+                marker="o",
+                color=colour,
+                clip_on=False,
+                label=name,
+            )
     short = [row for row, result in enumerate(series) if misses_floor(result)]
     best = [] if (row := side_by_side.marked(series)) is None else [row]
     for rows, name, fill, edge in (

@@ -131,7 +131,7 @@ class SchemeView:
     @cached_property
     def crossings(self) -> list[tuple[Ints, Ints]]:
         """For each cordon, the rows of the links that cross it, and of those that leak."""
-        found: list[tuple[Ints, Ints]] = []
+        by_cordon: list[tuple[Ints, Ints]] = []
         highest = self.by_period(self.all_cordons["price"]).max(axis=0)
         for row, nodes, charge in self.cordons[["nodes", "charge"]].itertuples():
             tail, head = (self.links[end].isin(nodes) for end in ("from_node", "to_node"))
@@ -140,8 +140,8 @@ class SchemeView:
             across = np.flatnonzero(is_across & np.isfinite(self.links["free_flow_time"]))
             paid = self.by_period(self.result.links["cordon_toll"]).max(axis=0)[across]
             is_due = highest[row] > 0 and charge in ("entry", "crossing")
-            found.append((across, across[(paid == 0) & is_due]))
-        return found
+            by_cordon.append((across, across[(paid == 0) & is_due]))
+        return by_cordon
 
     @cached_property
     def is_area(self) -> Mask:

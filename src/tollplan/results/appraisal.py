@@ -68,7 +68,7 @@ class Appraisal(Reported):
             row = {"scheme": scheme["name"], **_present_values(scheme)}
             if scheme["is_scored"]:
                 result = self[scheme["name"]]
-                prices = [*result.points["toll"], *(own["price"] for own in result.cordons)]
+                prices = [*result.points["toll"], *(cordon["price"] for cordon in result.cordons)]
                 charged = [price for price in prices if price] or [0.0]
                 row |= {"gantries": result.gantries, "toll_points": result.toll_points}
                 row |= {"lowest_price": min(charged), "highest_price": max(charged)}
@@ -84,13 +84,13 @@ class Appraisal(Reported):
     @property
     def tests(self) -> pd.DataFrame:
         """A row for each `scheme` and `test` (empty for none), with its present values."""
-        return pd.DataFrame([{**labels, **_present_values(own)} for labels, own in _parts(self)])
+        return pd.DataFrame([{**labels, **_present_values(case)} for labels, case in _parts(self)])
 
     @property
     def years(self) -> pd.DataFrame:
         """A row for each `scheme`, `test` and modelled `year`, with its figures."""
         return pd.DataFrame(
-            [labels | year for labels, own in _parts(self) for year in own["years"]]
+            [labels | year for labels, case in _parts(self) for year in case["years"]]
         )
 
     def to_dict(self) -> JsonObject:
@@ -185,11 +185,11 @@ def file_names(names: Sequence[str]) -> dict[str, str]:
     """For each name, one that is safe for a file on any system, and unlike the others'."""
     safe: dict[str, str] = {}
     for name in names:
-        stem = own = re.sub(r"[\W_]+", "-", name.casefold()).strip("-")[:40] or "scheme"
+        stem = unique = re.sub(r"[\W_]+", "-", name.casefold()).strip("-")[:40] or "scheme"
         count = 1
-        while own in safe.values() or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", own):
-            own = f"{stem}-{(count := count + 1)}"
-        safe[name] = own
+        while unique in safe.values() or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", unique):
+            unique = f"{stem}-{(count := count + 1)}"
+        safe[name] = unique
     return safe
 
 

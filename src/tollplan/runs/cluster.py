@@ -59,17 +59,19 @@ class ClusterWorkers(ExecutorWorkers):
         first_task = self._client.submit(int, pure=False)
         try:
             self._client.wait_for_workers(1, timeout=WORKERLESS_SECONDS)
-            found = self._client.get_versions(packages=["tollplan", *_ON_WORKERS])
+            versions = self._client.get_versions(packages=["tollplan", *_ON_WORKERS])
         except TimeoutError:
             raise InputError(self._workerless()) from None
         except OSError as error:
             raise InputError(f"lost the Dask scheduler at {self._address}: {error}") from None
         finally:
             first_task.release()
-        problems = list(_mismatches("the scheduler", found["scheduler"], found["client"], _ON_ALL))
-        for address, theirs in found["workers"].items():
+        problems = list(
+            _mismatches("the scheduler", versions["scheduler"], versions["client"], _ON_ALL)
+        )
+        for address, theirs in versions["workers"].items():
             names = _ON_ALL + _ON_WORKERS
-            problems += _mismatches(f"the worker at {address}", theirs, found["client"], names)
+            problems += _mismatches(f"the worker at {address}", theirs, versions["client"], names)
         refuse(problems)
 
     def close(self) -> None:

@@ -13,8 +13,10 @@ def pack(value: object) -> Json:
     if is_dataclass(value):
         return {key.name: pack(getattr(value, key.name)) for key in fields(value)}
     if isinstance(value, np.ndarray):
-        at = np.flatnonzero(value)
-        return {"array": [len(value), str(value.dtype), at.tolist(), value[at].tolist()]}
+        positions = np.flatnonzero(value)
+        return {
+            "array": [len(value), str(value.dtype), positions.tolist(), value[positions].tolist()]
+        }
     return list(map(pack, value)) if isinstance(value, tuple) else value
 
 
@@ -26,8 +28,8 @@ def unpack(kind: Any, saved: Json) -> Any:
     if get_origin(kind) is tuple:
         return tuple(unpack(get_args(kind)[0], item) for item in saved)
     if isinstance(saved, dict) and "array" in saved:
-        size, dtype, at, values = saved["array"]
+        size, dtype, positions, values = saved["array"]
         array = np.zeros(size, dtype)
-        array[at] = values
+        array[positions] = values
         return array
     return saved

@@ -88,11 +88,13 @@ def assign(network: Network, **keywords: Unpack[AssignOptions]) -> Assignment:
         responds = any(solver.demand.responds for solver in solvers.periods)
         periods = [
             replace(
-                own,
+                period,
                 select_link=select_link_table(before, after, selected),
                 tolled_demand=demand_table(after) if responds else None,
             )
-            for own, before, after in zip(periods, untolled.periods, solvers.periods, strict=True)
+            for period, before, after in zip(
+                periods, untolled.periods, solvers.periods, strict=True
+            )
         ]
         del solvers, untolled  # Saving a region's tables takes as much memory again.
         day = replace(whole_assignment(network, periods), seconds=seconds)
@@ -155,8 +157,8 @@ def toll_gradient(network: Network, **keywords: Unpack[GradientOptions]) -> pd.D
         gradients = sensitivity.day_gradient(solvers, link_tolls).reshape(len(solvers.periods), -1)
     by_period = link_tolls.reshape(len(gradients), -1), period_flows(flows), gradients
     tables = [
-        link_table(network, tolls, own, {"gradient": gradient})[_GRADIENT_COLUMNS]
-        for tolls, own, gradient in zip(*by_period, strict=True)
+        link_table(network, tolls, period_flows, {"gradient": gradient})[_GRADIENT_COLUMNS]
+        for tolls, period_flows, gradient in zip(*by_period, strict=True)
     ]
     return with_period(network, tables).reset_index(drop=True)
 

@@ -48,11 +48,11 @@ def compare(network: Network, **keywords: Unpack[CompareOptions]) -> Comparison:
     with open_search(plan) as run:
         job = with_boundary(run.job, goals[0])
         attempts: list[Attempt] = []
-        for turn, goal in enumerate(goals):
+        for position, goal in enumerate(goals):
             if attempts and run.control.interrupt.is_set():
                 left_out.append(worded("method_not_started", method=goal.method.name))
             else:
-                attempts.append(find_scheme(job.turn(turn, len(goals)), goal))
+                attempts.append(find_scheme(job.equal_part(position, len(goals)), goal))
         results = tuple(verify(run, attempts))
         comparison = Comparison(setting=run.setting, seconds=run.seconds, results=results)
         return run.deliver(with_messages(comparison, left_out))

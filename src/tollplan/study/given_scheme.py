@@ -15,9 +15,9 @@ from tollplan.pricing.problem import TollProblem
 from tollplan.results.outcome import Setting, with_messages
 from tollplan.results.result import Result
 from tollplan.results.scoring.appraisal import AppraisalTerms
-from tollplan.results.scoring.benefits import ScoringBudget
 from tollplan.results.scoring.scheme_warnings import traffic_warnings
 from tollplan.results.scoring.scorer import Provenance, Scorer
+from tollplan.results.scoring.sites.benefits import ScoringBudget
 from tollplan.schemes.model import Scheme
 from tollplan.schemes.recording import scheme_of
 from tollplan.schemes.tables import check_multipliers, part_refused, unit_factor

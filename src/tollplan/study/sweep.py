@@ -47,15 +47,17 @@ def _attempts(run: SearchRun) -> Iterator[Attempt]:
     goals, options = run.plan.goals, run.plan.options
     if goals[0].max_crossings != goals[-1].max_crossings:
         job = run.job
-        for turn, goal in enumerate(goals):
-            yield (attempt := find_scheme(job.turn(turn, len(goals)), goal))
+        for position, goal in enumerate(goals):
+            yield (attempt := find_scheme(job.equal_part(position, len(goals)), goal))
             job = replace(job, boundary=attempt.job.boundary)
         return
     job = with_boundary(run.job, goals[0])
     if goals[0].method.name == "auto" and not (job.problem.points.cordons or goals[0].min_revenue):
         yield from _together(job, goals)
     elif options["executor"] is None and options["scheduler"] is None:
-        yield from [find_scheme(job.turn(n, len(goals)), goal) for n, goal in enumerate(goals)]
+        yield from [
+            find_scheme(job.equal_part(n, len(goals)), goal) for n, goal in enumerate(goals)
+        ]
     else:  # The searches are independent, so they all feed the executor at once.
         drivers = Control(len(goals), interrupt=run.control.interrupt)
         attempts = dict(
@@ -82,8 +84,10 @@ def _together(job: Job, goals: Sequence[Goal]) -> list[Attempt]:
     )
     if share < 1:
         rest = search.part(share, 1.0)
-        for turn, (budget, found) in enumerate(schemes.items()):
-            schemes[budget] = refined(0.0, found, problem, budget, rest.turn(turn, len(schemes)))
+        for position, (budget, solution) in enumerate(schemes.items()):
+            schemes[budget] = refined(
+                0.0, solution, problem, budget, rest.equal_part(position, len(schemes))
+            )
     seconds = (time.monotonic() - began) / len(goals)
     return [
         Attempt(job, goal, schemes[budgets[goal.name]], seconds)

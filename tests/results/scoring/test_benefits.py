@@ -2,7 +2,7 @@ import pandas as pd
 from pytest import approx  # noqa: PT013
 
 import tollplan
-from tollplan.results.scoring import benefits
+from tollplan.results.scoring.sites import benefits
 
 
 def test_benefit_lost_is_the_scheme_without_the_point(hearn):

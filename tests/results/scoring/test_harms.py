@@ -7,7 +7,7 @@ import pytest
 
 import tollplan
 from tests.networks import network_of
-from tollplan.cli.summary import warn
+from tollplan.cli.summaries.outcome import warn
 from tollplan.network.model import Period
 from tollplan.report import render
 

@@ -12,7 +12,7 @@ import pytest
 from scipy.sparse.csgraph import floyd_warshall
 
 import tollplan
-from tollplan.cli.summary import summarise
+from tollplan.cli.summaries.outcome import summarise
 from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import verdict
 

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel
 from tollplan.assignment.equilibrium import Equilibrium
-from tollplan.assignment.solver.cycles import Cycles, gather, spread
+from tollplan.assignment.solver.cycles import Cycles, add_round_cycle, gather
 
 # The most cycles in the dense factor, which then takes 72 MB.
 _MOST_CYCLES = 3000
@@ -82,7 +82,7 @@ def _hessian(cycles: Cycles, slope: Floats, reach: float) -> tuple[Ints, Floats]
     rise = np.zeros(len(slope))
     for row, cycle in enumerate(kept):
         arcs = cycles.arcs[cycles.bounds[2 * cycle] : cycles.bounds[2 * cycle + 2]]
-        spread(cycles, cycle, 1.0, rise)
+        add_round_cycle(cycles, cycle, 1.0, rise)
         for arc in arcs:
             rise[arc] *= slope[arc]
         for column in range(row):

@@ -39,10 +39,16 @@ def link_shares(solver: Equilibrium, links: Ints) -> csr_array:
     origin = 0
     room = _ROOM
     while origin < len(solver.origins.root):
-        found = np.empty(room, dtype=np.int64), np.empty(room, dtype=np.int64), np.empty(room)
+        room_for_entries = (
+            np.empty(room, dtype=np.int64),
+            np.empty(room, dtype=np.int64),
+            np.empty(room),
+        )
         traffic = layout.graph, solver.origins, solver.routes
-        reached, count = _trace(*traffic, column_of_arc, len(links), origin, *found)
-        shares += matrix(found[0][:count], found[1][:count], found[2][:count])
+        reached, count = _trace(*traffic, column_of_arc, len(links), origin, *room_for_entries)
+        shares += matrix(
+            room_for_entries[0][:count], room_for_entries[1][:count], room_for_entries[2][:count]
+        )
         room *= 2 if reached == origin else 1
         origin = reached
     return shares
@@ -67,7 +73,7 @@ def _trace(
     """
     nodes = routes.tree_arc.shape[1]
     room = len(rows_found)
-    found = 0
+    entry_count = 0
     inflow = np.zeros(nodes)
     state = np.zeros(nodes, dtype=np.int64)
     start = np.zeros(nodes, dtype=np.int64)
@@ -87,7 +93,7 @@ def _trace(
             end[node] = 0
         state[origins.root[origin]] = _DONE
         listed = 0
-        found_before = found
+        found_before = entry_count
         for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
             stack[0] = origins.destination[row]
             depth = 1
@@ -134,13 +140,13 @@ def _trace(
                     end[node] = listed
                     state[node] = _DONE
             node = origins.destination[row]
-            if found + end[node] - start[node] > room:
+            if entry_count + end[node] - start[node] > room:
                 return origin, found_before
             for entry in range(start[node], end[node]):
-                rows_found[found], columns_found[found] = row, listed_column[entry]
-                shares_found[found] = listed_share[entry]
-                found += 1
-    return len(origins.root), found
+                rows_found[entry_count], columns_found[entry_count] = row, listed_column[entry]
+                shares_found[entry_count] = listed_share[entry]
+                entry_count += 1
+    return len(origins.root), entry_count
 
 
 @kernel

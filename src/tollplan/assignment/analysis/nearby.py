@@ -72,8 +72,8 @@ def nearby_response(equilibrium: Equilibrium, columns: list[csr_array], spreads:
         group = origins.group[origin]
         label_tree(graph, routes, origin, costs[group], scratch)
         cost = np.where(leaves_source, np.inf, costs[group, :arcs])
-        own = slice(origins.first_arc[origin], origins.end_arc[origin])
-        cost[own] = costs[group, own]
+        origin_arcs = slice(origins.first_arc[origin], origins.end_arc[origin])
+        cost[origin_arcs] = costs[group, origin_arcs]
         rows = slice(*origins.trip_start[origin : origin + 2])
         arriving = np.bincount(origins.destination[rows], origins.trips[rows], nodes)
         spreading.flow[:] = arriving[:, None]
@@ -101,9 +101,9 @@ def _add_trips(
         rows = np.flatnonzero(slopes)
     groups = origins.group[np.searchsorted(origins.trip_start, rows, side="right") - 1]
     for group, matrix in enumerate(columns):
-        own = rows[groups == group]
-        costs = paths.matrix(own)[:, : matrix.shape[0]] @ matrix
-        response += (costs.T @ (diags_array(slopes[own]) @ costs)).toarray()
+        group_rows = rows[groups == group]
+        costs = paths.matrix(group_rows)[:, : matrix.shape[0]] @ matrix
+        response += (costs.T @ (diags_array(slopes[group_rows]) @ costs)).toarray()
 
 
 def _by_arc(matrix: csr_array, arc_link: Ints) -> _TollColumns:

@@ -159,10 +159,12 @@ def _aim(
     for row in range(origins.trip_start[origin], origins.trip_start[origin + 1]):
         cost = start + label[origins.destination[row]] + _cost(arcs, traveller, elastic.way_in[row])
         change, excess = wanted_change(elastic, row, origins.trips[row], cost)
-        at = np.uint32(count)  # Written whether the row moves or not, which no processor can guess.
-        step.row[at] = row
-        step.by_row[at] = change
-        step.surplus[at] = elastic.inverse_demand[row] - cost
+        position = np.uint32(
+            count
+        )  # Written whether the row moves or not, which no processor can guess.
+        step.row[position] = row
+        step.by_row[position] = change
+        step.surplus[position] = elastic.inverse_demand[row] - cost
         count += excess > ignore
         lasting = max(1.0 - _UNDONE * elastic.elasticity[row], 0.0)
         left += excess * (1.0 - lasting * (excess > ignore))
@@ -187,8 +189,8 @@ def _load_tree(
     tree_arc = routes.tree_arc[origin]
     flow = routes.tree_flow[origin]
     by_node, kept = step.by_node, step.kept
-    for at, row in enumerate(rows):
-        by_node[origins.destination[row]] += step.by_row[at]
+    for place, row in enumerate(rows):
+        by_node[origins.destination[row]] += step.by_row[place]
     count = 0
     cut = False
     for position in range(len(branches) - 1, -1, -1):
@@ -207,8 +209,8 @@ def _load_tree(
         for node in branches:
             kept[node] *= kept[graph.tail[tree_arc[node]]]
             by_node[node] *= kept[node]
-        for at, row in enumerate(rows):
-            step.by_row[at] *= kept[origins.destination[row]]
+        for place, row in enumerate(rows):
+            step.by_row[place] *= kept[origins.destination[row]]
     return count
 
 
@@ -245,9 +247,9 @@ def _move(
     group = origins.group[origin]
     way_out = elastic.way_out[origin]
     gain = curvature = leaving = 0.0
-    for at, row in enumerate(rows):
-        change = step.by_row[at]
-        gain += change * step.surplus[at]
+    for position, row in enumerate(rows):
+        change = step.by_row[position]
+        gain += change * step.surplus[position]
         curvature += _curvature(arcs, elastic.way_in[row], change)
         leaving += change
     curvature += _curvature(arcs, way_out, leaving)
@@ -264,8 +266,8 @@ def _move(
             change = on_link[node]
             flow[node] += share * step.by_node[node]
             rate += change * _push(arcs, tree_arc[node], group, share * change)
-        for at, row in enumerate(rows):
-            change = step.by_row[at]
+        for position, row in enumerate(rows):
+            change = step.by_row[position]
             before = elastic.inverse_demand[row]
             origins.trips[row] = max(origins.trips[row] + share * change, 0.0)
             follow_curve(elastic, row, origins.trips[row])

@@ -116,8 +116,8 @@ class ElasticDemand(FixedDemand):
         if old.anchored:
             part = self._parts(twin, old_row)
             twin.origins = twin.origins._replace(trips=part * self.origins.trips[old_row])
-            own = ("elasticity", "given_cost", "inverse_demand")
-            state = {name: getattr(old, name)[old_row] for name in own}
+            replaced = ("elasticity", "given_cost", "inverse_demand")
+            state = {name: getattr(old, name)[old_row] for name in replaced}
             state["slope"] = part * old.slope[old_row]
             twin.curves = twin.curves._replace(anchored=True, given_total=old.given_total, **state)
         return twin
@@ -164,8 +164,8 @@ class ShiftingDemand(ElasticDemand):
     def report_costs_to(self, least_cost: Floats) -> None:
         """Have each sweep write its least costs there, until `settle`."""
         # Copies of a solver share these arrays, so a solve draws its lines on new ones.
-        own = {name: getattr(self.curves, name).copy() for name in _LINE}
-        self.curves = self.curves._replace(least_cost=least_cost, **own)
+        copies = {name: getattr(self.curves, name).copy() for name in _LINE}
+        self.curves = self.curves._replace(least_cost=least_cost, **copies)
 
     def follow_lines(self, trips: Floats, cost: Floats, slope: Floats, reach: Floats) -> None:
         """Take straight curves through some trips and costs."""

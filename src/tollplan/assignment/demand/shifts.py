@@ -70,7 +70,9 @@ class Shifts:
         self.layouts = tuple(layouts)
         names = [period.group for period in day.periods] or [""]
         groups = [names.index(name) for name in names]
-        keys = [_keys(day, group, own.demand) for group, own in zip(groups, periods, strict=True)]
+        keys = [
+            _keys(day, group, period.demand) for group, period in zip(groups, periods, strict=True)
+        ]
         every = np.sort(np.concatenate(keys), kind="stable")
         self._pairs = every[np.diff(every, prepend=-1) > 0]
 
@@ -78,7 +80,7 @@ class Shifts:
             parts = zip(by_demand_row, layouts, strict=True)
             return np.concatenate([values[layout.demand_row] for values, layout in parts])
 
-        pair = by_row([np.searchsorted(self._pairs, own) for own in keys])
+        pair = by_row([np.searchsorted(self._pairs, period_keys) for period_keys in keys])
         number = np.concatenate([layout.by_row(layout.slices.number) for layout in layouts])
         slices = np.zeros(len(self._pairs), dtype=np.int64)
         np.maximum.at(slices, pair, number + 1)
@@ -86,22 +88,24 @@ class Shifts:
         self._pair = np.repeat(np.arange(len(slices)), slices)  # By market, as is the next.
         self._slice_share = np.zeros(len(self._pair))
         self._slice_share[market] = np.concatenate(
-            [own.by_row(own.slices.share) for own in layouts]
+            [layout.by_row(layout.slices.share) for layout in layouts]
         )
         self.ends = np.cumsum([len(layout.demand_row) for layout in layouts])
 
         self._transit = [
-            self._among_pairs(day, group, own.transit)
-            for group, own in zip(groups, periods, strict=True)
+            self._among_pairs(day, group, period.transit)
+            for group, period in zip(groups, periods, strict=True)
         ]
         pce = day.pce[self._pairs // len(day.zones) ** 2 % len(day.classes)]
-        transit = pce * np.dot(day.period_weights, [own for own, _ in self._transit])
+        transit = pce * np.dot(
+            day.period_weights, [transit_rows for transit_rows, _ in self._transit]
+        )
         weight = np.repeat(day.period_weights, np.diff(self.ends, prepend=0))
         trips = np.concatenate([layout.origins.trips for layout in layouts])
         cost = np.concatenate(untolled_costs)
         by_road = np.bincount(market, weight * trips)
         mean_cost = _ratio(np.bincount(market, weight * trips * cost), by_road)
-        elasticity = _one_each(market, by_row([own.elasticities for own in periods]))
+        elasticity = _one_each(market, by_row([period.elasticities for period in periods]))
         assert day.time_unit is not None
         per_time = day.shift_sensitivity * 60 / UNITS_PER_HOUR[day.time_unit]
         self.markets = Markets(
@@ -127,7 +131,7 @@ class Shifts:
     def transit_trips(self, choices: Choices) -> list[float]:
         """Each period's, as the cars that they would fill."""
         factor = np.bincount(self._pair, self._slice_share * choices.transit_factor)
-        return [float(own @ factor) + captive for own, captive in self._transit]
+        return [float(transit_rows @ factor) + captive for transit_rows, captive in self._transit]
 
     def _among_pairs(
         self, day: Network, group: int, transit: Demand | None
@@ -168,56 +172,72 @@ def choose(markets: Markets, cost: Floats) -> Choices:
     market = markets.market
     sensitivity = markets.sensitivity
     count = len(markets.by_road)
-    found = Choices(np.zeros(len(cost)), np.zeros(len(cost)), np.zeros(count), np.ones(count))
+    choices = Choices(np.zeros(len(cost)), np.zeros(len(cost)), np.zeros(count), np.ones(count))
     # Odds are taken against the option whose cost has risen least, so that none overflows.
     least = np.zeros(count)
-    for at in range(count):
-        least[at] = 0.0 if markets.by_transit[at] > 0.0 else np.inf
-    for row, at in enumerate(market):
-        least[at] = min(least[at], cost[row] - markets.given_cost[row])
+    for market_number in range(count):
+        least[market_number] = 0.0 if markets.by_transit[market_number] > 0.0 else np.inf
+    for row, market_number in enumerate(market):
+        least[market_number] = min(least[market_number], cost[row] - markets.given_cost[row])
     change = np.zeros(count)  # In the weighted sum of the odds, from the given trips.
-    for row, at in enumerate(market):
-        own = math.expm1(sensitivity[at] * (least[at] + markets.given_cost[row] - cost[row]))
-        found.trips[row] = markets.given_trips[row] * (1.0 + own)
-        change[at] += markets.weight[row] * markets.given_trips[row] * own
+    for row, market_number in enumerate(market):
+        relative_change = math.expm1(
+            sensitivity[market_number]
+            * (least[market_number] + markets.given_cost[row] - cost[row])
+        )
+        choices.trips[row] = markets.given_trips[row] * (1.0 + relative_change)
+        change[market_number] += markets.weight[row] * markets.given_trips[row] * relative_change
 
     # The factor from odds to trips, and how much of a row's slope each unit of its odds takes off.
     factor = np.ones(count)
     relief = np.zeros(count)
-    for at in range(count):
-        if sensitivity[at] > 0.0:
-            transit = markets.by_transit[at]
-            mean = markets.mean_cost[at]
-            own = math.expm1(sensitivity[at] * least[at]) if transit > 0.0 else 0.0
-            given = markets.by_road[at] + transit
-            odds = max((change[at] + transit * own) / given, _TRACE - 1.0)  # Less 1.
-            found.rise[at] = least[at] - math.log1p(odds) / sensitivity[at]
-            _, share, slope = _on_curve(markets, at, 1.0 + found.rise[at] / mean)
-            factor[at] = share / (1.0 + odds)
-            found.transit_factor[at] = factor[at] * (1.0 + own)
+    for market_number in range(count):
+        if sensitivity[market_number] > 0.0:
+            transit = markets.by_transit[market_number]
+            mean = markets.mean_cost[market_number]
+            relative_change = (
+                math.expm1(sensitivity[market_number] * least[market_number])
+                if transit > 0.0
+                else 0.0
+            )
+            given = markets.by_road[market_number] + transit
+            odds = max(
+                (change[market_number] + transit * relative_change) / given, _TRACE - 1.0
+            )  # Less 1.
+            choices.rise[market_number] = (
+                least[market_number] - math.log1p(odds) / sensitivity[market_number]
+            )
+            _, share, slope = _on_curve(
+                markets, market_number, 1.0 + choices.rise[market_number] / mean
+            )
+            factor[market_number] = share / (1.0 + odds)
+            choices.transit_factor[market_number] = factor[market_number] * (1.0 + relative_change)
             of_total = slope / mean / share if share > 0.0 else 0.0
-            relief[at] = (sensitivity[at] - of_total) / given / (1.0 + odds)
-    for row, at in enumerate(market):
-        rate = sensitivity[at] - relief[at] * markets.weight[row] * found.trips[row]
-        found.trips[row] *= factor[at]
-        found.slope[row] = found.trips[row] * max(rate, 0.0)
-    return found
+            relief[market_number] = (sensitivity[market_number] - of_total) / given / (1.0 + odds)
+    for row, market_number in enumerate(market):
+        rate = (
+            sensitivity[market_number]
+            - relief[market_number] * markets.weight[row] * choices.trips[row]
+        )
+        choices.trips[row] *= factor[market_number]
+        choices.slope[row] = choices.trips[row] * max(rate, 0.0)
+    return choices
 
 
 @allocating_kernel
 def surplus_lost(markets: Markets, choices: Choices) -> Floats:
     """By market, for each given trip by road: the integral of all its trips over the rise."""
     lost = np.zeros(len(choices.rise))
-    for at, rise in enumerate(choices.rise):
-        if markets.sensitivity[at] > 0.0:
-            mean = markets.mean_cost[at]
-            elasticity = markets.elasticity[at]
+    for position, rise in enumerate(choices.rise):
+        if markets.sensitivity[position] > 0.0:
+            mean = markets.mean_cost[position]
+            elasticity = markets.elasticity[position]
             area = rise
             if elasticity > 0.0:
-                ratio, share, _ = _on_curve(markets, at, 1.0 + rise / mean)
+                ratio, share, _ = _on_curve(markets, position, 1.0 + rise / mean)
                 under = area_forgone(markets.curve, elasticity, share, ratio)
                 area = mean * (under + share - 1.0) + share * rise
-            lost[at] = area * (1.0 + markets.by_transit[at] / markets.by_road[at])
+            lost[position] = area * (1.0 + markets.by_transit[position] / markets.by_road[position])
     return lost
 
 
@@ -237,21 +257,23 @@ def draw_lines(
     """Make a solver's curves straight lines through some trips and costs."""
     for row in range(len(trips)):
         # A line is held as a point and an elasticity, so that point needs some trips and cost.
-        own = max(trips[row], _TRACE * present[row], _TRACE**4)
-        at = max(cost[row], _TRACE * reach[row]) if reach[row] < np.inf else cost[row]
-        falling = max(slope[row], _LEAST_SLOPE * max(own, present[row]) / reach[row])
-        curves.given_trips[row] = own
-        curves.given_cost[row] = at
+        line_trips = max(trips[row], _TRACE * present[row], _TRACE**4)
+        line_cost = max(cost[row], _TRACE * reach[row]) if reach[row] < np.inf else cost[row]
+        falling = max(slope[row], _LEAST_SLOPE * max(line_trips, present[row]) / reach[row])
+        curves.given_trips[row] = line_trips
+        curves.given_cost[row] = line_cost
         curves.slope[row] = falling
-        curves.elasticity[row] = falling * at / own
-        curves.inverse_demand[row] = at + (own - present[row]) / falling if falling else at
+        curves.elasticity[row] = falling * line_cost / line_trips
+        curves.inverse_demand[row] = (
+            line_cost + (line_trips - present[row]) / falling if falling else line_cost
+        )
 
 
 @kernel
-def _on_curve(markets: Markets, at: int, ratio: float) -> tuple[float, float, float]:
+def _on_curve(markets: Markets, point: int, ratio: float) -> tuple[float, float, float]:
     """The nearest ratio of costs within the curve's range, its share of trips, and its slope."""
     curve = markets.curve
-    elasticity = markets.elasticity[at]
+    elasticity = markets.elasticity[point]
     within = ratio
     if elasticity == 0.0:
         return ratio, 1.0, 0.0

@@ -64,7 +64,7 @@ def collect_cycles(
     )
     room = 16 * size + len(graph.out_start)
     while True:
-        found = Cycles(
+        traced = Cycles(
             np.zeros(2 * size + 1, np.uint32),
             np.zeros(room, np.uint32),
             np.zeros(size, np.uint32),
@@ -74,18 +74,18 @@ def collect_cycles(
             np.zeros(size),
         )
         table = np.zeros(2 * size + 1, np.uint32), np.zeros(size, np.int64)
-        count = _fill(graph, origins, routes, arcs, scratch, found, members, table)
+        count = _fill(graph, origins, routes, arcs, scratch, traced, members, table)
         if count >= 0:
             break
         room *= 4
     cycles = Cycles(
-        found.bounds[: 2 * count + 1],
-        found.arcs[: found.bounds[2 * count]],
-        found.group[:count],
-        found.cost[:count],
-        found.slope[:count],
-        found.lowest[:count],
-        found.highest[:count],
+        traced.bounds[: 2 * count + 1],
+        traced.arcs[: traced.bounds[2 * count]],
+        traced.group[:count],
+        traced.cost[:count],
+        traced.slope[:count],
+        traced.lowest[:count],
+        traced.highest[:count],
     )
     return cycles, members
 
@@ -186,7 +186,7 @@ def _price(cycles: Cycles, cycle: int, arcs: Arcs, traveller: Traveller) -> None
 
 
 @kernel
-def spread(cycles: Cycles, cycle: int, amount: float, by_arc: Floats) -> None:
+def add_round_cycle(cycles: Cycles, cycle: int, amount: float, by_arc: Floats) -> None:
     """Add a flow round one cycle to a value for each arc."""
     bounds = cycles.bounds
     for entry in range(bounds[2 * cycle], bounds[2 * cycle + 1]):

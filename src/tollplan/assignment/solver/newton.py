@@ -7,7 +7,7 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan._jit import allocating_kernel, kernel
-from tollplan.assignment.solver.cycles import Cycles, Members, collect_cycles, spread
+from tollplan.assignment.solver.cycles import Cycles, Members, add_round_cycle, collect_cycles
 from tollplan.assignment.solver.quadratic import minimise
 from tollplan.assignment.state.costs import COST, FLOW, SLOPE, Arcs, cost_at, refresh_costs
 from tollplan.assignment.state.graph import Graph, Origins
@@ -47,7 +47,7 @@ def newton_step(
         change[cycle] += moves[member]
     by_arc = np.zeros(len(graph.tail))
     for cycle in range(len(change)):
-        spread(cycles, cycle, change[cycle], by_arc)
+        add_round_cycle(cycles, cycle, change[cycle], by_arc)
 
     length = _step_length(arcs, cycles, change, by_arc)
     if length < 1.0:
@@ -57,7 +57,7 @@ def newton_step(
     for arc in range(len(by_arc)):
         arcs.state[arc, FLOW] += length * by_arc[arc]
     for cycle in range(len(change) if len(arcs.group_flow) > 1 else 0):
-        spread(cycles, cycle, length * change[cycle], arcs.group_flow[cycles.group[cycle]])
+        add_round_cycle(cycles, cycle, length * change[cycle], arcs.group_flow[cycles.group[cycle]])
     refresh_costs(arcs)
 
 

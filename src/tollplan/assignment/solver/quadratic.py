@@ -10,7 +10,7 @@ import numpy as np
 
 from tollplan._arrays import Floats, Ints
 from tollplan._jit import allocating_kernel, kernel
-from tollplan.assignment.solver.cycles import Cycles, gather, spread
+from tollplan.assignment.solver.cycles import Cycles, add_round_cycle, gather
 
 # How far past the unprojected minimum a search may go. It bounds the corners to be sorted.
 _OVERRUN = 2.0
@@ -79,7 +79,7 @@ def _descend(cycles: Cycles, slope: Floats, state: _Descent, enough: float, max_
             bound = cycles.highest[cycle] if along > 0.0 else cycles.lowest[cycle]
             direction[cycle] = along if bound != change[cycle] else 0.0
             if direction[cycle] != 0.0:
-                spread(cycles, cycle, along, state.heading)
+                add_round_cycle(cycles, cycle, along, state.heading)
                 rate += along * gradient[cycle]
         length = _search(cycles, slope, state, rate) if rate < 0.0 else 0.0
         if rate >= 0.0:

@@ -83,7 +83,7 @@ def run_stages(
     frozen: Floats,
     baton: Ints,
     settings: IterationSettings,
-    found: IterationResults,
+    results: IterationResults,
     scratch: Scratch,
     begin: int,
     end: int,
@@ -96,7 +96,7 @@ def run_stages(
         goal = settings.excess, settings.gap, settings.stalled, settings.margin
         compiled_balance(graph, origins, routes, arcs, scratch, elastic, frozen, None, *goal)
     if stages & FREEZE:
-        found.figures[TOTAL_COST] = freeze_total(arcs, elastic, frozen)
+        results.figures[TOTAL_COST] = freeze_total(arcs, elastic, frozen)
     if stages & SWEEP:
         sweep(
             graph,
@@ -106,27 +106,27 @@ def run_stages(
             elastic,
             frozen,
             settings.exact,
-            found.excess,
+            results.excess,
             scratch,
             begin,
             end,
         )
-    if stages & TALLY and _tally(routes, found) <= settings.gap:
+    if stages & TALLY and _tally(routes, results) <= settings.gap:
         stages |= MEASURE
     if stages & MEASURE:
-        figures = found.figures
-        totals = measure_links(arcs, terms, settings.tolls, found.rows)
+        figures = results.figures
+        totals = measure_links(arcs, terms, settings.tolls, results.rows)
         figures[TRAVEL_TIME], figures[TURN_TIME], figures[EXTERNAL], figures[BECKMANN] = totals
     take_up(baton)
 
 
 @kernel
-def _tally(routes: Routes, found: IterationResults) -> float:
-    figures = found.figures
+def _tally(routes: Routes, results: IterationResults) -> float:
+    figures = results.figures
     excess = 0.0
     detours = 0
-    for origin in range(len(found.excess)):
-        excess += found.excess[origin]
+    for origin in range(len(results.excess)):
+        excess += results.excess[origin]
         detours = max(detours, routes.detour_count[origin])
     gap: float = excess / figures[TOTAL_COST] if figures[TOTAL_COST] > 0 else 0.0
     figures[EXCESS] = excess

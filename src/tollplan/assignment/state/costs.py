@@ -137,12 +137,12 @@ def own_constant(
     constant: Floats, sliced: SliceCosts | None, traveller: Traveller, arc: int
 ) -> float:
     """What an arc costs a traveller besides its time."""
-    own: float = constant[traveller.group, arc]
+    fixed_cost: float = constant[traveller.group, arc]
     if sliced is not None:
-        own = _with_toll(own, sliced, traveller, arc)
+        fixed_cost = _with_toll(fixed_cost, sliced, traveller, arc)
         if len(sliced.noise.key):
-            own += difference(sliced.noise, traveller.noise_key, arc)
-    return own
+            fixed_cost += difference(sliced.noise, traveller.noise_key, arc)
+    return fixed_cost
 
 
 @kernel
@@ -162,8 +162,8 @@ def costs_seen(
     """
     if sliced is not None:
         for arc in sliced.tolled[1 : 1 + sliced.tolled[0]]:
-            own = _with_toll(arcs.constant[traveller.group, arc], sliced, traveller, arc)
-            cost[arc] = arcs.state[holder(arcs.original, arc), COST] + own
+            fixed_cost = _with_toll(arcs.constant[traveller.group, arc], sliced, traveller, arc)
+            cost[arc] = arcs.state[holder(arcs.original, arc), COST] + fixed_cost
         if len(sliced.noise.key):
             for arc in range(np.uint32(len(cost))):
                 spare[arc] = cost[arc] + difference(sliced.noise, traveller.noise_key, arc)
@@ -176,14 +176,14 @@ def cost_at(arcs: Arcs, arc: int, flow: float, weight: float) -> tuple[float, fl
     """The cost without its constant, and its slope."""
     curve = arcs.curve
     time, per_capacity = curve[arc, FREE_FLOW_TIME], curve[arc, PER_CAPACITY]
-    own = max(flow, 0.0) * per_capacity
+    load = max(flow, 0.0) * per_capacity
     preload = curve[arc, PRELOAD] * per_capacity
-    ratio = own + preload
+    ratio = load + preload
     value, rise, curvature = delay(arcs.function[arc], curve[arc, ALPHA], curve[arc, BETA], ratio)
     if preload > 0.0:
-        curvature *= own / ratio
+        curvature *= load / ratio
     slope = time * per_capacity * ((1.0 + weight) * rise + weight * curvature)
-    return time * (value + weight * own * rise), slope
+    return time * (value + weight * load * rise), slope
 
 
 @kernel

@@ -91,9 +91,9 @@ class Layout:
             return np.arange(len(self.demand_row))
         width = int(self.slices.number.max()) + 1
         keys = coarser.demand_row * np.int64(width) + coarser.by_row(coarser.slices.number)
-        own = self.demand_row * np.int64(width) + self.by_row(self.slices.number)
+        slice_row = self.demand_row * np.int64(width) + self.by_row(self.slices.number)
         order = np.argsort(keys)
-        return np.asarray(order[np.searchsorted(keys[order], own, side="right") - 1])
+        return np.asarray(order[np.searchsorted(keys[order], slice_row, side="right") - 1])
 
 
 def lay_out(network: Network, groups: CostGroups, slicing: Slicing) -> Layout:

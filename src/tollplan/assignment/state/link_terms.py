@@ -126,11 +126,13 @@ def measure_links(
         out[SHOWN_TIME, link] = time + terms.closed[link]
         distance = charges = 0.0
         for group in range(len(terms.toll_weight)):
-            own = max(arcs.group_flow[group, arc], 0.0) if len(terms.toll_weight) > 1 else flow
+            group_flow = (
+                max(arcs.group_flow[group, arc], 0.0) if len(terms.toll_weight) > 1 else flow
+            )
             charge = terms.existing_tolls[group, link] + terms.toll_weight[group] * tolls[link]
-            out[GROUP_FLOW + group, link] = own
-            distance += own * terms.distance[group, link]
-            charges += own * charge
+            out[GROUP_FLOW + group, link] = group_flow
+            distance += group_flow * terms.distance[group, link]
+            charges += group_flow * charge
         total += flow * time + distance
         in_turns += flow * time if link >= terms.first_turn else 0.0
         external += flow * terms.external[link]

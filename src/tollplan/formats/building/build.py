@@ -64,13 +64,15 @@ def build(
         raise InputError(*log.problems)
     options = log.options
     tables = tables or ()
-    transit: Sequence[Sequence[Trips | None]] = [[None] * len(own) for own in tables]
+    transit: Sequence[Sequence[Trips | None]] = [[None] * len(table) for table in tables]
     if tables:
         with log.step():
             transit = read_transit(tables, folder.locate, log)
     labelled = joined_to_zones(filter(None, chain(*tables, *transit)), draft, log)
-    tables = [[labelled[table] for table in own] for own in tables]
-    transit = [[table and labelled[table] for table in own] for own in transit]
+    tables = [[labelled[table] for table in period_tables] for period_tables in tables]
+    transit = [
+        [table and labelled[table] for table in period_transit] for period_transit in transit
+    ]
     wanted = {zone for table in labelled.values() for zone in table.used_zones()}
     numbers = period_numbers(draft, log)
     listed = {zone for table in labelled.values() for zone in table.zones}
@@ -191,8 +193,10 @@ def _with_periods(
     if scale != 1:
         log.inform("demand_scaled", f"All demand is multiplied by {scale:g}.")
 
-    def loaded(at: int, log: Log) -> Network:
-        period = with_demand(each[at], given[at], tables[at], transit[at], homes, log)
+    def loaded(position: int, log: Log) -> Network:
+        period = with_demand(
+            each[position], given[position], tables[position], transit[position], homes, log
+        )
         check_magnitudes(period, draft, log)
         return period
 

@@ -28,9 +28,9 @@ def road_load(network: Network) -> float | None:
     capacity = _capacities(links)
     sent = np.bincount(demand.origin, trips, len(network.zones)).astype(float)
     halves = np.zeros((2, len(links)))
-    for at, shares in enumerate(_round_shares(sent, len(links))):
+    for position, shares in enumerate(_round_shares(sent, len(links))):
         time = links.free_flow_time * (1 + usual * (halves.sum(axis=0) / capacity) ** 4)
-        halves[at % 2] += _quickest_flow(network, time, trips * shares[demand.origin])
+        halves[position % 2] += _quickest_flow(network, time, trips * shares[demand.origin])
     weight = np.where(np.isfinite(capacity), links.free_flow_time, 0.0)
     if not (use := float(halves.sum(axis=0) @ weight)):
         return None
@@ -43,7 +43,11 @@ def road_load(network: Network) -> float | None:
 def check_loads(network: Network, log: Log) -> None:
     """Warn where the periods' trips and capacities seem to be for different lengths of time."""
     each = zip(network.periods, network.each_period(), strict=False)
-    loads = {period.name: load for period, own in each if (load := road_load(own)) is not None}
+    loads = {
+        period.name: load
+        for period, period_network in each
+        if (load := road_load(period_network)) is not None
+    }
     for name, load in loads.items():
         if load > _OVERLOADED:
             log.warn(
@@ -83,7 +87,7 @@ def _round_shares(sent: Floats, link_count: int) -> list[Floats]:
     step = sent.sum() / draws
     drawn = np.searchsorted(np.cumsum(sent), (np.arange(draws) + 0.5) * step)
     rounds = drawn.reshape(-1, _ROUNDS).T
-    return [np.bincount(own, step / sent[own], len(sent)).astype(float) for own in rounds]
+    return [np.bincount(round, step / sent[round], len(sent)).astype(float) for round in rounds]
 
 
 def _quickest_flow(network: Network, time: Floats, trips: Floats) -> Floats:

@@ -64,25 +64,27 @@ def period_networks(
     drafts = draft.each_period()
     scale = toll_scale(network, draft)
 
-    def make(at: int, log: Log) -> Network:
-        own = replace(
+    def make(position: int, log: Log) -> Network:
+        period_network = replace(
             network,
-            links=_with_numbers(network.links, numbers[at]),
-            preload=preloads(drafts[at], len(network.links), log),
+            links=_with_numbers(network.links, numbers[position]),
+            preload=preloads(drafts[position], len(network.links), log),
         )
-        own = with_tolls_scaled(with_class_tolls(own, drafts[at], log), scale)
-        return without_laneless(own, drafts[at], log)
+        period_network = with_tolls_scaled(
+            with_class_tolls(period_network, drafts[position], log), scale
+        )
+        return without_laneless(period_network, drafts[position], log)
 
     return by_period(log, range(len(drafts)), make)
 
 
 def _with_numbers(links: Links, numbers: Numbers) -> Links:
     """The links with one period's delays and tolls. Those that are closed stay so."""
-    own = {name: getattr(links, name).copy() for name in _BY_PERIOD}
-    for name, values in own.items():
+    columns = {name: getattr(links, name).copy() for name in _BY_PERIOD}
+    for name, values in columns.items():
         values[~links.virtual] = numbers[name]
-    own["free_flow_time"][np.isinf(links.free_flow_time)] = np.inf
-    return replace(links, **own)
+    columns["free_flow_time"][np.isinf(links.free_flow_time)] = np.inf
+    return replace(links, **columns)
 
 
 def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
@@ -146,9 +148,11 @@ def _mean_elasticity(
         np.full(len(part.demand), np.nan) if part.own_elasticity is None else part.own_elasticity
         for part in parts
     ]
-    own = np.concatenate(columns)
-    blank = np.isnan(own)
-    mean = np.bincount(row, weighted * np.where(blank, default, own)) / np.bincount(row, weighted)
+    all_periods = np.concatenate(columns)
+    blank = np.isnan(all_periods)
+    mean = np.bincount(row, weighted * np.where(blank, default, all_periods)) / np.bincount(
+        row, weighted
+    )
     # A pair that only the network's elasticity can move must follow it when a study varies it.
-    follows = (np.bincount(row, blank) > 0) & (np.bincount(row, own > 0) == 0)
+    follows = (np.bincount(row, blank) > 0) & (np.bincount(row, all_periods > 0) == 0)
     return np.where(follows, np.nan, mean)

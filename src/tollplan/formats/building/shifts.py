@@ -75,8 +75,8 @@ def with_shifts(network: Network, log: Log) -> Network:
     if not (sensitivity := log.options["shift_sensitivity"]) or log.problems:
         return network
     groups: dict[str, dict[str, Network]] = {}
-    for period, own in zip(periods(log.options), network.each_period(), strict=True):
-        groups.setdefault(period["group"], {})[period["name"]] = own
+    for period, period_network in zip(periods(log.options), network.each_period(), strict=True):
+        groups.setdefault(period["group"], {})[period["name"]] = period_network
     alone: list[str] = []
     for members in groups.values():
         _check_elasticities(members, log)

@@ -55,25 +55,27 @@ def read_cordons(
     drawn = []
     for name in dict.fromkeys(names[rows.used]):
         # Not `names == name`: NumPy would drop a NUL from the end of the name.
-        own = rows.used & [label == name for label in names]
+        is_of_cordon = rows.used & [label == name for label in names]
         subject = table.source
         if name != terms.UNNAMED:
             subject += f", cordon {shorten(name)!r}"
         with log.step():
-            inside, area = rows.boundary(own, periods, subject)
+            inside, area = rows.boundary(is_of_cordon, periods, subject)
             if area is not None and not inside.any() and rows.is_sliver(area):
                 log.leave_out("empty_polygon", f"{subject}: it holds no node, and is left out.")
                 continue
             cordon = Cordon(
                 name,
                 inside,
-                terms.one_charge(table, own, charges, charge, name),
-                terms.prices_by_period(table, own, prices, periods, name),
-                gantries=terms.gantry_count(table, own, gantries, name),
-                terms=terms.unit_terms(table, own, network),
-                free_links=tuple(terms.named_links(table, own, "free_links", network)),
+                terms.one_charge(table, is_of_cordon, charges, charge, name),
+                terms.prices_by_period(table, is_of_cordon, prices, periods, name),
+                gantries=terms.gantry_count(table, is_of_cordon, gantries, name),
+                terms=terms.unit_terms(table, is_of_cordon, network),
+                free_links=tuple(terms.named_links(table, is_of_cordon, "free_links", network)),
             )
-            cordon = replace(cordon, through_links=rows.through(cordon, area, own, subject))
+            cordon = replace(
+                cordon, through_links=rows.through(cordon, area, is_of_cordon, subject)
+            )
             cordon = _completed(cordon, area, network, subject, log)
             cordons.append(cordon)
             drawn += [(cordon, area)] if area is not None else []
@@ -129,9 +131,9 @@ def named_nodes(network: Network, grid: Grid, log: Log) -> Mask:
     if rows.areas is None:
         inside[rows.nodes] = True
     else:
-        for at in np.flatnonzero(rows.used).tolist():
-            subject = f"{rows.table.source}, row {rows.table.rows[at]}"
-            inside |= rows.within(rows.areas[at], [at], subject)
+        for row in np.flatnonzero(rows.used).tolist():
+            subject = f"{rows.table.source}, row {rows.table.rows[row]}"
+            inside |= rows.within(rows.areas[row], [row], subject)
     return inside
 
 
@@ -183,31 +185,35 @@ class _AreaRows:
             return terms.row_names(self.table)
         return pieces.cordon_names(self.table, self.areas)
 
-    def boundary(self, own: Mask, periods: Labels, subject: str) -> tuple[Mask, Shape | None]:
+    def boundary(
+        self, is_of_cordon: Mask, periods: Labels, subject: str
+    ) -> tuple[Mask, Shape | None]:
         """The nodes inside one cordon, and its polygon. Its rows may repeat for each period."""
         inside = np.zeros(len(self.network.nodes), dtype=bool)
         if self.areas is None:
-            inside[self.nodes[own]] = True
-            named = set(periods[own]) - {""}
-            sets = [self.nodes[own & pd.Index(periods).isin([period, ""])] for period in named]
+            inside[self.nodes[is_of_cordon]] = True
+            named = set(periods[is_of_cordon]) - {""}
+            sets = [
+                self.nodes[is_of_cordon & pd.Index(periods).isin([period, ""])] for period in named
+            ]
             if any(len(set(nodes)) < inside.sum() for nodes in sets):
                 raise InputError(f"{subject}: its nodes differ between periods, which share them.")
             return inside, None
-        area = pieces.joined(self.areas[own])
-        return self.within(area, np.flatnonzero(own), subject), area
+        area = pieces.joined(self.areas[is_of_cordon])
+        return self.within(area, np.flatnonzero(is_of_cordon), subject), area
 
     def through(
-        self, cordon: Cordon, area: Shape | None, own: Mask, subject: str
+        self, cordon: Cordon, area: Shape | None, is_of_cordon: Mask, subject: str
     ) -> dict[int, float]:
         """The roads that pass through. A file of ours lists them, as it does the nodes."""
-        listed = terms.named_links(self.table, own, "through_links", self.network)
+        listed = terms.named_links(self.table, is_of_cordon, "through_links", self.network)
         if area is None:
             if listed and cordon.charge == "distance":
                 raise InputError(f"{subject}: its through_links need its polygon, or scheme.json.")
             return dict.fromkeys(listed, 1.0)
-        found = sides.links_through(area, cordon.inside, self.network)
-        is_as_saved = np.array_equal(self._listed(np.flatnonzero(own)), cordon.inside)
-        return {link: share for link, share in found.items() if link in listed or not is_as_saved}
+        passing = sides.links_through(area, cordon.inside, self.network)
+        is_as_saved = np.array_equal(self._listed(np.flatnonzero(is_of_cordon)), cordon.inside)
+        return {link: share for link, share in passing.items() if link in listed or not is_as_saved}
 
     def is_sliver(self, area: Shape) -> bool:
         return self.areas is not None and pieces.is_sliver(area, self.areas)
@@ -227,9 +233,11 @@ class _AreaRows:
 
 def _with_wkt_named(grid: Grid) -> Grid:
     """A published boundary may be WKT under any header."""
-    for at, column in enumerate(grid.columns):
+    for position, column in enumerate(grid.columns):
         if len(column) and re.match(r"(?i)(multi)?polygon\s*z?\s*\(", str(column[0])):
-            return replace(grid, headers=[*grid.headers[:at], "geometry", *grid.headers[at + 1 :]])
+            return replace(
+                grid, headers=[*grid.headers[:position], "geometry", *grid.headers[position + 1 :]]
+            )
     return grid
 
 
@@ -274,7 +282,7 @@ def _positions(table: Table, network: Network) -> Ints:
             f"{table.source}: expected polygons, or the nodes inside in a column node_id. Its "
             f"columns are {some(table.grid.headers, most=20) or 'none'}."
         )
-    position = {node: at for at, node in enumerate(network.nodes.ids)}
+    position = {node: position for position, node in enumerate(network.nodes.ids)}
     ids = table.ids("node_id", needed=True, known=position)
     nodes = np.array([position.get(node, -1) for node in ids], dtype=np.int64)
     unknown = (nodes < 0) & (ids != "")

@@ -39,18 +39,18 @@ def cordon_names(table: Table, areas: Labels) -> Labels:
     for ((name, _), rows), ring in zip(pieces.items(), depth, strict=True):
         terms = frozenset((periods[row], prices[row], charges[row].casefold()) for row in rows)
         cordons.setdefault((name, terms, ring), []).extend(rows)
-    found = names.copy()
+    piece_names = names.copy()
     sharing = Counter(name for name, *_ in cordons)
     for number, ((name, *_), rows) in enumerate(cordons.items(), 1):
         is_numbered = sharing[name] > 1 if name else len(cordons) > 1
-        found[rows] = (name or UNNAMED) + (f" {number}" if is_numbered else "")
+        piece_names[rows] = (name or UNNAMED) + (f" {number}" if is_numbered else "")
         if not name and (count := len(set(rows) & set(firsts))) > 1:
             table.log.assume(
                 "pieces_joined",
                 f"{table.source}: {counted(count, 'polygon')} make one cordon. To part them, "
                 "give each a name.",
             )
-    return found
+    return piece_names
 
 
 def joined(areas: Labels) -> Shape:

@@ -58,8 +58,8 @@ def read_polygons(table: Table) -> Labels | None:
     if not is_area.all():
         table.log.leave_out("not_a_polygon", f"{table.where(~is_area)}: not a polygon.")
     areas = np.full(len(table), None, dtype=object)
-    for at in np.flatnonzero(is_area).tolist():
-        areas[at] = _valid(shapely.force_2d(shapes[at]), at, table)
+    for area_row in np.flatnonzero(is_area).tolist():
+        areas[area_row] = _valid(shapely.force_2d(shapes[area_row]), area_row, table)
     table.log.raise_problems()
     return areas
 
@@ -92,11 +92,11 @@ def on_network(areas: Labels, crs: str | None, network: Network, source: str, lo
     )
 
 
-def _valid(shape: Shape, at: int, table: Table) -> Shape:
+def _valid(shape: Shape, row: int, table: Table) -> Shape:
     """Parts are mended one by one: mending them together would cut out where they overlap."""
     parts = polygons_of(shape)
     mended = [piece for part in parts for piece in polygons_of(shapely.make_valid(part))]
-    where = place(table.source, table.rows[[at]])
+    where = place(table.source, table.rows[[row]])
     if not mended:
         table.log.refuse(f"{where}: the polygon has no area.")
     elif faulty := [part for part in parts if not part.is_valid]:
@@ -113,20 +113,22 @@ def _valid(shape: Shape, at: int, table: Table) -> Shape:
 
 
 def _crs_guesses(
-    areas: Labels, own: str | None, of_nodes: str | None, places: Floats
+    areas: Labels, stated_crs: str | None, of_nodes: str | None, places: Floats
 ) -> Iterator[_CrsGuess]:
-    if own and of_nodes:
-        yield _CrsGuess() if key(own) == key(of_nodes) else _CrsGuess(own, of_nodes)
+    if stated_crs and of_nodes:
+        yield _CrsGuess() if key(stated_crs) == key(of_nodes) else _CrsGuess(stated_crs, of_nodes)
     elif of_nodes:
         yield _CrsGuess(assumption=f"it states no coordinate system, so it is in {of_nodes}")
         if of_nodes != WGS84 and fit_the_globe(shapely.get_coordinates(areas)):
             yield _CrsGuess(WGS84, of_nodes, "its coordinates are longitude and latitude")
-    elif own is None or (own == WGS84 and fit_the_globe(places)):
+    elif stated_crs is None or (stated_crs == WGS84 and fit_the_globe(places)):
         yield _CrsGuess()
     else:
         yield _CrsGuess(assumption="the nodes are in its coordinates (`crs` overrides)")
         if fit_the_globe(places):
-            yield _CrsGuess(own, WGS84, "the nodes are longitude and latitude (`crs` overrides)")
+            yield _CrsGuess(
+                stated_crs, WGS84, "the nodes are longitude and latitude (`crs` overrides)"
+            )
 
 
 def _moved(areas: Labels, guess: _CrsGuess, *, wraps: bool) -> Labels | None:

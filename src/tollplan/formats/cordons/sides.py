@@ -78,9 +78,9 @@ def links_through(area: Shape, inside: Mask, network: Network) -> dict[int, floa
     # A connector stands for many streets, so the line that it is drawn on means nothing.
     roads = np.flatnonzero(outside & np.isfinite(links.free_flow_time) & ~links.connector)
     lines = shapely.linestrings(ends[roads])
-    for at, shape in enumerate(() if network.shapes is None else network.shapes[roads]):
+    for link, shape in enumerate(() if network.shapes is None else network.shapes[roads]):
         if shape is not None:
-            lines[at] = shapely.linestrings(shape)
+            lines[link] = shapely.linestrings(shape)
     radius = 2 * area.area / area.length
     shallow, deep = (area.buffer(-depth * radius) for depth in (_SHALLOW, _DEEP))
     has_shape = shapely.get_num_coordinates(lines) > 2
@@ -112,10 +112,10 @@ def note_divided_zones(inside: Mask, charge: str, network: Network, name: str, l
         noun = "zone" if which.sum() == 1 else "each of the zones"
         return f"{name}: {noun} {some(zones.ids[which])}"
 
-    if (spread := crosses & stays & is_hub).any():
+    if (is_split := crosses & stays & is_hub).any():
         log.assume(
             "zone_on_both_sides",
-            f"{subject(spread)} has nodes on both sides, and its trips {from_hub}.",
+            f"{subject(is_split)} has nodes on both sides, and its trips {from_hub}.",
         )
     if (divided := crosses & stays & ~is_hub & ~is_road).any():
         log.assume(

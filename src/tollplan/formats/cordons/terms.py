@@ -83,20 +83,20 @@ def prices_by_period(
 ) -> dict[str, float]:
     """One price for each period. A row with no period applies to all, so it must agree with all."""
     priced = rows & ~np.isnan(prices)
-    found = {}
+    by_period = {}
     for period in pd.unique(periods[priced]):
-        own = priced & ((periods == period) | (periods == ""))
-        distinct = pd.unique(prices[own])
+        applies = priced & ((periods == period) | (periods == ""))
+        distinct = pd.unique(prices[applies])
         if len(distinct) > 1:
-            firsts = [np.argmax(own & (prices == price)) for price in distinct]
-            shown = np.isin(np.arange(len(own)), firsts)
+            firsts = [np.argmax(applies & (prices == price)) for price in distinct]
+            shown = np.isin(np.arange(len(applies)), firsts)
             table.refuse(
                 shown,
                 f"cordon {shorten(name)!r} has several prices{f' in {period}' if period else ''}: "
                 f"{some([f'{price:.12g}' for price in distinct])}.",
             )
-        found[period] = float(distinct[0])
-    return found
+        by_period[period] = float(distinct[0])
+    return by_period
 
 
 def unit_terms(table: Table, rows: Mask, network: Network) -> PriceTerms:

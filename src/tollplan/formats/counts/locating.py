@@ -149,8 +149,8 @@ class _Locator:
                 faults[_TWO_ROADS].append((row, f"{ids[0]} or {ids[1]}"))
             elif not match.links:
                 faults[_NO_ROAD].append((row, ""))
-        for cause, found in faults.items():
-            wrong, details = zip(*found, strict=True)
+        for cause, faulty in faults.items():
+            wrong, details = zip(*faulty, strict=True)
             table.log.refuse_rows(
                 table.source, table.rows[list(wrong)], cause.format(some(details))
             )

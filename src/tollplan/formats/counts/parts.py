@@ -195,8 +195,10 @@ def _with_directions_joined(counts: list[_Count], table: Table) -> list[_Count]:
 def _with_sites_joined(counts: list[_Count]) -> list[_Count]:
     """A count that states its direction is of that one, even if the other has the same figure."""
     keys = [
-        (count.site, count.period, count.user_class) if count.site and not count.is_directed else at
-        for at, count in enumerate(counts)
+        (count.site, count.period, count.user_class)
+        if count.site and not count.is_directed
+        else position
+        for position, count in enumerate(counts)
     ]
     joined = []
     for group in _grouped(counts, keys):

@@ -155,8 +155,8 @@ def _zone_blocks(side: int, count: int, random: np.random.Generator) -> Ints:
 
 
 def _name(names: list[str], index: int, ending: str) -> str:
-    lap, at = divmod(index, len(names))
-    return f"{names[at]} {ending}" + (f" {lap + 1}" if lap else "")
+    lap, position = divmod(index, len(names))
+    return f"{names[position]} {ending}" + (f" {lap + 1}" if lap else "")
 
 
 def _streets(junction: Ints, random: np.random.Generator) -> list[_Road]:

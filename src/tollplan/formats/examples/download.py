@@ -36,8 +36,10 @@ def fetch(name: str, *, folder: str | Path | None = None, mirror: str | None = N
 
     cache = Path(os.environ.get("TOLLPLAN_CACHE") or pooch.os_cache("tollplan"))
     if name.startswith("example:"):
-        own = Path(folder or cache / "examples" / key(name.removeprefix("example:")))
-        return write_example(name.removeprefix("example:"), own, overwrite=folder is None)
+        example_folder = Path(folder or cache / "examples" / key(name.removeprefix("example:")))
+        return write_example(
+            name.removeprefix("example:"), example_folder, overwrite=folder is None
+        )
     name = _full_name(name)
     target = Path(folder or cache / _COMMIT[:7] / name)
     address = (mirror or os.environ.get("TOLLPLAN_MIRROR") or _ORIGIN).rstrip("/")

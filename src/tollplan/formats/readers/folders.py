@@ -42,8 +42,8 @@ class NetworkFolder:
         if links is not None:
             is_tntp = links.suffix == ".tntp"
             fits = [file for file in fits if (file.suffix == ".tntp") == is_tntp] or fits
-        own = [file for file in fits if links and _rest(links) and _rest(links) <= _rest(file)]
-        return [file for file in fits if not _rest(file)] or own or fits
+        related = [file for file in fits if links and _rest(links) and _rest(links) <= _rest(file)]
+        return [file for file in fits if not _rest(file)] or related or fits
 
     def of_role(self, role: str, links: InputFile | None = None) -> list[InputFile]:
         """All files that have a role's name and kind, but for those of other networks."""
@@ -64,7 +64,7 @@ class NetworkFolder:
         # A workbook or a layer of any name is a rival only to another of its kind.
         models = [file for file in self._models() if file.suffix == links.suffix]
         rivals = self.of_role("links") + models
-        own = _rest(links)
+        link_suffix = _rest(links)
         others = set(map(_rest, rivals))
 
         def claim(name: frozenset[str], rest: frozenset[str]) -> int:
@@ -73,21 +73,22 @@ class NetworkFolder:
         return [
             file
             for file, rest in zip(files, map(_rest, files), strict=True)
-            if file != links and all(claim(other, rest) <= claim(own, rest) for other in others)
+            if file != links
+            and all(claim(other, rest) <= claim(link_suffix, rest) for other in others)
         ]
 
     def links(self) -> InputFile:
         """The one network file."""
         named = self.candidates("links")
         models = self._models()
-        found = [file for file in named if file.suffix in TABLES]
-        found = found or [file for file in models if file.suffix == ".xlsx"] or named
-        found = found or models
-        if len(found) == 1:
-            return found[0]
-        if found:
+        tables = [file for file in named if file.suffix in TABLES]
+        tables = tables or [file for file in models if file.suffix == ".xlsx"] or named
+        tables = tables or models
+        if len(tables) == 1:
+            return tables[0]
+        if tables:
             raise InputError(
-                f"{self.name}: there are several networks: {_names(found)}. Name the file."
+                f"{self.name}: there are several networks: {_names(tables)}. Name the file."
             )
         raise InputError(
             f"{self.name}: found no network, such as link.csv, links.xlsx, links.gpkg, *_net.tntp "
@@ -96,13 +97,13 @@ class NetworkFolder:
 
     def demand(self, links: InputFile | None) -> InputFile:
         """The one demand file."""
-        found = self.candidates("demand", links)
-        if len(found) == 1:
-            return found[0]
-        if found:
+        candidates = self.candidates("demand", links)
+        if len(candidates) == 1:
+            return candidates[0]
+        if candidates:
             raise InputError(
-                f"{self.name}: there are several demand files: {_names(found)}. Choose one with "
-                "`demand`, or give one to each of the `classes` or `periods`."
+                f"{self.name}: there are several demand files: {_names(candidates)}. Choose one "
+                "with `demand`, or give one to each of the `classes` or `periods`."
             )
         raise InputError(
             f"{self.name}: found no demand beside the network, such as demand.csv, *_trips.tntp "

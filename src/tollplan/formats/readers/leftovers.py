@@ -53,8 +53,8 @@ def check_files(
     log.private_notices.append(Message("read", f"Files not used: {names}.", "unused_file"))
     # A file named like one that was read is taken for its copy in another format.
     copies = {file.stem for file in log.opened if isinstance(file, InputFile)}
-    own = [file for file in folder.belonging_to(links, unused) if file.stem not in copies]
-    for file in own:
+    related = [file for file in folder.belonging_to(links, unused) if file.stem not in copies]
+    for file in related:
         if content := _content(file, log):
             log.doubt(file.name, f"{file.name} is not read, and may hold {content}.")
     is_chosen = all(
@@ -64,8 +64,10 @@ def check_files(
     )
     is_any_read = any(file.identity in log.opened for file in folder.of_role("demand"))
     if is_any_read and not (is_chosen or is_library):
-        goods = [file for file in own if file.suffix in TABLES and re.fullmatch(_GOODS, file.stem)]
-        for file in NetworkFolder(folder.name, own).of_role("demand") + goods:
+        goods = [
+            file for file in related if file.suffix in TABLES and re.fullmatch(_GOODS, file.stem)
+        ]
+        for file in NetworkFolder(folder.name, related).of_role("demand") + goods:
             log.doubt(
                 file.name,
                 f"{file.name} is not read, and may hold more trips. Take each file with "

@@ -113,7 +113,9 @@ def _cube_grid(name: str, text: str, log: Log) -> Grid:
     """Cube's penalty file has no header. A row is three nodes, a set and a penalty, or −1."""
     lines = enumerate((line.partition(";")[0] for line in text.split("\n")), 1)
     rows = {number: fields for number, line in lines if (fields := line.replace(",", " ").split())}
-    if wrong := [at for at, row in rows.items() if len(row) < 5 or to_number(row[4], ".") is None]:
+    if wrong := [
+        position for position, row in rows.items() if len(row) < 5 or to_number(row[4], ".") is None
+    ]:
         raise InputError(
             f"{place(name, wrong)}: a row of Cube's turn penalties is three nodes, a set and a "
             "number. Write the number in place of any function."
@@ -155,7 +157,7 @@ def _binding(grid: Grid, log: Log) -> Grid:
     turn = pd.MultiIndex.from_arrays([map_cells(column, to_text) for column in others]).factorize()[
         0
     ]
-    binds_all = np.all([np.isin(turn, turn[own]) for own in bound], axis=0)
+    binds_all = np.all([np.isin(turn, turn[movement]) for movement in bound], axis=0)
     _refuse_by_class(grid.source, grid.rows[bound.any(axis=0) & ~binds_all], log)
     return grid.select(np.asarray(bound.any(axis=0) & binds_all))
 
@@ -171,11 +173,13 @@ def _refuse_by_class(source: str, rows: np.ndarray, log: Log) -> None:
 
 
 def _with_bans_as_inf(grid: Grid, log: Log) -> Grid:
-    at = Table(grid, TURNS, log).positions().get("penalty")
-    if at is None or grid.columns[at].dtype != object:
+    position = Table(grid, TURNS, log).positions().get("penalty")
+    if position is None or grid.columns[position].dtype != object:
         return grid
     columns = list(grid.columns)
-    columns[at] = map_cells(columns[at], lambda cell: "inf" if str(cell).lower() in _BANS else cell)
+    columns[position] = map_cells(
+        columns[position], lambda cell: "inf" if str(cell).lower() in _BANS else cell
+    )
     return replace(grid, columns=columns)
 
 

@@ -68,9 +68,9 @@ class Grid:
 
     def without(self, positions: Container[int]) -> "Grid":
         """All but some of the columns."""
-        kept = [at for at in range(len(self.headers)) if at not in positions]
-        headers = [self.headers[at] for at in kept]
-        columns = [self.columns[at] for at in kept]
+        kept = [position for position in range(len(self.headers)) if position not in positions]
+        headers = [self.headers[position] for position in kept]
+        columns = [self.columns[position] for position in kept]
         return replace(self, headers=headers, columns=columns)
 
     def select(self, rows: slice | Mask) -> "Grid":

@@ -37,9 +37,9 @@ _name_key = lru_cache(maxsize=4096)(key)
 
 def per_length(header: str) -> str | None:
     """The unit of length in a header such as `toll_per_mile`, if it is that of a rate."""
-    if (found := _PER.search(header)) is None or re.search("(?i)(per|/)[ _]?min", header):
+    if (per_unit := _PER.search(header)) is None or re.search("(?i)(per|/)[ _]?min", header):
         return None
-    word = found[found.lastindex or 0].lower()
+    word = per_unit[per_unit.lastindex or 0].lower()
     return "mi" if word in ("mi", "cpm") else {"k": "km", "m": "m", "f": "ft"}[word[0]]
 
 
@@ -69,7 +69,7 @@ def match_headers(
     taken = {match.position for fits in chosen.values() for _, match in fits}
     overriding = [column for column in columns if column.name in chosen]
     beaten = {name for column in overriding for name in column.overrides.split()}
-    found: dict[str, list[Match]] = {}
+    matches: dict[str, list[Match]] = {}
     for column in columns:
         if column.name in beaten and column.name not in chosen:
             continue
@@ -77,11 +77,11 @@ def match_headers(
             fit for fit in _fits(column, column.names, readings) if fit[1].position not in taken
         ]
         for name, match in fits:
-            if name not in found:
+            if name not in matches:
                 taken.add(match.position)
-            if match.position not in [other.position for other in found.setdefault(name, [])]:
-                found[name].append(match)
-    return found
+            if match.position not in [other.position for other in matches.setdefault(name, [])]:
+                matches[name].append(match)
+    return matches
 
 
 def uncut(
@@ -90,21 +90,25 @@ def uncut(
     """The headers, with the whole name for each that dBase has cut at ten letters."""
     restored = list(headers)
     named = set(map(key, mapping.values()))
-    cut = [at for at, text in enumerate(headers) if len(text) == CUT_AT and key(text) not in named]
-    found = match_headers(headers, columns, mapping) if cut else {}
-    taken = {match.position for matches in found.values() for match in matches}
-    for at in set(cut) - taken:
+    cut = [
+        position
+        for position, text in enumerate(headers)
+        if len(text) == CUT_AT and key(text) not in named
+    ]
+    whole_matches = match_headers(headers, columns, mapping) if cut else {}
+    taken = {match.position for matches in whole_matches.values() for match in matches}
+    for cut_position in set(cut) - taken:
         wholes = (
             whole
             for column in columns
             for side in ("", *SIDES)[: 3 if column.sided else 1]
             for name in column.names
             for whole in ((f"{name}_{side}", f"{side}_{name}") if side else (name,))
-            if f"{column.name}_{side}".rstrip("_") not in found
+            if f"{column.name}_{side}".rstrip("_") not in whole_matches
         )
-        start = key(headers[at])
+        start = key(headers[cut_position])
         fitting = (name for name in wholes if len(start) > 6 and key(name).startswith(start))
-        restored[at] = next(fitting, headers[at])
+        restored[cut_position] = next(fitting, headers[cut_position])
     return restored
 
 
@@ -119,14 +123,18 @@ class UserName(NamedTuple):
 
 def user_names(given: Mapping[str, str] | None, columns: Sequence[Column]) -> list[UserName]:
     """The entries of `columns` that a table may serve. Any alias will do for our name."""
-    found = []
+    lookalikes = []
     for typed, header in (given or {}).items():
         table, _, name = typed.rpartition(".")
-        tables = [own for own, names in USUAL_NAMES.items() if key(table) in map(key, names)]
+        tables = [
+            column_name
+            for column_name, names in USUAL_NAMES.items()
+            if key(table) in map(key, names)
+        ]
         if table and not tables:
             known_tables = ", ".join(dict.fromkeys(names[0] for names in USUAL_NAMES.values()))
             raise InputError(f"`columns={ {typed: header} }`: the table is one of {known_tables}.")
-        known = [column for own in tables or TABLES.values() for column in own]
+        known = [column for known_columns in tables or TABLES.values() for column in known_columns]
         fits = [column for column in known if _name_key(column.name) == _name_key(name)]
         fits += [column for column in known if _name_key(name) in map(_name_key, column.names)]
         if not fits:
@@ -136,8 +144,8 @@ def user_names(given: Mapping[str, str] | None, columns: Sequence[Column]) -> li
             )
         is_served = any(column.name == fits[0].name for column in columns)
         if is_served and (not table or tuple(columns) in tables):
-            found.append(UserName(typed, fits[0].name, str(header), bool(table)))
-    return sorted(found, key=lambda name: name.is_bound)  # So that a bound name wins.
+            lookalikes.append(UserName(typed, fits[0].name, str(header), bool(table)))
+    return sorted(lookalikes, key=lambda name: name.is_bound)  # So that a bound name wins.
 
 
 def user_mapping(given: Mapping[str, str] | None, columns: Sequence[Column]) -> dict[str, str]:

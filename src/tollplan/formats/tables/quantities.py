@@ -33,11 +33,13 @@ def split_units(column: np.ndarray, units: Units, wanted: str | None) -> Quantit
     numbers, named = zip(*(_split(cell, units) for cell in [*distinct, ""]), strict=True)
     if not any(named):
         return None
-    own = labels(named)[codes]
-    unit = wanted or max(units.size, key=lambda unit: int((own == unit).sum()))
+    cell_units = labels(named)[codes]
+    unit = wanted or max(units.size, key=lambda unit: int((cell_units == unit).sum()))
     factor = np.array([units.size[name or unit] / units.size[unit] for name in named])
     filled = np.array([str(number)[:1].isdigit() for number in numbers])
-    return Quantities(labels(numbers)[codes], factor[codes], unit, filled[codes] & (own == ""))
+    return Quantities(
+        labels(numbers)[codes], factor[codes], unit, filled[codes] & (cell_units == "")
+    )
 
 
 def _only_numbers(column: np.ndarray) -> bool:

@@ -69,9 +69,9 @@ class Table:
         self._quantities: dict[str, Quantities] = {}
         for column in columns:
             self._split_units(column)
-        own = [self.cells(name) for name in self._matches if name != "geometry"]
+        known_cells = [self.cells(name) for name in self._matches if name != "geometry"]
         shared = evidence._numbers.evidence if evidence is not None else ()
-        self._numbers: NumberReader = NumberReader(grid, [*own, *shared], log)
+        self._numbers: NumberReader = NumberReader(grid, [*known_cells, *shared], log)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -112,15 +112,15 @@ class Table:
             aliases=" ".join(map(key, headers)) if qualifiers else "",
         )
         mapping = {"qualified": named} if named else {}
-        if not (found := match_headers(self.grid.headers, [column], mapping)):
+        if not (matching := match_headers(self.grid.headers, [column], mapping)):
             return None
         # Only the headers that fit stay, so that the column's usual names find nothing.
-        fitting = {match.position for matches in found.values() for match in matches}
-        kept = [text * (at in fitting) for at, text in enumerate(self.grid.headers)]
+        fitting = {match.position for matches in matching.values() for match in matches}
+        kept = [text * (position in fitting) for position, text in enumerate(self.grid.headers)]
         log = replace(self.log, options={**self.log.options, "columns": None})
         grid = replace(self.grid, headers=kept)
-        own = [replace(column, name=name)]
-        return Table(grid, own, log, {name: named} if named else {}, evidence=self)
+        renamed = [replace(column, name=name)]
+        return Table(grid, renamed, log, {name: named} if named else {}, evidence=self)
 
     @property
     def decimal_mark(self) -> str | None:
@@ -246,8 +246,8 @@ class Table:
 
     def side_texts(self, name: str, side: str) -> Labels:
         """One side of a column of text, or the plain column where that is blank."""
-        own = self.texts(f"{name}_{side}")
-        return np.where(own == "", self.texts(name), own)
+        of_side = self.texts(f"{name}_{side}")
+        return np.where(of_side == "", self.texts(name), of_side)
 
     def flags(self, name: str) -> Floats:
         """A column of yes and no, as 1 and 0, and NaN where blank."""
@@ -284,14 +284,14 @@ class Table:
         unit = column.units.find(str(self.log.options.get(column.units.option)))
         for name in self.sides(column.name):
             unit = unit or column.units.find(self.unit(name) or "")
-            if found := split_units(self.cells(name), column.units, unit):
-                if unit is None and found.bare.any():
+            if split := split_units(self.cells(name), column.units, unit):
+                if unit is None and split.bare.any():
                     self.refuse(
-                        found.bare,
+                        split.bare,
                         f"{self.header(name)} has no unit, where other rows have. Write it in "
                         "these cells, or in the header.",
                     )
-                self._quantities[name], unit = found, found.unit
+                self._quantities[name], unit = split, split.unit
 
     def _prefer_free_flow(self) -> None:
         """A pair wins over a plain column, but not `travel_time_ab` over `free_flow_time`."""
@@ -322,10 +322,10 @@ def without_ignored(grid: Grid, table_names: Sequence[str], log: Log) -> Grid:
     if not log.options["ignore"]:
         return grid
     headers = list(grid.headers)
-    for at, header in enumerate(headers):
+    for position, header in enumerate(headers):
         if key(header) and log.ignores(header, *(f"{name}.{header}" for name in table_names)):
             log.inform("ignored", f"{grid.source}: ignored {shorten(header)}, as asked.")
-            headers[at] = ""
+            headers[position] = ""
     return replace(grid, headers=headers)
 
 

@@ -46,20 +46,24 @@ def describe(
     if renamed:
         log.inform("column_alias", f"{table.source}: took {', '.join(renamed)}.")
     taken = {*used.values(), *also_used}
-    unused = [at for at, header in enumerate(headers) if at not in taken and header]
+    unused = [
+        position for position, header in enumerate(headers) if position not in taken and header
+    ]
     if unused:
-        names = some([headers[at] for at in unused], most=_LISTED)
+        names = some([headers[position] for position in unused], most=_LISTED)
         log.inform("unused_column", f"{table.source}: did not use {names}.")
-    for at in unused:
-        if key(headers[at]) not in quiet and (hint := _hint(table, at, idle)):
-            header = shorten(headers[at])
+    for unused_position in unused:
+        if key(headers[unused_position]) not in quiet and (
+            hint := _hint(table, unused_position, idle)
+        ):
+            header = shorten(headers[unused_position])
             text = f"{table.source}: {header} is not read, and could change the answer."
             table.doubt(header, f"{text} {_remedy(table, hint.rival)}")
 
 
-def _hint(table: Table, at: int, idle: Collection[str]) -> ColumnHint | None:
-    header = table.grid.headers[at][:200]
-    column = table.grid.columns[at]
+def _hint(table: Table, position: int, idle: Collection[str]) -> ColumnHint | None:
+    header = table.grid.headers[position][:200]
+    column = table.grid.columns[position]
     words = " ".join(words_of(header))
     if re.search(HARMLESS, words):
         return None
@@ -102,7 +106,10 @@ def _is_slip(spelt: str, name: str) -> bool:
         return False
     if spelt[0] != name[0] or spelt[-1].isdigit():
         return False
-    shortened = [{word[:at] + word[at + 1 :] for at in range(len(word))} for word in (spelt, name)]
+    shortened = [
+        {word[:position] + word[position + 1 :] for position in range(len(word))}
+        for word in (spelt, name)
+    ]
     is_swap = sorted(spelt) == sorted(name) or len(name) > 5
     return (
         name in shortened[0]

@@ -36,8 +36,12 @@ def outline_of(network: Network, inside: Mask) -> Outline | None:
     centre = places[inside & shown].mean(axis=0)
     flat = (places - centre) * stretch
     lengths = np.hypot(*(flat[ends[:, 0]] - flat[ends[:, 1]]).T)
-    own = lengths[inside[ends].any(axis=1) & (lengths > 0)]
-    margin = 0.6 * float(np.median(own)) if len(own) else float(np.ptp(flat[shown])) / 10 or 1e-3
+    nearby_lengths = lengths[inside[ends].any(axis=1) & (lengths > 0)]
+    margin = (
+        0.6 * float(np.median(nearby_lengths))
+        if len(nearby_lengths)
+        else float(np.ptp(flat[shown])) / 10 or 1e-3
+    )
 
     points, spot = np.unique(flat[shown] / margin, axis=0, return_inverse=True)
     is_inside = np.bincount(spot.ravel(), inside[shown]) > 0

@@ -68,8 +68,8 @@ def projection_of(
         if flat.is_wrapped:
             return flat
         # Measured on the ground, since a projection may be in feet, or stretched as Mercator's is.
-        spread = [np.nanstd(points, axis=0) for points in (flat.apply(places), places)]
-        metres = globe.METRES_PER_DEGREE * float(np.hypot(*spread[0]) / np.hypot(*spread[1]))
+        extent = [np.nanstd(points, axis=0) for points in (flat.apply(places), places)]
+        metres = globe.METRES_PER_DEGREE * float(np.hypot(*extent[0]) / np.hypot(*extent[1]))
         return Projection(metres, crs=crs)
     return Projection()
 

@@ -54,11 +54,11 @@ def read_skims(
         shape = math.prod(map(len, kinds.values())), *(len(labels[end]) for end in _ENDS)
         matrices = {name: np.empty(shape) for name in measures}
         with path.open("rb") as content, h5py.File(content, "r") as file:
-            for at, names in enumerate(product(*kinds.values())):
-                own = dict(zip(kinds, names, strict=True))
-                ending = _ending(own[kind] for kind in _KINDS if kind in own)
+            for position, names in enumerate(product(*kinds.values())):
+                kind_names = dict(zip(kinds, names, strict=True))
+                ending = _ending(kind_names[kind] for kind in _KINDS if kind in kind_names)
                 for name in measures:
-                    matrices[name][at] = file[f"data/{name}{ending}"][:]
+                    matrices[name][position] = file[f"data/{name}{ending}"][:]
         return {name: values.ravel() for name, values in matrices.items()}
 
 

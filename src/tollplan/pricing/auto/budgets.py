@@ -23,9 +23,9 @@ def sweep_budgets(
     schemes: dict[int, Solution] = {}
     best: Solution | None = None
     start = search.start
-    for turn, budget in enumerate(rising):
+    for stage, budget in enumerate(rising):
         if best is None or best.objective >= SAME_VALUE:
-            rounds = Rounds(problem, budget, search.turn(turn, len(rising)), effort)
+            rounds = Rounds(problem, budget, search.equal_part(stage, len(rising)), effort)
             if start is not None and problem.points.count(start) <= budget:
                 solution = rounds.run(start)
                 start = None
@@ -70,10 +70,10 @@ def smallest_budget(
         (best,) = search.until(None).run(problem, [Score(max_tolls, search.start)])
         met = best.excess_delay <= target
         budget = min(budget, max(points.count(best.prices), 1)) if met else budget
-    for turn in range(1, 64):
+    for stage in range(1, 64):
         start = search.start if best is None else best.prices
         solution = find(problem, budget, replace(probing, start=start))
-        search.progress(turn / (turn + 4))
+        search.progress(stage / (stage + 4))
         if not solution.falls_short and solution.excess_delay <= target:
             met = True
             best = solution

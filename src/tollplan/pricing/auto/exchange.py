@@ -156,11 +156,15 @@ class Exchange:
         rounded = np.where(fit.prices < points.least_price, points.snap(fit.prices), fit.prices)
         used = (fit.prices > 0) | (start.prices > 0)
         raised = np.minimum(fit.prices + points.least_price * used, points.ceiling)
-        slots = [own for own in points.price_map.site_prices if (rounded != fit.prices)[own].any()]
+        slots = [
+            site_price
+            for site_price in points.price_map.site_prices
+            if (rounded != fit.prices)[site_price].any()
+        ]
         fit = descent.at(rounded)
-        for own in slots:
+        for slot in slots:
             trial = fit.prices.copy()
-            trial[own] = raised[own]
+            trial[slot] = raised[slot]
             fit = min(fit, descent.at(trial), key=lambda fit: fit.value)
         return self._descend_above_floor(fit, tuning.SWAP_EVALUATIONS)
 

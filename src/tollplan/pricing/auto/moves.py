@@ -28,8 +28,8 @@ class Moves:
         """Chains that build from nothing, or a part of them from `given` schemes, best first."""
         count = self.plan.starts
         firsts = [np.zeros(len(self.problem.points))] * count
-        for turn, place in enumerate(range(0, count, self.plan.given_stride) if given else ()):
-            firsts[place] = given[turn % len(given)]
+        for taken, place in enumerate(range(0, count, self.plan.given_stride) if given else ()):
+            firsts[place] = given[taken % len(given)]
         rhos = self._rhos(count, *tuning.START_RHOS[population % len(tuning.START_RHOS)])
         tasks = []
         for first, rho in zip(firsts, rhos.tolist(), strict=True):

@@ -28,10 +28,12 @@ class Population:
         chosen: list[Solution] = []
         sites: list[set[int]] = []
         for solution in self.leaders:
-            own = set(self.problem.points.sites(solution.prices).tolist())
-            if all(len(own - other) >= tuning.UNLIKE_SITES * len(own) for other in sites):
+            used_sites = set(self.problem.points.sites(solution.prices).tolist())
+            if all(
+                len(used_sites - other) >= tuning.UNLIKE_SITES * len(used_sites) for other in sites
+            ):
                 chosen.append(solution)
-                sites.append(own)
+                sites.append(used_sites)
             if len(chosen) == count:
                 break
         return [chosen[place % len(chosen)] for place in range(count)]

@@ -72,9 +72,9 @@ class Rounds:
         """Search and polish."""
         problem = self.problem
         search = self.search
-        found = self.found
+        schemes = self.found
         if start is not None and problem.points.allows(start, self.max_tolls):
-            found.admit(search.run(problem, [Score(self.max_tolls, start)]))
+            schemes.admit(search.run(problem, [Score(self.max_tolls, start)]))
         given = [] if start is None else [start]
         if self.max_tolls > MODEL_SITES / 2:
             self._round(
@@ -89,14 +89,14 @@ class Rounds:
             best = replace(best, prices=self._best_without_slices.prices)  # Scoring will judge it.
         if best.objective < SAME_VALUE:
             reason = "optimum_reached"
-        near_best = Population(problem, found.near_best())
+        near_best = Population(problem, schemes.near_best())
         return replace(
             best,
             stop_reason=search.control.stopped() or reason,
             did_planned_work=did_planned_work,
             history=tuple(self.history),
             near_best_schemes=len(near_best.leaders),
-            site_share=found.site_share(),
+            site_share=schemes.site_share(),
             runners_up=tuple(other.prices for other in near_best.unlike(tuning.RUNNERS_UP)),
         )
 
@@ -190,18 +190,18 @@ class Rounds:
     def _finish(self) -> Solution:
         problem = self.problem
         search = self.search
-        found = self.found
+        schemes = self.found
         if not self.plan.finalists:
-            return found.leaders[0]
-        if found.value > SAME_VALUE / 10:
-            self._record(search.run(problem, self.moves.finishes(found)))
+            return schemes.leaders[0]
+        if schemes.value > SAME_VALUE / 10:
+            self._record(search.run(problem, self.moves.finishes(schemes)))
         if self._moves_sites:
             self._take_parts_of_proposals()
             self._move_sites()
-        best = search.best_of(problem, found.leaders)
+        best = search.best_of(problem, schemes.leaders)
         possible = has_linear_conditions(problem.network) and not problem.points.least_price
         possible &= search.objective.favours_first_best
-        if found.value < tuning.NEAR_OPTIMUM and possible and self.plan.first_best_work:
+        if schemes.value < tuning.NEAR_OPTIMUM and possible and self.plan.first_best_work:
             work = self.plan.first_best_work
             seeds = [(search.seed, chain) for chain in range(2)]
             sparse = search.run(problem, [Sparsest(self.max_tolls, work, seed) for seed in seeds])

@@ -82,9 +82,9 @@ def _parts(
         group = fcluster(tree, random.uniform(*tuning.SPLICE_CUTS), "distance")
     for number in np.unique(group):
         members = sites[group == number]
-        own, other = (scheme[slots[:, members]].any(axis=0) for scheme in (prices, donor))
-        if (own != other).any():
-            yield Part(members, donor[slots[:, members]], int(other.sum() - own.sum()))
+        in_first, other = (scheme[slots[:, members]].any(axis=0) for scheme in (prices, donor))
+        if (in_first != other).any():
+            yield Part(members, donor[slots[:, members]], int(other.sum() - in_first.sum()))
 
 
 def _drops(problem: TollProblem, prices: Floats, random: np.random.Generator) -> Iterator[Part]:

@@ -23,11 +23,13 @@ def most_worthwhile(
     best = None
     for probe in range(probes):
         budget = min(budget, max_tolls)
-        turn = replace(search, is_probe=True).turn(probe, 2 * probes)
-        found = find(
-            rough, budget, replace(turn, start=search.start if best is None else best.prices)
+        probing = replace(search, is_probe=True).equal_part(probe, 2 * probes)
+        solution = find(
+            rough, budget, replace(probing, start=search.start if best is None else best.prices)
         )
-        best = found if best is None else min(best, found, key=lambda scheme: scheme.rank(floor))
+        best = (
+            solution if best is None else min(best, solution, key=lambda scheme: scheme.rank(floor))
+        )
         has_room = (
             tuning.SPARE_BUDGET * points.count(best.prices) <= budget and best.revenue >= floor
         )

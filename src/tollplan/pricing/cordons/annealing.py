@@ -181,10 +181,10 @@ def _gather(cells: Cells, walk: _Annealing, cell: int, count: int) -> int:
     walk.group[count], stays, largest = cell, False, (0, 0)
     for root in cells.neighbour[cells.start[cell] : cells.start[cell + 1]]:
         if walk.inside[root] == side and walk.seen[root] <= before:
-            found = _small_piece(cells, walk, cell, root, before)
-            stays = stays or not found
-            largest = (found, end) if found > largest[0] else largest
-            for position in range(found):
+            piece = _small_piece(cells, walk, cell, root, before)
+            stays = stays or not piece
+            largest = (piece, end) if piece > largest[0] else largest
+            for position in range(piece):
                 walk.group[end], end = walk.queue[position], end + 1
     if not stays:  # All pieces are small, and one must be left to make the side.
         size, begin = largest

@@ -45,28 +45,34 @@ def search_boundaries(
     trials = list(leaders)
     tried = np.zeros(0, dtype=np.int64)
     history = []
-    for turn, (width, steps) in enumerate(plan.rounds):
-        search.progress((turn + 0.5) / (len(plan.rounds) + 1))
+    for round_number, (width, steps) in enumerate(plan.rounds):
+        search.progress((round_number + 0.5) / (len(plan.rounds) + 1))
         if pace is not None and trials:
-            search = pace(min(trials, key=ranking.cost) if turn or known else trials[0])
+            search = pace(min(trials, key=ranking.cost) if round_number or known else trials[0])
         if search.control.stopped():
             break
         chains = [
             ImproveBoundary(
-                design, leaders[chain % len(leaders)], steps, tried, (search.seed, turn, chain)
+                design,
+                leaders[chain % len(leaders)],
+                steps,
+                tried,
+                (search.seed, round_number, chain),
             )
             for chain in range(width)
         ]
         answers = search.run(problem, chains)
-        found = [answer.best for answer in answers]
-        trials += [trial for own in found for trial in own]
-        leaders = ranking.leaders([min(own, key=ranking.score) for own in found], width)
+        boundaries = [answer.best for answer in answers]
+        trials += [trial for boundary in boundaries for trial in boundary]
+        leaders = ranking.leaders(
+            [min(boundary, key=ranking.score) for boundary in boundaries], width
+        )
         keys = [key for answer in answers for key in answer.tried]
         tried = np.union1d(tried, np.array(keys, dtype=np.int64))
         best = ranking.winner(trials)
         history.append(
             {
-                "round": turn + 1,
+                "round": round_number + 1,
                 "boundaries": len(tried),
                 "crossings": best.crossings,
                 "relative_excess_delay": best.excess_delay,

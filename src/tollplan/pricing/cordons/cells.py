@@ -106,8 +106,8 @@ def _keys(nodes: int) -> Ints:
 
 def _nearest(roads: csr_array, seeds: Ints) -> tuple[Floats, Ints]:
     """Each node's distance from the nearest seed, and that seed."""
-    found = dijkstra(roads, False, seeds, return_predecessors=True, min_only=True)
-    return found[0], found[2]
+    paths = dijkstra(roads, False, seeds, return_predecessors=True, min_only=True)
+    return paths[0], paths[2]
 
 
 def _partition(design: BoundaryRules, part: Mask, joining: Mask) -> Partition:

@@ -70,12 +70,12 @@ def design_boundary(
     known = [trial for trial in trials if design.breach(trial.inside) is None]
     if min_revenue:
         under_floor = _UnderFloor(ranking, rules, min_revenue)
-        found = under_floor.search_freely(search, known)
-        trials, best = under_floor.redesign(search, trials, found.best)
+        boundaries = under_floor.search_freely(search, known)
+        trials, best = under_floor.redesign(search, trials, boundaries.best)
         stopped = under_floor.stopped
     else:
-        found = search_boundaries(problem, design, search, known)
-        best, stopped = found.best, found.stopped
+        boundaries = search_boundaries(problem, design, search, known)
+        best, stopped = boundaries.best, boundaries.stopped
     given_excess_delay = trials[0].excess_delay if has_given else None
     cordon = Cordon(name, best.inside, design.charge)
     reason = search.control.stopped() or stopped
@@ -85,7 +85,7 @@ def design_boundary(
         best.excess_delay,
         given_excess_delay,
         reason or "converged",
-        found.history,
+        boundaries.history,
     )
 
 
@@ -118,7 +118,7 @@ class _UnderFloor:
     def search_freely(self, search: Search, known: list[BoundaryTrial]) -> BestBoundary:
         """Search without the floor. It must end early only while its best boundary falls short."""
         problem, design = self.ranking.problem, self.ranking.design
-        short = search.turn(0, 2 + tuning.REDESIGNS)
+        short = search.equal_part(0, 2 + tuning.REDESIGNS)
         long = short.until(search.part(0.0, 1 - tuning.SLACK_FLOOR_RESERVE).control.deadline)
 
         def pace(best: BoundaryTrial) -> Search:
@@ -126,9 +126,9 @@ class _UnderFloor:
                 (best,) = priced(problem, design, long, [best])
             return short if best.revenue < self.floor else long
 
-        found = search_boundaries(problem, design, long, known, pace)
-        self.stopped = found.stopped
-        return found
+        boundaries = search_boundaries(problem, design, long, known, pace)
+        self.stopped = boundaries.stopped
+        return boundaries
 
     def redesign(
         self, search: Search, starts: list[BoundaryTrial], free: BoundaryTrial
@@ -137,26 +137,26 @@ class _UnderFloor:
         problem, design = self.ranking.problem, self.ranking.design
         # Where time is short, one long search does better than several that are cut off.
         is_hurried = self.stopped is not None
-        turns = 2 + (1 if is_hurried else tuning.REDESIGNS)
-        met = [self._met(search.turn(1, turns), trial) for trial in [*starts, free]]
+        stages = 2 + (1 if is_hurried else tuning.REDESIGNS)
+        met = [self._met(search.equal_part(1, stages), trial) for trial in [*starts, free]]
         valid = [pair for pair in met if design.breach(pair[0].inside) is None]
         best, solution = min(valid, key=self._rank)
-        for turn in range(2, turns):
+        for stage in range(2, stages):
             is_slack = best.inside is free.inside and np.allclose(best.prices, free.prices, 0.01, 0)
             is_done = is_slack and solution.revenue >= self.floor and not is_hurried
             if search.control.stopped() or is_done:
                 break
-            part = search.turn(turn, turns)
+            part = search.equal_part(stage, stages)
             # Prices aim only as high as their boundary may reach, but another may reach the floor.
             penalty = replace(solution.next_penalty, floor=self.floor)
             seeking = replace(part, objective=RevenueFloor(search.objective, penalty))
             known = priced(problem, design, seeking, [best])
             split = 1 - tuning.FLOOR_RESERVE
-            found = search_boundaries(problem, design, seeking.part(0.0, split), known)
-            self.stopped = self.stopped or found.stopped
-            if np.array_equal(found.best.inside, best.inside):
+            boundaries = search_boundaries(problem, design, seeking.part(0.0, split), known)
+            self.stopped = self.stopped or boundaries.stopped
+            if np.array_equal(boundaries.best.inside, best.inside):
                 break
-            ahead = self._met(part.part(split, 1.0), found.best)
+            ahead = self._met(part.part(split, 1.0), boundaries.best)
             if self._rank(ahead) >= self._rank((best, solution)):
                 break
             best, solution = ahead

@@ -57,10 +57,10 @@ class SiteRules:
             weights = np.zeros(count)
             if cordon.charge != "area":
                 cordon = self._with_free_links(cordon)
-                weights[: len(links)] = own = self._link_weights(cordon)
+                weights[: len(links)] = link_weights = self._link_weights(cordon)
                 if cordon.charge != "distance":
-                    crossing = own > 0
-                    cap = float(self.cap[own > 0].min())
+                    crossing = link_weights > 0
+                    cap = float(self.cap[link_weights > 0].min())
             elif self.designs_area:
                 weights[:] = np.append(crossing, cordon.inside[departure_nodes(self.network)])
             else:

@@ -69,10 +69,10 @@ class Proposer:
         plan = schedule(evaluator.design, centre.inside, moves, heat, int(random.integers(2**31)))
         is_far = not centre.prices.any() or (leaps and random.random() < tuning.FAR_LEAPS)
         plan = plan._replace(unheeded=moves // 3 if leaps and not is_lost else 0)
-        if (found := anneal(cells, self._model(is_far, leaps), plan, inside, tried)) is None:
+        if (proposal := anneal(cells, self._model(is_far, leaps), plan, inside, tried)) is None:
             return None
-        nodes = partition.nodes_of(found[0])
-        return None if evaluator.design.breach(nodes) else (nodes, found[1])
+        nodes = partition.nodes_of(proposal[0])
+        return None if evaluator.design.breach(nodes) else (nodes, proposal[1])
 
     def learn(self, trial: BoundaryTrial) -> None:
         """Make the near model more curved if it promised too much of a trial, or else less."""

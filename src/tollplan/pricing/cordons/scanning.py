@@ -28,16 +28,16 @@ def with_price_scans(find: Find, problem: TollProblem, max_tolls: int, search: S
     if search.control.stopped():
         return scanned
     if problem.points.price_map.site_count > 1:
-        found = find(problem, max_tolls, replace(search, start=scanned.prices))
+        solution = find(problem, max_tolls, replace(search, start=scanned.prices))
     elif problem.network.shift_sensitivity and len(problem.points) > 1:
         # Where trips shift, a rise in one period's price may lose although a rise in all gains.
         tasks = [PolishFrom(max_tolls, scanned.prices, rho) for rho in tuning.TARIFF_RHOS]
-        found = search.best_of(problem, search.run(problem, tasks))
+        solution = search.best_of(problem, search.run(problem, tasks))
     else:
         return scanned
-    found = found if found.objective <= scanned.objective else scanned
-    (again,) = search.run(problem, [Scan(max_tolls, found.prices)])
-    return found.moved_to(search.best_of(problem, [found, again]))
+    solution = solution if solution.objective <= scanned.objective else scanned
+    (again,) = search.run(problem, [Scan(max_tolls, solution.prices)])
+    return solution.moved_to(search.best_of(problem, [solution, again]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -117,8 +117,8 @@ def _simplest(design: BoundaryRules, inside: Mask, random: np.random.Generator) 
     plan = schedule(design, inside, moves, 1.0, int(random.integers(2**31)))
     start = partition.cells_of(inside)
     untried = np.zeros(0, dtype=np.int64)
-    found = anneal(partition.cells, nothing, plan, start, untried)
-    return inside if found is None else partition.nodes_of(found[0])
+    annealed = anneal(partition.cells, nothing, plan, start, untried)
+    return inside if annealed is None else partition.nodes_of(annealed[0])
 
 
 def _least_cut(design: BoundaryRules, near: Mask, far: Mask) -> Mask:

@@ -38,7 +38,7 @@ def minimum_tolls(problem: TollProblem, max_tolls: int, search: Search) -> Solut
         seeds = [(search.seed, round_, chain) for chain in range(tuning.SPARSE_CHAINS)]
         sparse = search.run(problem, [Sparsest(max_tolls, spell, seed) for seed in seeds])
         results += sparse
-        impossible |= any(found.impossible for found in sparse)
+        impossible |= any(solution.impossible for solution in sparse)
         best = _fewest(problem, results)
         if best and provable and not round_:
             results += search.run(problem, [Prove(best.prices)])
@@ -79,7 +79,7 @@ def refusals(network: Network, points: TollPoints, max_tolls: int) -> Iterator[s
 def _fewest(problem: TollProblem, results: list[Solution]) -> Solution | None:
     optimal = [solution for solution in results if solution.objective < OPTIMAL_VALUE]
     count = problem.points.count
-    return min(optimal, key=lambda found: (count(found.prices), not found.proven), default=None)
+    return min(optimal, key=lambda tried: (count(tried.prices), not tried.proven), default=None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,8 +39,8 @@ class Sparsest:
                 within = problem.points.count(prices) <= self.max_tolls
                 if within and evaluator.value(prices) < OPTIMAL_VALUE:
                     evaluator.keep_last()
-        found = evaluator.solution()
-        return replace(FirstBest.of(found, found.stop_reason), impossible=polyhedron.empty)
+        solution = evaluator.solution()
+        return replace(FirstBest.of(solution, solution.stop_reason), impossible=polyhedron.empty)
 
 
 def sparse_prices(

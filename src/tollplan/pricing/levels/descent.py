@@ -161,18 +161,18 @@ class Descent:
             return vector / diagonal if inverse is None else (inverse @ vector) * moving
 
         pairs = []
-        for full_step, full_turn in reversed(self._memory):
+        for full_step, full_slope_change in reversed(self._memory):
             step = full_step[free] * moving
-            turn = full_turn[free] * moving
-            curvature = step @ turn
-            if curvature > 0.3 * abs(full_step @ full_turn):
+            slope_change = full_slope_change[free] * moving
+            curvature = step @ slope_change
+            if curvature > 0.3 * abs(full_step @ full_slope_change):
                 weight = step @ slope / curvature
-                slope = slope - weight * turn
-                pairs.append((step, turn, curvature, weight))
+                slope = slope - weight * slope_change
+                pairs.append((step, slope_change, curvature, weight))
         scale: Floats | float = self._step_scale / self.share
         if pairs:
             scale = sum(p[2] for p in pairs[:2]) / sum(p[1] @ precondition(p[1]) for p in pairs[:2])
         direction = scale * precondition(slope)
-        for step, turn, curvature, weight in reversed(pairs):
-            direction += (weight - turn @ direction / curvature) * step
+        for step, slope_change, curvature, weight in reversed(pairs):
+            direction += (weight - slope_change @ direction / curvature) * step
         return np.asarray(-direction)

@@ -73,7 +73,9 @@ class NetBenefit(Objective):
     def smoothing(self, traffic: Traffic, penalty: RevenuePenalty | None = None) -> Smoothing:
         if self.is_uniform:
             return partial(self._blended, Blending(traffic, penalty))
-        fixed_harm = np.hstack([_fixed_harm(own) for own in traffic.problem.network.each_period()])
+        fixed_harm = np.hstack(
+            [_fixed_harm(period) for period in traffic.problem.network.each_period()]
+        )
         return partial(self._nudged, traffic, penalty, fixed_harm)
 
     def can_gain(self, problem: TollProblem) -> bool:

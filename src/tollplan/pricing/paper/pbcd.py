@@ -51,11 +51,11 @@ def pbcd_prime(
     problem: TollProblem, max_tolls: int, search: Search, parameters: PbcdParameters = _DEFAULTS
 ) -> Solution:
     """PBCD's points, with Powell's levels."""
-    first = pbcd(problem, max_tolls, search.turn(0, 2), parameters)
+    first = pbcd(problem, max_tolls, search.equal_part(0, 2), parameters)
     if search.control.stopped():
         return first
     chosen = problem.points.support(first.prices)
-    levels = powell_levels(capped(problem, parameters), max_tolls, search.turn(1, 2), chosen)
+    levels = powell_levels(capped(problem, parameters), max_tolls, search.equal_part(1, 2), chosen)
     return (
         replace(levels, stop_reason="time_limit") if first.stop_reason == "time_limit" else levels
     )

@@ -60,23 +60,23 @@ class _Runs:
     is_thorough: bool = True  # Whether each did at least the work of a run with no time limit.
 
     def find(self, share: Search) -> Solution:
-        found = self.method(self.problem, self.max_tolls, share)
-        self.was_cut_short = bool(share.control.stopped()) or found.stop_reason in UNFINISHED
-        self.is_thorough &= found.did_planned_work or not self.was_cut_short
+        solution = self.method(self.problem, self.max_tolls, share)
+        self.was_cut_short = bool(share.control.stopped()) or solution.stop_reason in UNFINISHED
+        self.is_thorough &= solution.did_planned_work or not self.was_cut_short
         if not self.was_cut_short:
-            self.reason = self.reason or found.stop_reason
-        return found
+            self.reason = self.reason or solution.stop_reason
+        return solution
 
-    def meet(self, found: Solution, multiplier: float) -> FloorSolution:
-        (met,) = self.search.run(self.problem, [MeetFloor(self.floor, multiplier, found.prices)])
-        record = found.history, found.near_best_schemes, found.site_share
+    def meet(self, solution: Solution, multiplier: float) -> FloorSolution:
+        (met,) = self.search.run(self.problem, [MeetFloor(self.floor, multiplier, solution.prices)])
+        record = solution.history, solution.near_best_schemes, solution.site_share
         return replace(met, history=record[0], near_best_schemes=record[1], site_share=record[2])
 
     def improve(self, start: FloorSolution, share: Search) -> FloorSolution:
         """Search from a scheme under its penalty, and meet the floor on the sites found."""
         objective = RevenueFloor(self.search.objective, start.next_penalty)
-        found = self.find(replace(share, objective=objective, start=start.prices))
-        return self.meet(found, start.next_penalty.multiplier)
+        solution = self.find(replace(share, objective=objective, start=start.prices))
+        return self.meet(solution, start.next_penalty.multiplier)
 
     def under_penalties(self, first: FloorSolution) -> FloorSolution:
         """The best of a few runs, from this scheme and from sites that trips cannot avoid."""
@@ -85,12 +85,12 @@ class _Runs:
         if (unavoidable := unavoidable_prices(self.problem, self.max_tolls)) is not None:
             starts.append(self.meet(Solution(unavoidable, np.inf, np.inf, 0.0), 0.0))
         best = min(starts, key=lambda met: met.rank(floor))
-        for turn in range(tuning.FLOOR_SEARCHES):
+        for attempt in range(tuning.FLOOR_SEARCHES):
             # Where time is short, one long run does better than several that are cut off.
             if self.search.control.stopped() or not starts or not self.is_thorough:
                 break
             rest = self.search.part(tuning.FLOOR_FIRST_SHARE, 1.0)
-            met = self.improve(starts.pop(0), rest.turn(turn, tuning.FLOOR_SEARCHES + 1))
+            met = self.improve(starts.pop(0), rest.equal_part(attempt, tuning.FLOOR_SEARCHES + 1))
             if met.rank(floor) < best.rank(floor):
                 if _is_much_better(met, best, floor):
                     starts.append(met)

@@ -31,10 +31,10 @@ def areas_of(scheme: SchemeView, geometry: Geometry) -> list[Area]:
         inside = geometry.node_ids.isin(pd.Index(nodes, dtype=object))
         rings = []
         if outlines is not None and geometry.projection:
-            own = outlines[outlines["cordon"] == name].groupby(["polygon", "ring"])
+            outline = outlines[outlines["cordon"] == name].groupby(["polygon", "ring"])
             rings = [
                 _wound(geometry.projection.apply(points[["x", "y"]].to_numpy(float)), ring > 0)
-                for (_, ring), points in own
+                for (_, ring), points in outline
             ]
         areas.append(Area(str(name), rings or _around(geometry, inside), crossings, leaks))
     return areas

@@ -93,10 +93,10 @@ def _draw_links(
         scale.band_of(colours.flow_change(links)),
     )
     for index, pen in sorted(enumerate(pens), key=lambda pair: pair[1].weight):
-        own = [line for link, line in lines.items() if pen_of_link[link] == index]
+        pen_lines = [line for link, line in lines.items() if pen_of_link[link] == index]
         width = thickness * pen.weight
         style = (0, pen.dash) if pen.dash else "solid"
-        ax.add_collection(LineCollection(own, color=pen.colour, lw=width, linestyle=style))
+        ax.add_collection(LineCollection(pen_lines, color=pen.colour, lw=width, linestyle=style))
 
     palette = ListedColormap([band.colour for band in scale.bands])
     key = ScalarMappable(BoundaryNorm(scale.breaks, palette.N, extend="both"), palette)

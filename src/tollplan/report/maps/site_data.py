@@ -60,8 +60,8 @@ def _prices(scheme: SchemeView, tolls: Floats) -> list[JsonObject]:
     units = scheme.units
     tags = np.reshape(units.tags(tolls.ravel()), tolls.shape)
     return [
-        {"tolls": own, "tags": own_tags, "prices": list(map(units.price, own))}
-        for own, own_tags in zip(tolls.T.round(8).tolist(), tags.T.tolist(), strict=True)
+        {"tolls": site_tolls, "tags": own_tags, "prices": list(map(units.price, site_tolls))}
+        for site_tolls, own_tags in zip(tolls.T.round(8).tolist(), tags.T.tolist(), strict=True)
     ]
 
 
@@ -70,4 +70,4 @@ def _texts(scheme: SchemeView, by_period: Floats) -> Sequence[list[str]]:
     if scheme.periods:
         by_period = np.vstack([by_period, scheme.weights @ by_period])
     decimals = decimals_for(by_period[-1], 3)
-    return [[number(value, decimals) for value in own] for own in by_period.T.tolist()]
+    return [[number(value, decimals) for value in prices] for prices in by_period.T.tolist()]

@@ -12,17 +12,17 @@ from tollplan.results.outcome import Outcome, messages_of
 def sentences(scheme: SchemeView) -> list[str]:
     """What a reader must know before trusting the figures."""
     result = scheme.result
-    found = plain_warnings(result, without=_code_of_headline(scheme))
+    cautions = plain_warnings(result, without=_code_of_headline(scheme))
     for name, (_, leaks) in zip(scheme.cordons["name"], scheme.crossings, strict=True):
         if len(leaks):
             links = counted(len(leaks), "link")
-            found.append(f"{cordon_title(name)} can be crossed without a charge on {links}.")
+            cautions.append(f"{cordon_title(name)} can be crossed without a charge on {links}.")
     if result.stop_reason in CUT_SHORT:
-        found.append(f"{stop_reason(result)}. This is the best scheme found until then.")
+        cautions.append(f"{stop_reason(result)}. This is the best scheme found until then.")
     if doubts := sum(notice.kind == "warning" for notice in result.setting.notices):
         warnings = counted(doubts, "warning")
-        found.append(f"Reading the input gave {warnings}: see “Method and evidence”.")
-    return list(dict.fromkeys(found))
+        cautions.append(f"Reading the input gave {warnings}: see “Method and evidence”.")
+    return list(dict.fromkeys(cautions))
 
 
 def plain_warnings(outcome: Outcome, without: str | None = None) -> list[str]:
@@ -41,5 +41,5 @@ def _code_of_headline(scheme: SchemeView) -> str | None:
 
 def beside_counts(assignment: Outcome) -> list[str]:
     """What else casts doubt on an assignment. Its page tells of the fit itself."""
-    warnings = (own for own in assignment.messages if own["level"] == "warning")
-    return [own["text"] for own in warnings if own["code"] not in FIT_CODES]
+    warnings = (message for message in assignment.messages if message["level"] == "warning")
+    return [warning["text"] for warning in warnings if warning["code"] not in FIT_CODES]

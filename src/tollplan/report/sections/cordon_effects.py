@@ -113,8 +113,8 @@ def _traffic(scheme: SchemeView, cordon: int) -> PageTable | None:
 
     rows = [("Across the boundary", f"{units.flow}, both ways", pair("across", "flow"))]
     tail, head = (scheme.links[end].isin(nodes) for end in ("from_node", "to_node"))
-    for label, own in (("Entering", head & ~tail), ("Leaving", tail & ~head)):
-        flows = scheme.links.loc[own, ["untolled_flow", "flow"]]
+    for label, is_that_way in (("Entering", head & ~tail), ("Leaving", tail & ~head)):
+        flows = scheme.links.loc[is_that_way, ["untolled_flow", "flow"]]
         rows.append((label, units.flow, flows.sum().to_numpy(float)))
     reach = areas["within"]["around"] if "within" in areas else ""
     outside = f"within {reach} outside" if reach else "just outside"
@@ -130,9 +130,11 @@ def _traffic(scheme: SchemeView, cordon: int) -> PageTable | None:
     columns = [
         text_column(scheme.over_span("Traffic"), [row[0] for row in rows], [row[1] for row in rows])
     ]
-    for at, label in enumerate(("Before", "After")):
+    for column, label in enumerate(("Before", "After")):
         columns.append(
-            PageColumn(label, [number(values[at], decimals_for(values, 3)) for *_, values in rows])
+            PageColumn(
+                label, [number(values[column], decimals_for(values, 3)) for *_, values in rows]
+            )
         )
     columns.append(PageColumn("Change", [change_text(*values) for *_, values in rows]))
     return PageTable(columns, range(len(rows)))

@@ -42,16 +42,20 @@ def chart(series: Series, schemes: Sequence[SchemeView], shown: int) -> Chart:
         names = list(zip(values.tolist(), labels(series), strict=True))
         x = Axis(axis, -0.5, len(values) - 0.5, names)
         stems = zip(x.place(values), y.place(heights), strict=True)
-        shapes = [Shape("stem", "".join(f"M{at} {y.place(0)}V{top}" for at, top in stems))]
+        shapes = [
+            Shape("stem", "".join(f"M{position} {y.place(0)}V{top}" for position, top in stems))
+        ]
     else:
         is_sweep = isinstance(series, Sweep)
         step = 0.01 if series.varying[0] == "elasticity" else 1
         x = charts.horizontal_axis(axis, [0, *values] if is_sweep else values, step)
         shapes = [
             Shape(
-                charts.line_style(row), charts.line(x.place(values[at]), y.place(heights[at])), name
+                charts.line_style(row),
+                charts.line(x.place(values[positions]), y.place(heights[positions])),
+                name,
             )
-            for row, (name, at) in enumerate(lines_of(series).items())
+            for row, (name, positions) in enumerate(lines_of(series).items())
         ]
     dots = []
     for row, (across, down) in enumerate(zip(x.place(values), y.place(heights), strict=True)):

@@ -85,11 +85,13 @@ def payers_table(scheme: SchemeView) -> PageTable | None:
     columns = [
         text_column("Site", names, details),
         number_column(
-            "Revenue", [own["tolls_paid"].sum() for _, own in sites], scheme.units.revenue
+            "Revenue",
+            [site_rows["tolls_paid"].sum() for _, site_rows in sites],
+            scheme.units.revenue,
         ),
         text_column(
             "Most is paid by those who live in",
-            [_largest(own, "home", "tolls_paid") for _, own in sites],
+            [_largest(site_rows, "home", "tolls_paid") for _, site_rows in sites],
         ),
     ]
     return PageTable(columns, range(len(sites)))
@@ -109,13 +111,13 @@ def select_link_table(scheme: SchemeView) -> PageTable | None:
         after=weight * trips["vehicles"],
         zone="zone " + trips["origin"].astype(str),
     )
-    links = [own for _, own in trips.groupby("link_id", sort=False)][:_SITES]
-    before, after = ([own[when].sum() for own in links] for when in ("before", "after"))
+    links = [link_trips for _, link_trips in trips.groupby("link_id", sort=False)][:_SITES]
+    before, after = ([link[when].sum() for link in links] for when in ("before", "after"))
     columns = [
-        text_column("Link", [own["link_id"].iloc[0] for own in links]),
+        text_column("Link", [link["link_id"].iloc[0] for link in links]),
         change_column("Vehicles", before, after),
-        text_column("Before, most start in", [_largest(own, "zone", "before") for own in links]),
-        text_column("After, most start in", [_largest(own, "zone", "after") for own in links]),
+        text_column("Before, most start in", [_largest(link, "zone", "before") for link in links]),
+        text_column("After, most start in", [_largest(link, "zone", "after") for link in links]),
     ]
     return PageTable(columns, range(len(links)))
 

@@ -61,7 +61,11 @@ def headline(study: Appraisal) -> str:
 
 def lead(study: Appraisal, units: UnitNames) -> str:
     """Why: its value, beside the next best's."""
-    values = {name: own for name, own in present_values(study).items() if own is not None}
+    values = {
+        name: present_value
+        for name, present_value in present_values(study).items()
+        if present_value is not None
+    }
     options = study.setting.options
     if not values:
         return ""
@@ -101,20 +105,20 @@ def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
     names = scored_names(study)
     results = study.results
     units = schemes[0].units
-    entries = [own for own in study.schemes if own["is_scored"]]
+    entries = [scheme for scheme in study.schemes if scheme["is_scored"]]
     marks = [_mark(study, name) for name in [*names, None]]
 
     def figures(key: str) -> list[float]:
-        return [np.nan if own.get(key) is None else roughly(own[key]) for own in entries]
+        return [np.nan if entry.get(key) is None else roughly(entry[key]) for entry in entries]
 
     def column(label: str, cells: list[str], last: str, unit: str = "") -> PageColumn:
         return PageColumn(label, [*cells, last], unit)
 
     traffic = [
-        change_text(own.untolled_vehicle_distance, own.vehicle_distance or 0.0)
-        if own.untolled_vehicle_distance
-        else change_text(own.links["untolled_flow"].sum(), own.links["flow"].sum())
-        for own in results
+        change_text(result.untolled_vehicle_distance, result.vehicle_distance or 0.0)
+        if result.untolled_vehicle_distance
+        else change_text(result.links["untolled_flow"].sum(), result.links["flow"].sum())
+        for result in results
     ]
     columns = [
         text_column("Option", [*names, _NOTHING], marks),
@@ -127,15 +131,17 @@ def table(study: Appraisal, schemes: Sequence[SchemeView]) -> PageTable:
             units.toll,
             remarks=[*map(_charges, schemes), ""],
         ),
-        column("Gantries", [f"{own.gantries:,}" for own in results], "0"),
+        column("Gantries", [f"{result.gantries:,}" for result in results], "0"),
         number_column("Cost", [*figures("present_cost"), 0], units.revenue),
         number_column("Revenue", [*figures("present_revenue"), 0], units.revenue),
         column(
-            "Benefit-cost ratio", [number(own, 2) for own in figures("benefit_cost_ratio")], UNKNOWN
+            "Benefit-cost ratio",
+            [number(figure, 2) for figure in figures("benefit_cost_ratio")],
+            UNKNOWN,
         ),
         column("Traffic", traffic, "0.0%"),
-        column("Trips that gain", [_share(own.share_gaining) for own in results], UNKNOWN),
-        column("Trips that lose", [_share(own.share_losing) for own in results], UNKNOWN),
+        column("Trips that gain", [_share(result.share_gaining) for result in results], UNKNOWN),
+        column("Trips that lose", [_share(result.share_losing) for result in results], UNKNOWN),
     ]
     if differs_at_mean_value(study):
         values = [*figures(_AT_MEAN_VALUE), 0]
@@ -154,11 +160,13 @@ def test_summary(study: Appraisal) -> str:
         values = present_values(study, position)
         if _order(values) != usual and len(_order(values)) == len(usual):
             order = ", then ".join(
-                "doing nothing" if own is None else f"“{own}”" for own in _order(values)
+                "doing nothing" if ranked is None else f"“{ranked}”" for ranked in _order(values)
             )
             change = "order" if best_of(values) == study.recommended else "recommendation"
             sentences.append(f"The test “{test}” changes the {change}: {order}.")
-    is_whole = all(len(_order(present_values(study, at))) == len(usual) for at in range(len(tests)))
+    is_whole = all(
+        len(_order(present_values(study, position))) == len(usual) for position in range(len(tests))
+    )
     if not is_whole:
         sentences.append("Some tests were not finished.")
     elif len(sentences) < len(tests):
@@ -178,10 +186,12 @@ def test_chart(study: Appraisal, units: UnitNames) -> Chart:
     y = charts.vertical_axis(f"Net present value, {units.revenue}", [0, *grid[np.isfinite(grid)]])
     shapes = [
         Shape(
-            charts.line_style(row), charts.line(x.place(known), y.place(own[known])), scheme["name"]
+            charts.line_style(row),
+            charts.line(x.place(known), y.place(scheme_values[known])),
+            scheme["name"],
         )
-        for row, (scheme, own) in enumerate(zip(study.schemes, grid, strict=True))
-        if len(known := np.flatnonzero(np.isfinite(own)))
+        for row, (scheme, scheme_values) in enumerate(zip(study.schemes, grid, strict=True))
+        if len(known := np.flatnonzero(np.isfinite(scheme_values)))
     ]
     return Chart(x, y, shapes)
 
@@ -190,8 +200,8 @@ def test_table(study: Appraisal, units: UnitNames) -> PageTable:
     """A row a test, and a column a scheme."""
     names = [_CENTRAL, *_test_names(study)]
     columns = [
-        number_column(scheme["name"], list(map(roughly, own)), units.revenue, signed=True)
-        for scheme, own in zip(study.schemes, _grid(study), strict=True)
+        number_column(scheme["name"], list(map(roughly, scheme_values)), units.revenue, signed=True)
+        for scheme, scheme_values in zip(study.schemes, _grid(study), strict=True)
     ]
     tests = study.setting.options["tests"]
     first = text_column(
@@ -202,12 +212,12 @@ def test_table(study: Appraisal, units: UnitNames) -> PageTable:
 
 def year_table(study: Appraisal, units: UnitNames) -> PageTable | None:
     """A row for each modelled year, if there are several."""
-    years = sorted({year["year"] for own in study.schemes for year in own["years"]} - {None})
+    years = sorted({year["year"] for scheme in study.schemes for year in scheme["years"]} - {None})
     if len(years) < 2:
         return None
 
     def column(scheme: JsonObject) -> PageColumn:
-        known = {own["year"]: roughly(own["annual_net_benefit"]) for own in scheme["years"]}
+        known = {year["year"]: roughly(year["annual_net_benefit"]) for year in scheme["years"]}
         values = [known.get(year, np.nan) for year in years]
         return number_column(scheme["name"], values, units.revenue, signed=True)
 

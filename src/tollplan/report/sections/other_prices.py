@@ -11,7 +11,7 @@ from tollplan.report.numerals import roughly
 from tollplan.report.page_tables import PageColumn, PageTable, number_column, text_column
 from tollplan.report.scheme_view import SchemeView
 from tollplan.report.sections import shifts
-from tollplan.results.scoring.price_curve import rise_in
+from tollplan.results.scoring.sites.price_curve import rise_in
 
 
 @dataclass(frozen=True)
@@ -99,12 +99,14 @@ def _chart(x: Axis, curve: pd.DataFrame, label: str, unit: str) -> Chart:
         for position, (period, line) in enumerate(curve.groupby("period", sort=False))
     ]
     # The periods' dots stand for one and the same scheme, so one label serves them all.
-    own = curve[curve["is_own"]].sort_values("price").drop_duplicates(["price", label])
-    texts = number_column(label, own[label].map(roughly)).cells
+    chosen = curve[curve["is_own"]].sort_values("price").drop_duplicates(["price", label])
+    texts = number_column(label, chosen[label].map(roughly)).cells
     dots = [
-        Dot(float(x.place(price)), float(y.place(height)), text * (row == len(own) - 1), "picked")
+        Dot(
+            float(x.place(price)), float(y.place(height)), text * (row == len(chosen) - 1), "picked"
+        )
         for row, (price, height, text) in enumerate(
-            zip(own["price"], own[label], texts, strict=True)
+            zip(chosen["price"], chosen[label], texts, strict=True)
         )
     ]
     return Chart(x, y, shapes, dots)

@@ -121,7 +121,9 @@ def _on_the_roads(scheme: SchemeView) -> str:
     changes = after - before
     parts = []
     for verb, sign in (("fall", -1), ("rise", 1)):
-        rows = [row for row, own in enumerate(changes) if _is_change(scheme, max(sign * own, 0))]
+        rows = [
+            row for row, change in enumerate(changes) if _is_change(scheme, max(sign * change, 0))
+        ]
         if rows:
             change = changes[rows].sum()
             size = f"{_size(scheme, change)} ({size_of(change / before[rows].sum())})"

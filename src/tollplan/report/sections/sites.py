@@ -108,11 +108,9 @@ def sureness(scheme: SchemeView) -> str:
         return ""
     firm = int((shares >= _FIRM).sum())
     count = len(shares)
-    found = scheme.result.details.get("near_best_schemes")
-    meaning = (
-        f"The search found {counted(found, 'near-best scheme') if found else 'near-best schemes'}: "
-        "its best, and those that do almost as well."
-    )
+    near_best = scheme.result.details.get("near_best_schemes")
+    schemes = counted(near_best, "near-best scheme") if near_best else "near-best schemes"
+    meaning = f"The search found {schemes}: its best, and those that do almost as well."
     if firm == count:
         return f"{meaning} Every site is in at least {_FIRM:.0%} of them."
     if not firm:
@@ -178,8 +176,8 @@ def _measure_of_loss(scheme: SchemeView) -> tuple[str, int, float]:
 
 
 def _out_of(scheme: SchemeView) -> str:
-    found = scheme.result.details.get("near_best_schemes")
-    return f"share of {found:,}" if found else "share"
+    near_best = scheme.result.details.get("near_best_schemes")
+    return f"share of {near_best:,}" if near_best else "share"
 
 
 def _names(scheme: SchemeView) -> PageColumn:

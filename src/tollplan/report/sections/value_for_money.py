@@ -94,25 +94,26 @@ def valuation(scheme: SchemeView) -> str:
     """The net benefit at own and at mean values of time, or what one value for all assumes."""
     result, units = scheme.result, scheme.units
     sentences = [note.plain for note in messages_of(result) if note.code == "one_value_of_time"]
-    own, at_mean = result.net_benefit, result.net_benefit_at_mean_value
+    at_own_values, at_mean = result.net_benefit, result.net_benefit_at_mean_value
     differ = result.values_of_time is not None or result.classes["value_of_time"].nunique() > 1
-    if own is None or at_mean is None or not differ:
+    if at_own_values is None or at_mean is None or not differ:
         return " ".join(sentences)
     span = f"in {scheme.span}"
-    sorting = own - at_mean
+    sorting = at_own_values - at_mean
     if result.annual_net_benefit is not None:
-        own = result.annual_net_benefit
+        at_own_values = result.annual_net_benefit
         span = "a year"
-        at_mean = own - worth_of_sorting(result)
+        at_mean = at_own_values - worth_of_sorting(result)
     why = (
         f"They differ because those who value time {'more' if sorting > 0 else 'less'} than the "
         "mean save more of it, or lose less, than the others."
     )
-    if abs(sorting) <= scheme.noise or units.amount(own) == units.amount(at_mean):
+    if abs(sorting) <= scheme.noise or units.amount(at_own_values) == units.amount(at_mean):
         why = "They agree because the time saved hardly depends on who values it most."
     both = (
-        f"With each traveller’s time at their own value, the net benefit is {units.amount(own)} "
-        f"{span}. With everyone’s at the mean value, it is {units.amount(at_mean)}."
+        f"With each traveller’s time at their own value, the net benefit is "
+        f"{units.amount(at_own_values)} {span}. With everyone’s at the mean value, it is "
+        f"{units.amount(at_mean)}."
     )
     return " ".join([both, why, *sentences])
 

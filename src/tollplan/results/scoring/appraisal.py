@@ -7,9 +7,9 @@ import pandas as pd
 
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.result import Result
-from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.gains import Gains
 from tollplan.results.scoring.present_value import Discount, benefit_cost_ratio
+from tollplan.results.scoring.sites.benefits import Verified
 
 _USERS = ["time_saved", "route_preference", "tolls_paid", "existing_tolls_paid", "trips_forgone"]
 

@@ -15,8 +15,8 @@ from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import worded
 from tollplan.results.road_names import plain_road_name
-from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.roads import road_name
+from tollplan.results.scoring.sites.benefits import Verified
 
 _ORIGINS_AT_ONCE = 64
 # With this share from one zone, the revenue rests on that zone's forecast, and on its goodwill.
@@ -30,7 +30,10 @@ def only_road_warning(problem: TollProblem, scheme: Verified) -> Iterator[Messag
     network = problem.network
     weights = problem.network.period_weights
     tolls = problem.points.link_tolls(scheme.prices).reshape(len(weights), -1)
-    payers = [network.toll_multipliers @ own.class_flow for own in period_flows(scheme.flows)]
+    payers = [
+        network.toll_multipliers @ period_flow.class_flow
+        for period_flow in period_flows(scheme.flows)
+    ]
     earned = weights @ (tolls * payers)
     paid: dict[int, dict[tuple[int, str], float]] = defaultdict(dict)
     for link in np.flatnonzero(
@@ -39,7 +42,9 @@ def only_road_warning(problem: TollProblem, scheme: Verified) -> Iterator[Messag
         for way, by_zone in _paid_without_a_choice(network, scheme, link, tolls[:, link]).items():
             for zone in np.flatnonzero(by_zone).tolist():
                 paid[zone][link, way] = by_zone[zone]
-    totals = {zone: sum(own.values()) / earned.sum() for zone, own in sorted(paid.items())}
+    totals = {
+        zone: sum(zone_paid.values()) / earned.sum() for zone, zone_paid in sorted(paid.items())
+    }
     if totals and totals[zone := max(totals, key=totals.__getitem__)] >= _LARGE_SHARE:
         ways = sorted({way for _, way in paid[zone]})
         roads = dict.fromkeys(road_name(network.links, link) for link, _ in paid[zone])
@@ -92,11 +97,11 @@ def _least_by_pair(network: Network, tolls: Floats) -> Floats:
     start = np.arange(count) + np.where(edges.through, 0, count)
     least = np.zeros(len(demand))
     for position, is_open in enumerate(network.open_links()[:, edges.link]):
-        own = np.flatnonzero(demand.user_class == position)
-        origin = edges.start[demand.origin[own]]
-        end = edges.end[demand.destination[own]]
+        class_rows = np.flatnonzero(demand.user_class == position)
+        origin = edges.start[demand.origin[class_rows]]
+        end = edges.end[demand.destination[class_rows]]
         roads = start[edges.tail[is_open]], edges.head[is_open], tolls[edges.link[is_open]]
-        least[own] = _least_tolls(2 * count, *roads, start[origin], end)
+        least[class_rows] = _least_tolls(2 * count, *roads, start[origin], end)
     return least
 
 

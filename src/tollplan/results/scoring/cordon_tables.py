@@ -13,16 +13,16 @@ from tollplan.network.hubs import real_nodes
 from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Network
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.impacts.roads import travel
 from tollplan.results.scoring.impacts.surroundings import roads_around
+from tollplan.results.scoring.sites.benefits import Verified
 from tollplan.schemes.model import Scheme
 
 
 def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:
     """See `Result.cordons`."""
     points, network = problem.points, problem.network
-    own = np.flatnonzero(points.is_cordon)
+    cordon_slots = np.flatnonzero(points.is_cordon)
     real = real_nodes(network)
     revenue = problem.payers(scheme.flows) * scheme.prices
     return [
@@ -37,7 +37,7 @@ def descriptions(problem: TollProblem, scheme: Verified) -> list[JsonObject]:
             "through_links": network.links.ids[list(cordon.through_links)].tolist(),
             "revenue": float(revenue[price]),
         }
-        for cordon, price in zip(points.cordons, own, strict=True)
+        for cordon, price in zip(points.cordons, cordon_slots, strict=True)
     ]
 
 

@@ -145,7 +145,7 @@ class Counts:
             "difference": flow - count,
             "geh": geh(flow / hours, count / hours),
             "within_guidelines": is_close(flow / hours, count / hours),
-            "other_links": ["; ".join(map(str, ids[list(own[1:])])) for own in rows["links"]],
+            "other_links": ["; ".join(map(str, ids[list(link[1:])])) for link in rows["links"]],
             "site": rows["site"].array,
             "distance": rows["distance"].to_numpy(),
         }
@@ -174,8 +174,10 @@ def without_counts(outcome: AnyOutcome) -> AnyOutcome:
     if outcome.counts is None:
         return outcome
     setting = outcome.setting
-    inputs = {name: own for name, own in setting.inputs.items() if not name.endswith("(counts)")}
-    outdated = [own for own in messages_of(outcome) if own.code in FIT_CODES]
+    inputs = {
+        name: checksum for name, checksum in setting.inputs.items() if not name.endswith("(counts)")
+    }
+    outdated = [message for message in messages_of(outcome) if message.code in FIT_CODES]
     bare = replace(setting, inputs=inputs)
     return with_messages(
         replace(outcome, setting=bare, counts=None, count_comparison=None), (), outdated
@@ -204,10 +206,10 @@ def _site_warning(at_sites: pd.DataFrame, network: Network) -> list[Message]:
     missed = at_sites[~at_sites["within_guidelines"]]
     worst = missed.sort_values("geh", ascending=False, kind="stable")
     sites = [
-        f"link {own['link_id']} ({own['name'] + ', ' if own['name'] else ''}"
-        f"{own['from_node']} to {own['to_node']}: "
-        f"{own['flow']:,.0f} modelled and {own['count']:,.0f} counted)"
-        for own in worst.drop_duplicates(["link_id", "from_node"]).to_dict("records")
+        f"link {row['link_id']} ({row['name'] + ', ' if row['name'] else ''}"
+        f"{row['from_node']} to {row['to_node']}: "
+        f"{row['flow']:,.0f} modelled and {row['count']:,.0f} counted)"
+        for row in worst.drop_duplicates(["link_id", "from_node"]).to_dict("records")
     ]
     if not sites:
         return []

@@ -59,7 +59,7 @@ def whole_day(network: Network, periods: Sequence[Result]) -> Result:
         if getattr(periods[0], table.name) is not None:
             tables[table.name] = _summed(periods, weights, table.name, table.metadata[FIRST_TOTAL])
     bands = [cast(pd.DataFrame, part.journeys) for part in periods]
-    trips = [weight * own["trips"] for weight, own in zip(weights, bands, strict=True)]
+    trips = [weight * band["trips"] for weight, band in zip(weights, bands, strict=True)]
     tables["journeys"] = journey_bands(
         pd.concat(bands)["cost_change"].to_numpy(), np.concatenate(trips)
     )
@@ -67,7 +67,10 @@ def whole_day(network: Network, periods: Sequence[Result]) -> Result:
     if network.has_spread:
         fifths = _summed(periods, weights, "values_of_time", "value_of_time")
         each = [cast(pd.DataFrame, part.values_of_time) for part in periods]
-        worth = weights @ [own["value_of_time"] * own["untolled_trips"] for own in each]
+        worth = weights @ [
+            period_fifths["value_of_time"] * period_fifths["untolled_trips"]
+            for period_fifths in each
+        ]
         tables["values_of_time"] = fifths.assign(value_of_time=worth / fifths["untolled_trips"])
     tables["by_link_type"] = with_speeds(tables["by_link_type"])
     given_trips = weights * [part.untolled_trips for part in periods]

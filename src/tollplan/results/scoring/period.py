@@ -14,7 +14,6 @@ from tollplan.results.outcome import Setting
 from tollplan.results.result import Result
 from tollplan.results.scoring import cordon_tables
 from tollplan.results.scoring.appraisal import AppraisalTerms, appraise
-from tollplan.results.scoring.benefits import Benefits, ScoringBudget, Verified, benefits_lost
 from tollplan.results.scoring.impacts.gains import (
     Gains,
     Spending,
@@ -24,7 +23,8 @@ from tollplan.results.scoring.impacts.gains import (
 from tollplan.results.scoring.impacts.roads import link_type_table, travel
 from tollplan.results.scoring.impacts.select_link import payers_table, select_link_table
 from tollplan.results.scoring.impacts.skims import skim_table
-from tollplan.results.scoring.price_curve import price_curve
+from tollplan.results.scoring.sites.benefits import Benefits, ScoringBudget, Verified, benefits_lost
+from tollplan.results.scoring.sites.price_curve import price_curve
 from tollplan.results.scoring.tables import cordon_part, demand_table, link_table, toll_table
 
 

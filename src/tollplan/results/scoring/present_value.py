@@ -48,7 +48,7 @@ class Discount:
         known = [1 if year["year"] is None else year["year"] for year in modelled]
         years = known[0] + np.arange(self.life)
         columns = {
-            name: np.interp(years, known, [own[name] for own in modelled]) for name in _YEARLY
+            name: np.interp(years, known, [year[name] for year in modelled]) for name in _YEARLY
         }
         # A gantry is built in the first modelled year that needs it.
         needed = np.maximum.accumulate([year["gantries"] for year in modelled])

@@ -10,10 +10,10 @@ from tollplan.message import Message
 from tollplan.pricing.objectives.base import Objective
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import worded
-from tollplan.results.scoring.benefits import Verified
 from tollplan.results.scoring.captive import only_road_warning, unavoidable_revenue
 from tollplan.results.scoring.impacts.overloads import overload_warnings
 from tollplan.results.scoring.impacts.roads import minor_road_warnings
+from tollplan.results.scoring.sites.benefits import Verified
 
 # Totals closer than this are the same, as far as two assignments can tell.
 _SAME_TOTAL = 1e-8
@@ -75,7 +75,9 @@ def _fixed_demand(problem: TollProblem, scheme: Verified) -> Iterator[Message]:
     tolls = problem.points.link_tolls(scheme.prices).reshape(-1, len(network.links))
     periods = zip(scheme.solvers.periods, tolls, strict=True)
     if revenue > 0:
-        by_period = [unavoidable_revenue(solver.expanded, own) for solver, own in periods]
+        by_period = [
+            unavoidable_revenue(solver.expanded, period_flows) for solver, period_flows in periods
+        ]
         if (captive := np.dot(network.period_weights, by_period)) > revenue / 2:
             yield worded("captive_revenue", share=captive / revenue)
 

@@ -19,17 +19,17 @@ from tollplan.results.messages import worded
 from tollplan.results.outcome import Setting, messages_of
 from tollplan.results.result import FEWEST_NEAR_BEST, Result
 from tollplan.results.scoring.appraisal import AppraisalTerms, for_a_year, with_totals
-from tollplan.results.scoring.benefits import ScoringBudget, Verified
 from tollplan.results.scoring.cordon_tables import boundary_counts, outline_table
 from tollplan.results.scoring.day import whole_day
 from tollplan.results.scoring.impacts.homes import by_district, by_income
 from tollplan.results.scoring.notes import notes
 from tollplan.results.scoring.period import PeriodScorer
-from tollplan.results.scoring.price_curve import gantries_by_row, with_annual_curve
 from tollplan.results.scoring.scheme_warnings import scheme_warnings
-from tollplan.results.scoring.screenlines import screenline_names
-from tollplan.results.scoring.site_moves import Alternatives, alternatives
-from tollplan.results.scoring.site_worth import costly_toll_warning, key_site_warning
+from tollplan.results.scoring.sites.benefits import ScoringBudget, Verified
+from tollplan.results.scoring.sites.price_curve import gantries_by_row, with_annual_curve
+from tollplan.results.scoring.sites.screenlines import screenline_names
+from tollplan.results.scoring.sites.site_moves import Alternatives, alternatives
+from tollplan.results.scoring.sites.site_worth import costly_toll_warning, key_site_warning
 from tollplan.schemes.recording import scheme_of
 
 _MOST_ROUNDS_OF_MOVES = 3  # Each is followed by a new search for alternatives.
@@ -105,7 +105,10 @@ class Scorer:
         highest = problem.points.price_map.by_period(scheme.prices).max(axis=0)
         periods = zip(self._periods, scheme.each_period(problem), strict=True)
         traced = self._traced_sites(scheme)
-        parts = [with_totals(scorer.result(own, highest, traced)) for scorer, own in periods]
+        parts = [
+            with_totals(scorer.result(period_scheme, highest, traced))
+            for scorer, period_scheme in periods
+        ]
         day = whole_day(problem.network, parts)
         changed = problem.can_help and scheme.prices.any()
         excess = problem.excess_delay(scheme.flows.social_cost) if changed else problem.can_help

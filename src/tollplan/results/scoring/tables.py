@@ -62,8 +62,8 @@ def link_table(
     if network.preload is not None:
         columns["preload"] = network.preload
     if network.class_tolls is not None:
-        for group, own in zip(network.classes, network.class_tolls, strict=True):
-            columns[f"existing_toll_{group.name}"] = own
+        for group, class_toll in zip(network.classes, network.class_tolls, strict=True):
+            columns[f"existing_toll_{group.name}"] = class_toll
     if len(network.classes) > 1:
         for group, vehicles in zip(network.classes, flows.class_flow, strict=True):
             columns[f"vehicles_{group.name}"] = vehicles

@@ -109,8 +109,8 @@ def _encode(outcome: Outcome, store: "_Store") -> JsonObject:
         document["results"] = [_encode(result, store) for result in outcome.results]
     elif isinstance(outcome, Appraisal):  # Each of its schemes has its own options.
         document["results"] = [
-            _encode(own, store) | {"setting": _encode_setting(own.setting, store)}
-            for own in outcome.results
+            _encode(result, store) | {"setting": _encode_setting(result.setting, store)}
+            for result in outcome.results
         ]
     elif isinstance(outcome, Assignment | Result):
         document["gaps"] = values["gaps"]
@@ -137,11 +137,11 @@ def _decode(
         values["results"] = tuple(
             _decode(
                 Result,
-                own,
+                result,
                 store,
-                _decode_setting(own["setting"], store) if "setting" in own else setting,
+                _decode_setting(result["setting"], store) if "setting" in result else setting,
             )
-            for own in values["results"]
+            for result in values["results"]
         )
     values |= {"setting": setting, "_messages": messages}
     upgrade(kind.kind, values)
@@ -151,9 +151,9 @@ def _decode(
 
 def _decode_messages(document: JsonObject) -> tuple[Message, ...]:
     # The reading's notices come last and have no plain wording. They belong to the setting.
-    own = zip(document.get("messages", ()), document.get("plain_messages", ()), strict=False)
+    pairs = zip(document.get("messages", ()), document.get("plain_messages", ()), strict=False)
     return tuple(
-        Message(saved["level"], saved["text"], saved["code"], plain) for saved, plain in own
+        Message(saved["level"], saved["text"], saved["code"], plain) for saved, plain in pairs
     )
 
 
@@ -175,7 +175,9 @@ class _Store:
 
     def table(self, number: int) -> pd.DataFrame:
         saved = self.tables[number]
-        table = pd.DataFrame({name: self._column(at) for name, at in saved["columns"].items()})
+        table = pd.DataFrame(
+            {name: self._column(number) for name, number in saved["columns"].items()}
+        )
         return table if saved["index"] is None else table.set_axis(saved["index"])
 
     def _add_column(self, column: "pd.Series[Any]") -> int:

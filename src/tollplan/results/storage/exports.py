@@ -81,10 +81,13 @@ def _appraisal(study: Appraisal) -> Files:
     if study.cash_flow is not None:
         yield "cash_flow.csv", csv_text(study.cash_flow)
     names = scored_names(study)
-    places = file_names([own["name"] for own in study.schemes])
+    places = file_names([scheme["name"] for scheme in study.schemes])
     for name in "districts", "incomes":
         if getattr(study.results[0], name) is not None:
-            whole = pd.concat({own: getattr(study[own], name) for own in names}, names=["scheme"])
+            whole = pd.concat(
+                {file_name: getattr(study[file_name], name) for file_name in names},
+                names=["scheme"],
+            )
             yield f"gains_by_{_GAINS[name]}.csv", csv_text(whole.reset_index(level=0))
     for name, result in zip(names, study.results, strict=True):
         yield f"tolls-{places[name]}.csv", csv_text(tolls_table(result))

@@ -103,16 +103,16 @@ def _save_was_cut_short(folder: Folder) -> bool:
 def protect_files(folder: Folder, setting: Setting, names: Iterable[str]) -> None:
     """`out` next to the network must not cost the user their own links.csv."""
     with folder.writing():
-        own = set(_own_files(folder))
+        saved_files = set(_own_files(folder))
         # Calibrated trips may well be the input of the next run in the same folder.
-        for name in sorted(set(names) - own | {_DEMAND} & own):
+        for name in sorted(set(names) - saved_files | {_DEMAND} & saved_files):
             path = folder.path / name
             checksum = hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
             if checksum in setting.inputs.values():
                 raise FolderError(
                     f"{path}: the result would overwrite this input; choose another `out`"
                 )
-            is_common = name in (*_COMMON_NAMES, _DEMAND) and name not in own
+            is_common = name in (*_COMMON_NAMES, _DEMAND) and name not in saved_files
             if checksum and is_common and not _save_was_cut_short(folder):
                 raise FolderError(
                     f"{path}: the result would overwrite this file, which no result wrote; "

@@ -51,8 +51,8 @@ def axes_of(table: pd.DataFrame) -> list[pd.DataFrame] | None:
         and list(table)[: len(labels)] == labels
         and all(kind == np.float64 for kind in measures)
         and all(
-            np.array_equal(table[name].factorize()[0], _positions(axes, at))
-            for at, name in enumerate(labels)
+            np.array_equal(table[name].factorize()[0], _positions(axes, position))
+            for position, name in enumerate(labels)
         )
     )
     return axes if is_whole else None
@@ -78,16 +78,16 @@ def load_skims(
     if any(_checksum(values) != checksums[name] for name, values in numbers.items()):
         raise InputError(f"{path}: its numbers have changed since the result was saved.")
     columns = {
-        name: values.take(_positions(axes, at)).reset_index(drop=True)
-        for at, (name, values) in enumerate(labels.items())
+        name: values.take(_positions(axes, position)).reset_index(drop=True)
+        for position, (name, values) in enumerate(labels.items())
     }
     return pd.DataFrame({**columns, **numbers}, copy=False)
 
 
-def _positions(axes: Sequence[pd.DataFrame], at: int) -> Ints:
+def _positions(axes: Sequence[pd.DataFrame], position: int) -> Ints:
     """Each row's position on one axis."""
     shape = tuple(map(len, axes))
-    return np.broadcast_to(np.indices(shape, sparse=True)[at], shape).ravel()
+    return np.broadcast_to(np.indices(shape, sparse=True)[position], shape).ravel()
 
 
 def _checksum(values: np.ndarray) -> str:

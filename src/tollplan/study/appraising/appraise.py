@@ -59,7 +59,9 @@ class AppraisalPlan:
     @staticmethod
     def of(source: str | PathLike[str] | Network, keywords: AppraiseOptions) -> "AppraisalPlan":
         options = checked(AppraiseOptions, keywords)
-        study: Keys = {name: own for name, own in options.items() if keywords.get(name) is not None}
+        study: Keys = {
+            name: value for name, value in options.items() if keywords.get(name) is not None
+        }
         refuse(f"appraise needs `{name}`" for name in _NEEDED if study.get(name) in (None, ()))
         if options["resume"] and options["out"] is None:
             raise InputError("`resume` needs `out`, the folder that holds the checkpoint")
@@ -72,7 +74,7 @@ class AppraisalPlan:
         first_alike = {case: next(filter(case.is_same_as, cases)) for case in cases}
         ready = check_study(study, opening, list(dict.fromkeys(first_alike.values())))
         names = StudyOptions.__annotations__
-        recorded = {name: own for name, own in options.items() if name in names}
+        recorded = {name: value for name, value in options.items() if name in names}
         setting = describe("appraise", ready.network, recorded, ready.inputs, ready.notices)
         return AppraisalPlan(options, study, first_alike, ready, setting)
 
@@ -170,7 +172,8 @@ def _messages(
             yield worded("case_not_converged", scheme=entry["name"])
     for number, test in enumerate(study.get("tests", ())):
         values = [
-            (own["net_present_value"], own["tests"][number]["net_present_value"]) for own in entries
+            (entry["net_present_value"], entry["tests"][number]["net_present_value"])
+            for entry in entries
         ]
         if any(before for before, _ in values) and all(one == other for one, other in values):
             yield worded("test_changes_nothing", test=test["name"])

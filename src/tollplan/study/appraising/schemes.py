@@ -46,12 +46,12 @@ class Proposal:
     is_given: bool
 
     @staticmethod
-    def of(own: Keys, study: Keys, network: Network) -> "Proposal":
+    def of(scheme_keys: Keys, study: Keys, network: Network) -> "Proposal":
         """Tell a given scheme from one that is to be searched for, and refuse what is neither."""
-        keys = {**study, **own}
+        keys = {**study, **scheme_keys}
         has_aim = any(keys.get(aim, False) is not False for aim in _AIMS)
-        is_given = "tolls" in own or "price" in own
-        if not (is_given or has_aim or "cordon" in keys or "point_cost" in own):
+        is_given = "tolls" in scheme_keys or "price" in scheme_keys
+        if not (is_given or has_aim or "cordon" in keys or "point_cost" in scheme_keys):
             raise InputError(
                 "it has no aim: give it `tolls`, or `cordon` and `price`, or one of "
                 f"`{'`, `'.join(_AIMS)}`"
@@ -59,11 +59,11 @@ class Proposal:
         if "cordon" in keys and not (is_given or has_aim):
             cordons = given_cordons(network, keys["cordon"], keys.get("charge"))[0]
             is_given = any(cordon.prices for cordon in cordons)
-        if is_given and (idle := sorted(_OF_A_SEARCH & set(own))):
+        if is_given and (idle := sorted(_OF_A_SEARCH & set(scheme_keys))):
             raise InputError(
                 f"its prices are given, so it takes no `{idle[0]}`, which is for a search"
             )
-        return Proposal(own["name"], own, study, is_given)
+        return Proposal(scheme_keys["name"], scheme_keys, study, is_given)
 
     def discount(self, test: Keys) -> Discount:
         """The terms of its present values under a test."""

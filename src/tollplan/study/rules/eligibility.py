@@ -199,13 +199,13 @@ def _with_given_cordons(rules: Rules, options: RuleOptions) -> Rules:
 
 def _with_free_links(cordon: Cordon, free: list[int], network: Network) -> Cordon:
     weights = cordon.link_weights(network.links)
-    own = {link for link in free if weights[link] > 0}
-    if cordon.charge == "area" and (entering := sorted(own - set(cordon.through_links))):
+    charged = {link for link in free if weights[link] > 0}
+    if cordon.charge == "area" and (entering := sorted(charged - set(cordon.through_links))):
         raise InputError(
             f"`free_links`: link {first_few(network.links.ids[entering])} ends inside "
             f"{cordon.name!r}, where an area charge is due by any road"
         )
-    return replace(cordon, free_links=tuple(sorted(own | set(cordon.free_links))))
+    return replace(cordon, free_links=tuple(sorted(charged | set(cordon.free_links))))
 
 
 def _leaks(rules: Rules, cordons: Sequence[Cordon]) -> Iterator[str]:

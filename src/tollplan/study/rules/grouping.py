@@ -15,15 +15,15 @@ def group_links(
     group = group.copy()
     if opposite is not None:
         paired = np.flatnonzero(eligible & (opposite >= 0) & eligible[opposite])
-        own, other = group[paired], group[opposite[paired]]
-        if (clash := paired[(own != other) & (own != "") & (other != "")]).size:
+        this_way, other = group[paired], group[opposite[paired]]
+        if (clash := paired[(this_way != other) & (this_way != "") & (other != "")]).size:
             one = clash[0]
             two = opposite[clash[0]]
             raise InputError(
                 f"`two_way` would join links {links.ids[one]} and {links.ids[two]}, which are in "
                 f"different groups, {group[one]!r} and {group[two]!r}"
             )
-        group[paired] = np.where(own != "", own, other)
+        group[paired] = np.where(this_way != "", this_way, other)
         leader[paired] = np.minimum(paired, opposite[paired])
     first: dict[str, int] = {}
     for link in np.flatnonzero(eligible & (group != "")):

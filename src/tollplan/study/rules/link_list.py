@@ -87,8 +87,8 @@ class LinkList:
         tolls = np.zeros((len(names), len(network.links)))
         listed = self.rows["toll"].to_numpy(float)
         for row, name in zip(tolls, names, strict=True):
-            own = self.rows["period"].isin(["", name]).to_numpy() | (not network.periods)
-            row[self.links[own]] = listed[own]
+            applies = self.rows["period"].isin(["", name]).to_numpy() | (not network.periods)
+            row[self.links[applies]] = listed[applies]
         return tolls.ravel()
 
     def beside_cordons(self, are_given: bool) -> "LinkList":

@@ -44,16 +44,16 @@ def cordon_prices(network: Network, points: TollPoints, price: float | None) -> 
             "`price` is for one `cordon`; several take theirs from a price column in their file"
         )
     names = [period.name for period in network.periods] or [""]
-    for cordon, own in zip(points.cordons, slots.T[-len(points.cordons) :], strict=False):
+    for cordon, cordon_slots in zip(points.cordons, slots.T[-len(points.cordons) :], strict=False):
         given = cordon.prices if price is None else {"": price}
         if not given:
             raise InputError(
                 f"cordon {cordon.name!r} has no price: give `price`, or a price column"
             )
         levels = [given.get(name, given.get("", 0.0)) for name in names]
-        if len(own) == 1 and np.ptp(levels):
+        if len(cordon_slots) == 1 and np.ptp(levels):
             raise InputError(f"`same_price`: the price of cordon {cordon.name!r} differs by period")
-        prices[own] = levels[: len(own)]
+        prices[cordon_slots] = levels[: len(cordon_slots)]
     return prices
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from tollplan._control import Control
 from tollplan.pricing.pipeline import Job
 from tollplan.pricing.problem import TollProblem
-from tollplan.results.scoring.benefits import ScoringBudget
 from tollplan.results.scoring.scorer import Scorer
+from tollplan.results.scoring.sites.benefits import ScoringBudget
 from tollplan.runs.compiling import loading_timer
 from tollplan.runs.process import gentle_interrupts
 from tollplan.study.run import Run, open_run, terms_of

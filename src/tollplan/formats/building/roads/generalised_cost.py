@@ -45,17 +45,18 @@ def _factors(
         return float(given), {}
     stated = getattr(draft, name)
     of_trips: list[float | None] = []
-    for own in zip(*tables, strict=True):
-        factors = [getattr(table, name) for table in own]
+    for by_period in zip(*tables, strict=True):
+        factors = [getattr(table, name) for table in by_period]
         if len({(stated if factor is None else factor) or 0 for factor in factors}) > 1:
+            sources = some([table.source for table in by_period])
             log.refuse(
-                f"{some([table.source for table in own])} differ in their {name.replace('_', ' ')}"
+                f"{sources} differ in their {name.replace('_', ' ')}"
                 f", which all periods share. Give `{name}`."
             )
         of_trips.append(factors[0])
     if len(set(of_trips)) == 1 and of_trips[0] is not None:
         return of_trips[0], {}
-    return stated, {index: own for index, own in enumerate(of_trips) if own is not None}
+    return stated, {index: of_trip for index, of_trip in enumerate(of_trips) if of_trip is not None}
 
 
 def with_class_tolls(network: Network, draft: Draft, log: Log) -> Network:
@@ -164,7 +165,7 @@ def _in_money(network: Network, draft: Draft, subject: str, log: Log) -> Network
 def toll_scale(network: Network, draft: Draft) -> float:
     """What turns the files' tolls into the money of the value of time."""
     by_value = network.toll_factor is None and any(
-        own.toll_factor is None for own in network.classes
+        user_class.toll_factor is None for user_class in network.classes
     )
     value = min(group.value_of_time or np.inf for group in network.classes)
     is_larger = by_value and draft.tolls_in_cents and value <= _HIGHEST_VALUE_OF_TIME

@@ -87,8 +87,8 @@ def _refuse_twins(draft: Draft, ids: list[Label], log: Log) -> None:
 
 def _hubs(plan: ZonePlan, taken: set[Label]) -> dict[Label, Label]:
     """A virtual centroid for each zone that has several nodes, to be joined to them all."""
-    spread = [zone for zone, inside in plan.nodes.items() if len(inside) > 1]
-    return {zone: _unused(f"zone {zone}", taken) for zone in spread}
+    with_several_nodes = [zone for zone, inside in plan.nodes.items() if len(inside) > 1]
+    return {zone: _unused(f"zone {zone}", taken) for zone in with_several_nodes}
 
 
 def _unused(name: str, taken: set[Label]) -> str:

@@ -46,7 +46,7 @@ class _Roads:
         """The turns that a row names. Nodes name all the parallel links between them."""
         approaches = self._links(first, start, via)
         exits = self._links(second, via, end)
-        found = [
+        movements = [
             (approach, exit_)
             for approach in approaches
             for exit_ in exits
@@ -55,17 +55,17 @@ class _Roads:
             and start in ("", self.tail[approach])
             and end in ("", self.head[exit_])
         ]
-        if not found:
-            at = f" at node {via}" if via != "" else ""
+        if not movements:
+            place = f" at node {via}" if via != "" else ""
             raise _Unmatched(
-                "the first link does not lead into the second", f"{first} to {second}{at}"
+                "the first link does not lead into the second", f"{first} to {second}{place}"
             )
-        if len(junctions := {self.head[approach] for approach, _ in found}) > 1:
+        if len(junctions := {self.head[approach] for approach, _ in movements}) > 1:
             raise _Unmatched(
                 "the links meet at both ends, so give the via_node",
                 f"{first} to {second} may be at {' or '.join(sorted(map(str, junctions)))}",
             )
-        return found
+        return movements
 
     def all_pairs(self, junction: Label) -> Iterator[_Pair]:
         return product(self.into[junction], self.out_of[junction])
@@ -73,11 +73,11 @@ class _Roads:
     def _links(self, name: Label, tail: Label, head: Label) -> list[int]:
         if name == "" and "" in (tail, head):
             raise _Unmatched("give three nodes, or two links", "")
-        found = self.by_ends.get((tail, head)) if name == "" else self.by_id.get(name)
-        if not found:
+        matches = self.by_ends.get((tail, head)) if name == "" else self.by_id.get(name)
+        if not matches:
             detail = f"{tail} to {head}" if name == "" else name
             raise _Unmatched("the network has no such link", detail)
-        return found
+        return matches
 
 
 def build_turns(rows: TurnRows, network: Network) -> Turns | None:

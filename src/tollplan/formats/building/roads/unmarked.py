@@ -91,8 +91,12 @@ def _offers_a_short_cut(tail: Ints, head: Ints, is_zone: Mask) -> bool:
 def _unlike_roads(links: pd.DataFrame, at_zone: Mask) -> bool:
     """Whether the zones' links have a type, a capacity or a time that no other link has."""
     for name in ("link_type", "capacity", "free_flow_time"):
-        own = pd.unique(links[name].to_numpy()[at_zone])
-        if len(own) == 1 and not at_zone.all() and not links[name][~at_zone].isin(own).any():
+        zone_values = pd.unique(links[name].to_numpy()[at_zone])
+        if (
+            len(zone_values) == 1
+            and not at_zone.all()
+            and not links[name][~at_zone].isin(zone_values).any()
+        ):
             return True
     return False
 

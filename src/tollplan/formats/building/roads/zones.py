@@ -29,8 +29,8 @@ def plan_zones(
     facts = draft.nodes
     members = {
         zone: inside
-        for zone, own in facts.members.items()
-        if (inside := [node for node in own if node in nodes])
+        for zone, zone_nodes in facts.members.items()
+        if (inside := [node for node in zone_nodes if node in nodes])
     }
     if (0 not in wanted and members.get(0) != [0]) or _zero_means_none(members, facts):
         members.pop(0, None)
@@ -97,34 +97,38 @@ def _apply_rule(
     """The nodes of each zone, the centroids among them, and the rule in words."""
     rule = log.options["zones"]
     marked = {node for node in facts.centroids if node in nodes}
-    own = {zone for zone, inside in members.items() if zone in inside}
+    single_zones = {zone for zone, inside in members.items() if zone in inside}
     if rule == "zone-id" and not members:
         raise InputError("`zones='zone-id'` needs a node table with a zone_id column.")
-    if rule == "centroids" and not (marked or own):
+    if rule == "centroids" and not (marked or single_zones):
         raise InputError(
             "`zones='centroids'`: no node is marked as a centroid, or has its zone's id."
         )
     if rule == "node-id" or not (marked or members):
         named = {node: [node] for node in wanted & nodes}
-        return named, marked | own, "the nodes that the demand names"
+        return named, marked | single_zones, "the nodes that the demand names"
     if marked and rule != "zone-id":
         return _centroid_zones(members, marked), marked, facts.centroid_rule
     shared = any(len(inside) > 1 for inside in members.values())
-    if rule == "auto" and shared and 2 * len(own) > len(members) and wanted <= nodes:
+    if rule == "auto" and shared and 2 * len(single_zones) > len(members) and wanted <= nodes:
         strays = sorted(wanted - set(members), key=label_order)
         # A stray among the junctions' numbers may be a slip, and is refused as an unknown zone.
         ids = labels(nodes)
-        if strays and numbered_apart(ids, pd.Index(ids).isin(labels(own | wanted)))[1]:
+        if strays and numbered_apart(ids, pd.Index(ids).isin(labels(single_zones | wanted)))[1]:
             log.assume(
                 "zones_unmatched",
                 f"{counted(len(strays), 'zone')} of the demand with no match in the zone_id of "
                 f"{facts.source}: {some(strays)}. All the demand's ids are node ids, and are read "
                 "so.",
             )
-            centroids = own | wanted
+            centroids = single_zones | wanted
             return {node: [node] for node in centroids}, centroids, "the demand's ids are node ids"
-    if rule == "centroids" or (rule == "auto" and len(own) == len(members)):
-        return {zone: [zone] for zone in own}, own, "the nodes whose zone_id is their node_id"
+    if rule == "centroids" or (rule == "auto" and len(single_zones) == len(members)):
+        return (
+            {zone: [zone] for zone in single_zones},
+            single_zones,
+            "the nodes whose zone_id is their node_id",
+        )
     if shared:
         return members, set(), "trips start and end at the best of the nodes that share a zone_id"
     return members, set(), "the nodes that have a zone_id"

@@ -33,8 +33,8 @@ def with_demand(
     from_home = 1.0 if period["from_home"] is None else period["from_home"]
     shares = class_shares(tables, homes, network.zones, from_home, log)
     parts = {
-        at: checked_trips(table, network, at, shares[at], scale, reach, log)
-        for at, table in enumerate(tables)
+        position: checked_trips(table, network, position, shares[position], scale, reach, log)
+        for position, table in enumerate(tables)
     }
     if not len(demand := _stacked(parts)) and not log.problems:
         log.refuse(
@@ -55,10 +55,10 @@ def with_demand(
     home_shares = by_zone(shares, network.zones)
     check_transit_shares(transit, tables, home_shares, log)
     riders = {
-        at: checked_trips(
-            replace(table, elasticity=None), network, at, shares[at], scale, None, log
+        position: checked_trips(
+            replace(table, elasticity=None), network, position, shares[position], scale, None, log
         )
-        for at, table in enumerate(transit)
+        for position, table in enumerate(transit)
         if table is not None
     }
     intrazonal = np.sum([part.intrazonal for part in parts.values()], axis=0)
@@ -108,14 +108,17 @@ def _with_elasticities(network: Network, columns: Sequence[Floats | None], log: 
     keys = np.array([group["elasticity"] for group in user_classes(options)], dtype=float)
     if np.isnan(keys).all() and all(column is None for column in columns):
         return network
-    own = keys[owner]
+    owner_keys = keys[owner]
     listed = 0
     for group, column in enumerate(columns):
         if column is not None:
-            own[owner == group] = np.where(np.isnan(column), keys[group], column)
+            owner_keys[owner == group] = np.where(np.isnan(column), keys[group], column)
             listed += int(np.isfinite(column).sum())
-    counts = {"the demand table": listed, "their class": int(np.isfinite(own).sum()) - listed}
+    counts = {
+        "the demand table": listed,
+        "their class": int(np.isfinite(owner_keys).sum()) - listed,
+    }
     for source, count in counts.items():
         if count:
             log.inform("elasticities", f"Elasticities from {source}: {counted(count, 'OD pair')}.")
-    return replace(network, own_elasticity=own if np.isfinite(own).any() else None)
+    return replace(network, own_elasticity=owner_keys if np.isfinite(owner_keys).any() else None)

@@ -23,13 +23,13 @@ from tollplan.options.kinds import as_list
 def read_homes(network: Network, folder: NetworkFolder, log: Log) -> dict[int, Mask]:
     """The zones of each class that has `homes`, by the class's position."""
     homes = {}
-    for at, group in enumerate(user_classes(log.options)):
+    for position, group in enumerate(user_classes(log.options)):
         if group["homes"] is not None:
             name = f"The homes of class {shorten(group['name'])}"
-            homes[at] = np.zeros(len(network.zones), dtype=bool)  # If they cannot be read.
+            homes[position] = np.zeros(len(network.zones), dtype=bool)  # If they cannot be read.
             with log.step():
-                homes[at] = _zones(group["homes"], network, name, folder, log)
-                ids = network.zones.ids[homes[at]]
+                homes[position] = _zones(group["homes"], network, name, folder, log)
+                ids = network.zones.ids[homes[position]]
                 log.inform(
                     "class_homes", f"{name} are in {counted(len(ids), 'zone')}: {some(ids)}."
                 )

@@ -35,27 +35,29 @@ def class_shares(
     classes = user_classes(log.options)
     shares: list[float | Floats] = [_share(group) for group in classes]
     for table in dict.fromkeys(tables):
-        sharing = [at for at, own in enumerate(tables) if own is table]
-        residents = [at for at in sharing if at in homes]
-        others = [at for at in sharing if at not in homes]
+        sharing = [position for position, entry in enumerate(tables) if entry is table]
+        residents = [position for position in sharing if position in homes]
+        others = [position for position in sharing if position not in homes]
         if others:
-            _check_shares([classes[at] for at in others], table, log)
+            _check_shares([classes[position] for position in others], table, log)
         if not residents:
             continue
         left = np.ones(len(zones))
-        for at in residents:
-            shares[at] = np.where(homes[at], shares[at], 0.0)
-            left -= shares[at]
+        for resident in residents:
+            shares[resident] = np.where(homes[resident], shares[resident], 0.0)
+            left -= shares[resident]
         if (over := left < -_ROUNDING).any():
-            names = [classes[at]["name"] for at in residents if homes[at][over].any()]
+            names = [
+                classes[position]["name"] for position in residents if homes[position][over].any()
+            ]
             log.refuse(
                 f"The shares of {some(names)} in {table.source} add up to {1 - left.min():g}, "
                 f"which is over 1, for those who live in zone {some(zones.ids[over])}. Lower a "
                 "share, or give the classes different homes."
             )
         left[left < _ROUNDING] = 0.0
-        for at in others:
-            shares[at] = shares[at] * left
+        for resident in others:
+            shares[resident] = shares[resident] * left
         if not others:
             _refuse_lost_trips(table, Share(left, from_home), zones, log)
     return [Share(share, from_home) for share in shares]
@@ -72,12 +74,14 @@ def check_transit_shares(
     """A class's share is for its demand, so see that it also fits its table of transit trips."""
     classes = user_classes(log.options)
     for table in filter(None, dict.fromkeys(transit)):
-        takers = [at for at, own in enumerate(transit) if own is table]
-        if takers == [at for at, own in enumerate(demand) if own is demand[takers[0]]]:
+        takers = [position for position, entry in enumerate(transit) if entry is table]
+        if takers == [
+            position for position, entry in enumerate(demand) if entry is demand[takers[0]]
+        ]:
             continue
-        names = some([classes[at]["name"] for at in takers])
+        names = some([classes[position]["name"] for position in takers])
         total = shares[takers].sum(axis=0)
-        if (total > 1 + _ROUNDING).any() and len({demand[at] for at in takers}) > 1:
+        if (total > 1 + _ROUNDING).any() and len({demand[position] for position in takers}) > 1:
             log.refuse(
                 f"The classes {names} differ in their demand, and would each take the transit "
                 f"trips of {table.source}. Give transit_demand only to the class whose trips they "

@@ -54,7 +54,15 @@ class TripSource:
         if isinstance(content := self.content, Trips):
             return None
         names = content.headers if isinstance(content, Grid) else content.names
-        return next((name for own in wanted for name in names if key(name) == key(own)), None)
+        return next(
+            (
+                name
+                for names_of_period in wanted
+                for name in names
+                if key(name) == key(names_of_period)
+            ),
+            None,
+        )
 
     def trips(self, matrix: str | None, period: str, log: Log) -> Trips:
         """A period's part of a matrix or column. Those who ask for the same get one object."""
@@ -84,14 +92,16 @@ class TripSources:
     def describe(self, used: Sequence[Sequence[TripSource]], log: Log) -> None:
         """Report the columns, matrices and rows that nobody took. `used` is by period."""
 
-        def describe_period(sources: Sequence[TripSource], own: Log) -> None:
+        def describe_period(sources: Sequence[TripSource], period_log: Log) -> None:
             for source in sources:
-                _describe(source, own)
+                _describe(source, period_log)
 
         by_period(log, used, describe_period)
         for source in self._opened.values():
             if source.period_rows is not None:
-                source.period_rows.describe(list(dict.fromkeys(at for _, at in source.parts)), log)
+                source.period_rows.describe(
+                    list(dict.fromkeys(position for _, position in source.parts)), log
+                )
 
 
 @dataclass
@@ -107,19 +117,23 @@ class DemandReader:
         check_choices(log, "demand", "matrix")
         groups = user_classes(log.options)
 
-        def read_period(period: PeriodOptions, own: Log) -> list[tuple[TripSource, Trips]]:
-            found = []
+        def read_period(period: PeriodOptions, period_log: Log) -> list[tuple[TripSource, Trips]]:
+            matrices = []
             for group in groups:
-                with own.step():  # What is said of a file's cells holds for every period in it.
+                with (
+                    period_log.step()
+                ):  # What is said of a file's cells holds for every period in it.
                     chosen = choice(log.options, group, period)
-                    found.append(self._class_trips(group, period["name"], chosen, log))
-            return found
+                    matrices.append(self._class_trips(group, period["name"], chosen, log))
+            return matrices
 
         each = by_period(log, periods(log.options), read_period)
-        self._sources.describe([[source for source, _ in found] for found in each], log)
-        if any(len(found) < len(groups) for found in each):
+        self._sources.describe(
+            [[source for source, _ in period_trips] for period_trips in each], log
+        )
+        if any(len(period_trips) < len(groups) for period_trips in each):
             return None
-        return [[trips for _, trips in found] for found in each]
+        return [[trips for _, trips in period_trips] for period_trips in each]
 
     def _class_trips(
         self, group: ClassOptions, period: str, chosen: DemandChoice, log: Log
@@ -183,7 +197,9 @@ def _select(source: TripSource, matrix: str | None, log: Log) -> Trips:
 def _with_sole_column(table: Table) -> Table:
     """Beside an origin and a destination, the only other column holds the trips."""
     taken = table.positions()
-    others = [name for at, name in enumerate(table.grid.headers) if at not in taken.values()]
+    others = [
+        name for position, name in enumerate(table.grid.headers) if position not in taken.values()
+    ]
     has_only_ends = set(taken) - {"elasticity", "period"} == {"origin", "destination"}
     if not has_only_ends or len(others) != 1 or "trips" in table.mapping:
         return table
@@ -224,7 +240,7 @@ def _describe(source: TripSource, log: Log) -> None:
     """Report the columns or matrices that no class uses."""
     content = source.content
     if source.views:
-        used = {at for view in source.views for at in view.positions().values()}
+        used = {position for view in source.views for position in view.positions().values()}
         # A class's own name picks its column, but does not say that the rest are unwanted.
         view = source.views[0] if source.is_chosen else Table(source.views[0].grid, DEMAND, log)
         # Where the trips are a total, the other columns are its parts and not more trips.

@@ -29,14 +29,14 @@ class PeriodRows:
         """One period's part of the table's trips."""
         if not self.divides:
             return trips
-        own = (self.found == period) | (self.found == "")
+        applies = (self.found == period) | (self.found == "")
         return replace(
             trips,
-            origin=trips.origin[own],
-            destination=trips.destination[own],
-            trips=trips.trips[own],
-            rows=trips.rows[own],
-            elasticity=None if trips.elasticity is None else trips.elasticity[own],
+            origin=trips.origin[applies],
+            destination=trips.destination[applies],
+            trips=trips.trips[applies],
+            rows=trips.rows[applies],
+            elasticity=None if trips.elasticity is None else trips.elasticity[applies],
         )
 
     def describe(self, takers: list[str], log: Log) -> None:

@@ -115,20 +115,20 @@ class OmxFile:
         return group[name] if is_own else None
 
     def _zones(self, file: Any, size: int, log: Log) -> Labels | None:
-        found = self._datasets(file, "lookup")
+        datasets = self._datasets(file, "lookup")
         lookups = {
             name: _labels(item)
-            for name, item in found.items()
+            for name, item in datasets.items()
             if item.shape == (size,) and item.dtype.itemsize <= 1024
         }
         wanted = log.options["lookup"]
-        if not found and wanted is None:
+        if not datasets and wanted is None:
             return None
         # A lookup with repeats groups zones, as into districts.
         usable = {name: ids for name, ids in lookups.items() if pd.Index(ids).is_unique}
-        if not usable and found:
+        if not usable and datasets:
             raise InputError(
-                f"{self.source}: no lookup has {size} different zone ids ({some(list(found))})."
+                f"{self.source}: no lookup has {size} different zone ids ({some(list(datasets))})."
             )
         if wanted is None and _MAIN_LOOKUP in usable:
             wanted = _MAIN_LOOKUP

@@ -44,15 +44,17 @@ def from_matrix(table: Table) -> Trips:
     values = np.zeros((len(origins), len(destinations)))
     numbers = NumberReader(grid, grid.columns[1:], log)
     nulls = 0
-    for at in np.flatnonzero(across).tolist():
-        column = grid.columns[at + 1]
-        values[:, at] = numbers.read(column, f"column {grid.headers[at + 1]}", allow_nan=True)
-        is_lowest = values[:, at] <= LOWEST_FLOAT
-        values[is_lowest, at] = np.nan
+    for position in np.flatnonzero(across).tolist():
+        column = grid.columns[position + 1]
+        values[:, position] = numbers.read(
+            column, f"column {grid.headers[position + 1]}", allow_nan=True
+        )
+        is_lowest = values[:, position] <= LOWEST_FLOAT
+        values[is_lowest, position] = np.nan
         nulls += int(is_lowest.sum())
         # Models leave the intrazonal cell so, and it is never assigned.
-        empty = np.flatnonzero(np.isnan(values[:, at]) & down)
-        empty = empty[origins[empty] != destinations[at]]
+        empty = np.flatnonzero(np.isnan(values[:, position]) & down)
+        empty = empty[origins[empty] != destinations[position]]
         nulls += sum(str(cell).lower() in ("nan", "null") for cell in column[empty])
     warn_of_null_cells(grid.source, nulls, log)
     values[~down] = 0.0

@@ -33,8 +33,8 @@ def read_trips(document: Document, log: Log) -> Trips:
     headings = list(_ORIGIN.finditer(text))
     starts = [heading.start() for heading in headings] + [len(text)]
     if (before := text[: starts[0]]).strip():
-        at = len(before) - len(before.lstrip())
-        raise _malformed(document, before, at, document.first_row, "`Origin` and a zone")
+        offset = len(before) - len(before.lstrip())
+        raise _malformed(document, before, offset, document.first_row, "`Origin` and a zone")
     row = document.first_row + text.count("\n", 0, starts[0])
     nothing = np.zeros(0, dtype=np.int32)
     parts: list[tuple[Ints, Ints, Floats, Ints]] = [(nothing, nothing, np.zeros(0), nothing)]
@@ -85,10 +85,10 @@ def _entries(document: Document, block: str, row: int) -> tuple[list[str], Float
     try:
         trips[:] = list(map(float, words[1::2]))
     except ValueError:
-        at = next(at for at, word in enumerate(words[1::2]) if not _is_number(word))
+        offset = next(position for position, word in enumerate(words[1::2]) if not _is_number(word))
         raise InputError(
-            f"{document.name}, row {rows[at]}: the trips are not a number: "
-            f"{shorten(words[2 * at + 1])!r}."
+            f"{document.name}, row {rows[offset]}: the trips are not a number: "
+            f"{shorten(words[2 * offset + 1])!r}."
         ) from None
     return words[0::2], trips, rows.astype(np.int32)
 
@@ -101,11 +101,11 @@ def _is_number(word: str) -> bool:
     return True
 
 
-def _malformed(document: Document, block: str, at: int, row: int, expected: str) -> InputError:
-    found = block[at : at + 40].split("\n")[0].strip()
-    row += block.count("\n", 0, at)
+def _malformed(document: Document, block: str, offset: int, row: int, expected: str) -> InputError:
+    excerpt = block[offset : offset + 40].split("\n")[0].strip()
+    row += block.count("\n", 0, offset)
     return InputError(
-        f"{document.name}, row {row}: expected {expected}, found {found!r}. Is the file cut off "
+        f"{document.name}, row {row}: expected {expected}, found {excerpt!r}. Is the file cut off "
         "or damaged?"
     )
 

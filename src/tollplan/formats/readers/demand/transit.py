@@ -44,11 +44,13 @@ def read_transit(
         source = sources.open(given if isinstance(given, pd.DataFrame) else locate(given), log)
         return _claim(source, named, group, cars, log)
 
-    def read_period(at: int, own: Log) -> tuple[list[TripSource], list[Trips | None]]:
-        period = periods(log.options)[at]
-        cars = demand[at]
+    def read_period(
+        period_number: int, period_log: Log
+    ) -> tuple[list[TripSource], list[Trips | None]]:
+        period = periods(log.options)[period_number]
+        cars = demand[period_number]
         claims = [claim(group, period, table) for group, table in zip(groups, cars, strict=True)]
-        granted = _granted(claims, cars, own)
+        granted = _granted(claims, cars, period_log)
         tables = [_trips(one, period["name"], log) if one else None for one in granted]
         return [one.source for one in granted if one], tables
 
@@ -80,14 +82,14 @@ def _granted(
 ) -> list[_Claim | None]:
     """A class with a demand of its own, such as trucks, gets no copy of the others' transit."""
     granted = list(claims)
-    for at, (claim, group) in enumerate(zip(claims, user_classes(log.options), strict=True)):
+    for position, (claim, group) in enumerate(zip(claims, user_classes(log.options), strict=True)):
         takers = [
             table
             for other, table in zip(claims, cars, strict=True)
             if claim and other and other.is_sure and other.source is claim.source
         ]
-        if takers and cars[at] not in takers:
-            granted[at] = None
+        if takers and cars[position] not in takers:
+            granted[position] = None
             log.assume(
                 "class_without_transit",
                 f"Class {shorten(group['name'])} has a demand of its own, and so no transit trips "
@@ -114,7 +116,7 @@ def _check(
                 beside.setdefault((table, user_class), {})[cars[user_class]] = period["name"]
     for (table, _), demands in beside.items():
         if len(demands) > 1 and not all(
-            is_given(own["transit_demand"]) for own in periods(log.options)
+            is_given(period["transit_demand"]) for period in periods(log.options)
         ):
             log.refuse(
                 f"The periods {some(list(demands.values()))} differ in their demand, but each "
@@ -123,9 +125,9 @@ def _check(
             )
         if not table.used_zones():
             log.leave_out("transit_empty", f"{table.source}: {shorten(table.column)} has no trips.")
-        elif any(np.array_equal(table.trips, own.trips, equal_nan=True) for own in demands):
+        elif any(np.array_equal(table.trips, demand.trips, equal_nan=True) for demand in demands):
             text = f"{table.source}: the transit trips equal the car trips. Is it the right table?"
-            if any(own.source == table.source for own in demands):
+            if any(demand.source == table.source for demand in demands):
                 log.refuse(text)
             log.assume("transit_is_demand", text)
         if table.elasticity is not None:

@@ -32,7 +32,7 @@ def read_matrix(name: str, text: str, log: Log) -> Trips:
     lines = _NOT_DATA.sub("", text[code.end() :]).split("\n")
     first = text.count("\n", 0, code.end()) + 1
     # A transport mode if the code says so, then the period and the factor, unless it says N.
-    top = [at for at, line in enumerate(lines[:1000]) if line.strip()]
+    top = [position for position, line in enumerate(lines[:1000]) if line.strip()]
     top = top[: ("M" in code[2]) + 2 * ("N" not in code[2])]
     start = top[-1] + 1 if top else 0
     factor = 1.0
@@ -45,14 +45,19 @@ def read_matrix(name: str, text: str, log: Log) -> Trips:
         factor = float(factors[0])
     values, rows = _numbers(name, lines[start:], first + start)
     read_cells = {"V": _square, "O": _pairs, "E": _by_origin}[code[1]]
-    origin, destination, at = read_cells(name, values, rows)
+    origin, destination, row_numbers = read_cells(name, values, rows)
     scaled = f", with a factor of {factor:g}" if factor != 1 else ""
     log.inform("format", f"{name} is a Visum matrix{scaled}.")
     codes, zones = pd.factorize(np.concatenate([origin, destination]))
     with np.errstate(all="ignore"):
-        trips = values[at] * factor
+        trips = values[row_numbers] * factor
     return Trips(
-        name, map_cells(zones, to_label), codes[: len(at)], codes[len(at) :], trips, rows[at]
+        name,
+        map_cells(zones, to_label),
+        codes[: len(row_numbers)],
+        codes[len(row_numbers) :],
+        trips,
+        rows[row_numbers],
     )
 
 

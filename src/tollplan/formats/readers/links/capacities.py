@@ -90,8 +90,8 @@ def lane_counts(rows: OneWayRows) -> Floats:
     for table in reversed(rows.layers("lanes")):
         for name, side in (("lanes", True), ("lanes_ab", ~rows.back), ("lanes_ba", rows.back)):
             if name in table:
-                own = loose_numbers(table.cells(name))[rows.row]
-                lanes = np.where(side & np.isfinite(own), own, lanes)
+                numbers = loose_numbers(table.cells(name))[rows.row]
+                lanes = np.where(side & np.isfinite(numbers), numbers, lanes)
     return lanes
 
 

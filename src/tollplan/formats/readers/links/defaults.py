@@ -58,20 +58,20 @@ class LinkDefaults:
                 headers.append(f"{name} ({unit})" if unit else name)
                 columns.append(np.full(len(links), np.nan))
         # A direction is the whole row's, and a class's or a period's column goes by its header.
-        own = self.table.positions()
+        positions = self.table.positions()
         there = links.positions()
-        ways = {own[name]: there.get(name) for name in WAYS if name in own}
-        by_key = {name: at for at, name in enumerate(links.grid.keys)}
-        for at, header in enumerate(self.table.grid.headers):
-            if header and (at in ways or at not in own.values()):
-                cells = np.append(self._cells(at), "")[self._rows[0]]
-                if (target := ways.get(at, by_key.get(key(header)))) is None:
+        ways = {positions[name]: there.get(name) for name in WAYS if name in positions}
+        by_key = {name: position for position, name in enumerate(links.grid.keys)}
+        for column_number, header in enumerate(self.table.grid.headers):
+            if header and (column_number in ways or column_number not in positions.values()):
+                cells = np.append(self._cells(column_number), "")[self._rows[0]]
+                if (target := ways.get(column_number, by_key.get(key(header)))) is None:
                     target = len(headers)
                     headers.append(header)
                     columns.append(cells)
                 old = columns[target].astype(object)
                 columns[target] = np.where(blank_cells(old), cells, old)
-                self._copied[at] = target
+                self._copied[column_number] = target
         grid = replace(links.grid, headers=headers, columns=columns)
         return Table(grid, tuple(links.columns.values()), links.log)
 
@@ -80,8 +80,8 @@ class LinkDefaults:
         values = np.full(len(rows), np.nan)
         for column, side in ((name, True), (f"{name}_ab", ~back), (f"{name}_ba", back)):
             if column in self.table:
-                own = np.append(self.table.prices(column, np.inf), np.nan)[rows]
-                values = np.where(side & ~np.isnan(own), own, values)
+                by_type = np.append(self.table.prices(column, np.inf), np.nan)[rows]
+                values = np.where(side & ~np.isnan(by_type), by_type, values)
         if name not in _MEASURES or (unit := self._unit(name)) is None:
             return values
         units = _MEASURES[name]
@@ -100,21 +100,21 @@ class LinkDefaults:
 
     def describe(self, used: Collection[int], idle: Collection[str]) -> None:
         """Report the columns that were not read. `used` are positions in the widened links."""
-        also = [at for at, there in self._copied.items() if there in used]
+        also = [position for position, there in self._copied.items() if there in used]
         describe(self.table, also_used=also, idle=idle)
 
     def _unit(self, name: str) -> str | None:
         sides = self.table.sides(name)
         return stated_unit(self.table, sides[0], _MEASURES[name]) if sides else None
 
-    def _cells(self, at: int) -> Labels:
+    def _cells(self, position: int) -> Labels:
         """A column with its numbers read, since the links may have another decimal mark."""
 
         def read(cell: object) -> object:
             number = to_number(cell, self.table.decimal_mark or ".")
             return cell if number is None else "" if np.isnan(number) else number
 
-        return map_cells(self.table.grid.columns[at], read)
+        return map_cells(self.table.grid.columns[position], read)
 
     def _match(self, links: Table, row_of: dict[str, int]) -> Ints:
         """The row here for each side of each row of the links."""
@@ -135,8 +135,8 @@ class LinkDefaults:
                 known = some(sorted(set(types) - {"", "-1"}), most=20) or "not given"
                 text = f"no link has the type {shorten(spelt)}. The links' types are {known}."
                 links.log.doubt(spelt, f"{self.table.source}: {text}")
-        found = map_cells(names, lambda name: row_of.get(name, row_of.get("all", -1)))
-        return found.astype(np.int64).reshape(len(SIDES), -1)
+        type_rows = map_cells(names, lambda name: row_of.get(name, row_of.get("all", -1)))
+        return type_rows.astype(np.int64).reshape(len(SIDES), -1)
 
 
 def _filled_from_all(table: Table, names: Labels) -> Table:

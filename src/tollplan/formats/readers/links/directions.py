@@ -112,8 +112,8 @@ def _direction(table: Table) -> Floats:
 def _coded(table: Table, name: str, words: Labels, codes: dict[str, float], wanted: str) -> Floats:
     ways = map_cells(words, lambda word: codes.get(word, np.nan)).astype(float)
     wrong = np.isnan(ways) & (words != "")
-    found = quoted(table.texts(name)[wrong])
-    table.refuse(wrong, f"{table.header(name)} must be {wanted}, not {found}.")
+    examples = quoted(table.texts(name)[wrong])
+    table.refuse(wrong, f"{table.header(name)} must be {wanted}, not {examples}.")
     return ways
 
 

@@ -37,8 +37,8 @@ def end_nodes(table: Table, nodes: NodeFacts) -> EndNodes:
     lacking = [name for name in ENDS if name not in table]
     problems = [table.missing(name) for name in lacking]
     is_silent = len(lacking) == len(ENDS) and table.mapping.keys().isdisjoint(ENDS)
-    if is_silent and (found := _by_position(table, nodes)):
-        return found
+    if is_silent and (located := _by_position(table, nodes)):
+        return located
     if table.grid.geometry is not None and not nodes.position:
         problems[-1] += " Or give a layer of nodes with `nodes`, to find them by position."
     raise InputError(*problems)

@@ -48,9 +48,9 @@ def row_points(
     table: Table, crs: str | None, by_id: Mapping[Label, object]
 ) -> tuple[Floats, np.ndarray] | None:
     """All lines' points in one array and in the system `crs`, and how many each row has."""
-    if (found := geometries(table, by_id)) is None:
+    if (shapes := geometries(table, by_id)) is None:
         return None
-    points, counts = _points(found)
+    points, counts = _points(shapes)
     if crs and table.grid.crs and key(crs) != key(table.grid.crs):
         points = np.column_stack(transformer(table.grid.crs, crs).transform(*points.T))
     if not np.isfinite(points).all():
@@ -73,9 +73,9 @@ def link_shapes(
     crs = table.grid.crs
     if not nodes.position:
         nodes = replace(nodes, crs=crs or nodes.crs)
-    if (found := row_points(table, nodes.crs, by_id)) is None:
+    if (row_ends := row_points(table, nodes.crs, by_id)) is None:
         return None, nodes
-    points, counts = found
+    points, counts = row_ends
     if not (drawn := (counts > 1)[row]).any():
         return None, nodes
     stop = np.cumsum(counts)[row[drawn]]

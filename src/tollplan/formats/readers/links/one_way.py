@@ -52,11 +52,11 @@ class OneWayRows:
         self.links = pd.DataFrame(columns, dtype=object).assign(row=table.rows[self.row])
         self.in_use = open_to_anyone(columns["uses"], table.source, table.log)
 
-    def seen_as(self, view: Table, own: Mapping[str, Table]) -> "OneWayRows":
-        """The same links as a period sees them. `own` are its columns, over the `view`'s."""
+    def seen_as(self, view: Table, replacements: Mapping[str, Table]) -> "OneWayRows":
+        """The same links as a period sees them. `replacements` are its own columns."""
         rows = copy(self)
         rows.table = view
-        rows._of_period = own
+        rows._of_period = replacements
         return rows
 
     def layers(self, name: str) -> list[Table]:

@@ -63,9 +63,9 @@ def read_supplies(rows: OneWayRows, views: list[Table], conventions: Conventions
     log = rows.table.log
     given = periods(rows.table.log.options)
 
-    def read(at: int, log: Log) -> _SupplyAsRead:
-        view = views[at].reporting_to(log)
-        return _read(rows, view, given[at], conventions)
+    def read(period_number: int, log: Log) -> _SupplyAsRead:
+        view = views[period_number].reporting_to(log)
+        return _read(rows, view, given[period_number], conventions)
 
     readings = by_period(log, range(len(views)), read)
     unit = next((reading.time_unit for reading in readings if reading.time_unit), None)
@@ -78,7 +78,13 @@ def read_supplies(rows: OneWayRows, views: list[Table], conventions: Conventions
     idle += ["lanes"] if not any(reading.by_lanes for reading in readings) else []
     idle += ["speed"] if not any(reading.by_speeds for reading in readings) else []
     in_cents = any(reading.tolls.in_cents for reading in readings)
-    return Supplies(each, unit, in_cents, idle, [at for own in readings for at in own.positions])
+    return Supplies(
+        each,
+        unit,
+        in_cents,
+        idle,
+        [position for reading in readings for position in reading.positions],
+    )
 
 
 def _named(period: PeriodOptions) -> dict[str, str]:
@@ -93,8 +99,8 @@ def _view(table: Table, period: PeriodOptions, log: Log) -> Table:
         # VDF_cap2 is read as VDF_cap1 is: for all lanes, with its blanks filled from `capacity`.
         column = rival if key(header).startswith(prefix) else name
         mapping = {ours: theirs for ours, theirs in view.mapping.items() if ours != rival}
-        own = replace(log, options={**log.options, "columns": None})
-        view = Table(table.grid, LINKS, own, mapping | {column: header}, evidence=table)
+        period_log = replace(log, options={**log.options, "columns": None})
+        view = Table(table.grid, LINKS, period_log, mapping | {column: header}, evidence=table)
         if not view.is_named(column):
             raise _no_column(table, header, name)
     if not table.sides("toll"):  # It may have been found to hold only yes and no.
@@ -113,29 +119,32 @@ def _no_column(table: Table, header: str, name: str) -> InputError:
 
 def _own_columns(table: Table, period: PeriodOptions) -> dict[str, Table]:
     """The period's tolls, lanes and preloads: those of its keys, or else those of its name."""
-    found = {}
+    by_name = {}
     own_name = period["name"]
     keys = {"toll": period["toll"], "lanes": period["lanes"], "preload": period["preload"]}
     for name, header in keys.items():
         if header:
-            if (own := table.other_column(name, named=header)) is None:
+            if (period_column := table.other_column(name, named=header)) is None:
                 raise _no_column(table, header, name)
-            found[name] = own
+            by_name[name] = period_column
         elif key(own_name) and not table.is_named(name):
-            own = table.other_column(name, [own_name])
-            if own is not None:
-                found[name] = own
-    if found:
-        taken = ", ".join(f"{own.first_header(name)} as {name}" for name, own in found.items())
+            period_column = table.other_column(name, [own_name])
+            if period_column is not None:
+                by_name[name] = period_column
+    if by_name:
+        taken = ", ".join(
+            f"{period_column.first_header(name)} as {name}"
+            for name, period_column in by_name.items()
+        )
         table.log.inform("period_columns", f"{table.source}: took {taken}.")
-    return found
+    return by_name
 
 
 def _read(
     network_rows: OneWayRows, view: Table, period: PeriodOptions, conventions: Conventions
 ) -> _SupplyAsRead:
-    own = _own_columns(view, period)
-    rows = network_rows.seen_as(view, own)
+    period_columns = _own_columns(view, period)
+    rows = network_rows.seen_as(view, period_columns)
     capacity, by_lanes = capacities(rows, conventions)
     time, unit, by_speeds = link_times(rows, capacity, conventions.units)
     tolls = read_tolls(rows, key(period["name"]), conventions.units.length, conventions.uses)
@@ -145,7 +154,7 @@ def _read(
     for name, (rival, _) in _RIVALS.items():
         if view.is_named(rival):
             headers[name] = rows.header(rival)
-    if "lanes" in own and not by_lanes and not period["capacity"]:
+    if "lanes" in period_columns and not by_lanes and not period["capacity"]:
         usual = lane_counts(network_rows)
         if (differs := (columns["lanes"] > 0) & ~np.isclose(columns["lanes"], usual)).any():
             view.doubt(
@@ -153,7 +162,9 @@ def _read(
                 f"{rows.where(differs)}: {rows.header('lanes')} differs from the lanes, but the "
                 "capacity is for all lanes together. Name the period's own with its key capacity.",
             )
-    positions = [at for table in own.values() for at in table.positions().values()]
+    positions = [
+        position for table in period_columns.values() for position in table.positions().values()
+    ]
     positions += [view.positions()[side] for name in view.mapping for side in view.sides(name)]
     supply = Supply(columns, headers)
     return _SupplyAsRead(supply, tolls, unit, by_lanes, by_speeds, positions + tolls.positions)

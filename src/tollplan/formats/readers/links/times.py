@@ -69,8 +69,10 @@ def _from_speeds(rows: OneWayRows, blank: Mask, known: StatedUnits) -> Floats:
     rows.refuse(speed <= 0, f"{rows.header('speed')} must be above 0.")
     if not options["length_unit"]:
         stated_unit(table, rows.present("length"), LENGTH, strict=True)
-    own = options["speed_unit"] or stated_unit(table, rows.present("speed"), SPEED, strict=True)
-    known = replace(known, speed=own or known.speed)
+    speed_unit = options["speed_unit"] or stated_unit(
+        table, rows.present("speed"), SPEED, strict=True
+    )
+    known = replace(known, speed=speed_unit or known.speed)
     lengths = rows.links["length"].to_numpy(dtype=float)
     return times_from_speeds(lengths, np.where(speed <= 0, np.nan, speed), known, table)
 

@@ -39,16 +39,16 @@ def read_tolls(rows: OneWayRows, period: str, length_unit: str | None, uses: Use
         names = _names(group, table, uses)
         of_period = table.other_column("toll", names, [period]) if period else None
         all_day = table.other_column("toll", names)
-        if (own := of_period or all_day) is None:
+        if (toll_table := of_period or all_day) is None:
             continue
-        positions += own.positions().values()
-        tolls = _amounts(rows.numbers_in(own, "toll"), own, rows, length_unit)
+        positions += toll_table.positions().values()
+        tolls = _amounts(rows.numbers_in(toll_table, "toll"), toll_table, rows, length_unit)
         if np.isnan(tolls).all():
             continue
         by_class[index] = np.where(np.isnan(tolls), common, tolls)
-        in_cents |= _in_cents(own)
-        text = f"{table.source}: class {group['name']} pays {own.first_header('toll')}"
-        if rows.is_periods_own("toll") and own is all_day:
+        in_cents |= _in_cents(toll_table)
+        text = f"{table.source}: class {group['name']} pays {toll_table.first_header('toll')}"
+        if rows.is_periods_own("toll") and toll_table is all_day:
             table.log.refuse(
                 f"{text}, and in this period all pay {rows.header('toll')}. Say what the class "
                 f"pays then, in a column toll_{names[0]}_{period}."
@@ -56,7 +56,7 @@ def read_tolls(rows: OneWayRows, period: str, length_unit: str | None, uses: Use
         table.log.inform("class_tolls", f"{text}.")
     if len(groups) == 1:
         return Tolls(by_class.get(0, common), {}, positions, in_cents)
-    rest = [group["name"] for at, group in enumerate(groups) if at not in by_class]
+    rest = [group["name"] for position, group in enumerate(groups) if position not in by_class]
     if by_class and rest:
         pays = rows.header("toll") if rows.has("toll") else "no existing toll"
         table.log.assume(
@@ -84,8 +84,10 @@ def _common(rows: OneWayRows, length_unit: str | None) -> tuple[Floats, bool]:
     layers = rows.layers("toll")
     tolls = np.full(len(rows.row), np.nan)
     for table in layers:
-        own = _amounts(rows.numbers_in(table, "toll", np.isnan(tolls)), table, rows, length_unit)
-        tolls = np.where(np.isnan(tolls), own, tolls)
+        amounts = _amounts(
+            rows.numbers_in(table, "toll", np.isnan(tolls)), table, rows, length_unit
+        )
+        tolls = np.where(np.isnan(tolls), amounts, tolls)
     in_cents = any(map(_in_cents, layers))
     if rows.defaults is None or not (table := rows.defaults.table).sides("toll"):
         return tolls, in_cents

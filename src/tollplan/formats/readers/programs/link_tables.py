@@ -66,21 +66,21 @@ def _with_reverse_sides(grid: Grid) -> tuple[Grid, frozenset[str]]:
     """
     keys = grid.keys
     pairs = [
-        (at, keys.index(f"reverse{name}"))
-        for at, name in enumerate(keys)
+        (position, keys.index(f"reverse{name}"))
+        for position, name in enumerate(keys)
         if name.startswith("cost") and f"reverse{name}" in keys
     ]
     if not pairs:
         return grid, frozenset()
     headers = list(grid.headers)
     columns = list(grid.columns)
-    forward, backward = (~(loose_numbers(columns[at]) < 0) for at in pairs[0])
+    forward, backward = (~(loose_numbers(columns[position]) < 0) for position in pairs[0])
     for along, against in pairs:
         headers[along], headers[against] = f"{headers[along]}_ab", f"{headers[along]}_ba"
     ways = np.select([forward & backward, forward, backward], ["B", "FT", "TF"], "N")
     both = replace(grid, headers=[*headers, "oneway"], columns=[*columns, ways.astype(object)])
-    costs = frozenset(key(headers[at]) for pair in pairs for at in pair)
-    return both.without({at for at, name in enumerate(keys) if name == "oneway"}), costs
+    costs = frozenset(key(headers[position]) for pair in pairs for position in pair)
+    return both.without({position for position, name in enumerate(keys) if name == "oneway"}), costs
 
 
 def _is_matsim(table: Table) -> bool:

@@ -65,18 +65,19 @@ def own_turns(links: Table) -> Grid | None:
     ids = links.ids("link_id")
     modes: dict[tuple[int, str], list[str]] = {}
     longer = []
-    for at in np.flatnonzero(texts != "").tolist():
+    for row in np.flatnonzero(texts != "").tolist():
         try:
-            for mode, runs in json.loads(texts[at]).items():
+            for mode, runs in json.loads(texts[row]).items():
                 for first, *rest in runs:
                     if not rest:
-                        modes.setdefault((at, str(first)), []).append(mode)
+                        modes.setdefault((row, str(first)), []).append(mode)
                     elif any(
-                        open_to(labels([use_words(mode)]), own)[0] for own in class_modes(links.log)
+                        open_to(labels([use_words(mode)]), class_mode)[0]
+                        for class_mode in class_modes(links.log)
                     ):
-                        longer.append(links.rows[at])
+                        longer.append(links.rows[row])
         except (AttributeError, RecursionError, TypeError, ValueError):
-            links.refuse(np.arange(len(links)) == at, "disallowedNextLinks cannot be read.")
+            links.refuse(np.arange(len(links)) == row, "disallowedNextLinks cannot be read.")
     if longer:
         links.log.doubt(
             "long_bans",
@@ -84,18 +85,21 @@ def own_turns(links: Table) -> Grid | None:
             "only single turns can be banned. Ban one turn of the run, or join its links.",
             "To leave the runs open",
         )
-    rows = [(ids[at], exit_, True, ";".join(own)) for (at, exit_), own in modes.items()]
+    rows = [
+        (ids[approach], exit_, True, ";".join(turn_modes))
+        for (approach, exit_), turn_modes in modes.items()
+    ]
     frame = pd.DataFrame(
         rows, columns=["from_link", "to_link", "banned", "applies_to"], dtype=object
     )
     grid = Grid.from_frame(frame, f"{links.source}, disallowedNextLinks")
-    return replace(grid, rows=links.rows[[at for at, _ in modes]]) if rows else None
+    return replace(grid, rows=links.rows[[approach for approach, _ in modes]]) if rows else None
 
 
 def _hours(source: str, period: str) -> float:
     clock = re.fullmatch(r"([0-9]{1,6}):([0-9]{1,2})(?::([0-9]{1,2}))?", period.strip())
     if clock:
-        hours = sum(int(part or 0) / 60**at for at, part in enumerate(clock.groups()))
+        hours = sum(int(part or 0) / 60**position for position, part in enumerate(clock.groups()))
     else:
         hours = (to_number(period, ".") or 0.0) / 3600
     if not 0 < hours < np.inf:

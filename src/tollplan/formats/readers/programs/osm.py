@@ -35,7 +35,7 @@ def is_osm(grid: Grid) -> bool:
 def from_osm(grid: Grid, log: Log) -> Grid:
     """The table with one value in each cell, and with each link's direction, lanes and access."""
     grid = without_ignored(grid, ["links"], log)
-    grid = grid.without({at for at, header in enumerate(grid.headers) if not header})
+    grid = grid.without({position for position, header in enumerate(grid.headers) if not header})
     spelling = {header.lower(): header for header in grid.headers}
     tags = dict(zip(map(str.lower, grid.headers), grid.columns, strict=True))
     if len(tags) < len(grid.headers):
@@ -85,7 +85,7 @@ def _oneway(grid: Grid) -> Labels:
 
 def _access(tags: dict[str, np.ndarray], count: int) -> Labels:
     """Takes the tags of access out of `tags`. A link's own `drive_access` comes before them."""
-    found = map_cells(tags.get("drive_access", np.full(count, "")), to_text)
+    access = map_cells(tags.get("drive_access", np.full(count, "")), to_text)
     for name in _ACCESS:
         if name in tags:
             values = map_cells(tags.pop(name), _parts)
@@ -93,8 +93,10 @@ def _access(tags: dict[str, np.ndarray], count: int) -> Labels:
             # A general `access=yes` does not open a footway to cars.
             allowed = "yes" if name in _ACCESS[:2] else "?"
             is_tagged = np.array([any(parts) for parts in values])
-            found = np.where((found == "") & is_tagged, np.where(is_barred, "no", allowed), found)
-    return np.where(found == "?", "", found).astype(object)
+            access = np.where(
+                (access == "") & is_tagged, np.where(is_barred, "no", allowed), access
+            )
+    return np.where(access == "?", "", access).astype(object)
 
 
 def _lanes(tags: dict[str, np.ndarray], is_two_way: Mask, grid: Grid) -> tuple[Floats, Floats]:
@@ -106,8 +108,10 @@ def _lanes(tags: dict[str, np.ndarray], is_two_way: Mask, grid: Grid) -> tuple[F
     )
     each = np.where(is_two_way, np.maximum(both / 2, 1), both)
     forward, backward = (
-        np.where(np.isnan(own), np.where(is_two_way & (both > other), both - other, each), own)
-        for own, other in ((forward, backward), (backward, forward))
+        np.where(
+            np.isnan(this_way), np.where(is_two_way & (both > other), both - other, each), this_way
+        )
+        for this_way, other in ((forward, backward), (backward, forward))
     )
     # OSMnx keeps a way's tags on the row that runs against it.
     is_reversed = cells_where(grid.texts("reversed"), lambda tag: tag.lower() in ("true", "1"))
@@ -135,7 +139,7 @@ def _least(tag: object) -> str:
     """The least number in a tag, with its unit. Blank if there is none, as in `signals`."""
     values = []
     for part in _parts(tag):
-        found = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?)\s?(mph|km/h)?", part)
-        if found and float(found[1]):
-            values.append((float(found[1]) * SPEED.size[found[2] or "km/h"], part))
+        match = re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?)\s?(mph|km/h)?", part)
+        if match and float(match[1]):
+            values.append((float(match[1]) * SPEED.size[match[2] or "km/h"], part))
     return min(values)[1] if values else ""

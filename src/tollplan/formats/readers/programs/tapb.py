@@ -40,15 +40,17 @@ class Parameters:
 
     def find(self, name: str, folder: NetworkFolder) -> InputFile:
         """One of the files that it names."""
-        if (found := folder.named(name.lower())) is None:
+        if (path := folder.named(name.lower())) is None:
             raise InputError(f"{self.file.name}: it names {shorten(name)}, which is not beside it.")
-        return found
+        return path
 
     def classes(self, given: Sequence[ClassOptions]) -> Sequence[ClassOptions]:
         """The user's classes, which take the files in order, or else one for each file."""
         count = len(self.trips)
         if count > 1 and not given:
-            return [checked(ClassOptions, {"name": f"class{at + 1}"}) for at in range(count)]
+            return [
+                checked(ClassOptions, {"name": f"class{position + 1}"}) for position in range(count)
+            ]
         if count > 1 and len(given) != count:
             raise InputError(
                 f"{self.file.name}: it has {counted(count, 'trips file')}, so give as many "
@@ -80,5 +82,5 @@ def parameters_for(network: InputFile, folder: NetworkFolder) -> Parameters | No
     candidates = [file for file in folder.files if {"parameters", "params"} & set(file.words)]
     texts = [file for file in candidates if file.suffix in (".txt", ".tntp")]
     parsed = filter(None, [Parameters.parse(file, file.read(Log())) for file in texts])
-    fits = [found for found in parsed if found.network.lower() == network.name.lower()]
+    fits = [table for table in parsed if table.network.lower() == network.name.lower()]
     return fits[0] if len(fits) == 1 else None

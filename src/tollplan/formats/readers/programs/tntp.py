@@ -120,7 +120,7 @@ def _link_grid(document: Document) -> Grid:
         )
     # Speeds are in no stated unit and often unrelated to the times, so they never stand in for one.
     speeds = {match.position for match in match_headers(headers, LINKS, {}).get("speed", [])}
-    headers = ["" if at in speeds else header for at, header in enumerate(headers)]
+    headers = ["" if position in speeds else header for position, header in enumerate(headers)]
     return _grid(document.name, headers, rows)
 
 

@@ -50,8 +50,8 @@ def read_network(
         )
     log.inform("format", f"{source} is a Visum network.")
     for title in ("tsys", "linktype", "connector", "zone", "turn", *NOT_MODELLED):
-        if title not in tables and (found := _beside(folder, title, log)):
-            tables[title] = found
+        if title not in tables and (path := _beside(folder, title, log)):
+            tables[title] = path
         if log.ignores(title):
             tables.pop(title, None)
     for title in tables.keys() & NOT_MODELLED:
@@ -153,18 +153,22 @@ def _refuse_shares(table: Table, zones: Grid | None, zone: Labels, side: Ints, r
     weights = [name for name in table.grid.keys if name in ("weightprt", "gewichtiv")]
     ways = pd.DataFrame({"zone": zone, "side": side})
     ways["weight"] = table.grid.texts(weights[0])[row] if weights else ""
-    spread = ways.groupby(["zone", "side"], sort=False)["weight"].agg(["size", "nunique"])
+    weights_by_side = ways.groupby(["zone", "side"], sort=False)["weight"].agg(["size", "nunique"])
     marks = [name for name in zones.keys if _BY_SHARES.match(name)] if zones else []
     if zones and marks:
         is_marked = np.any([~np.isin(zones.texts(name), ["", "0"]) for name in marks], axis=0)
         marked = set(zones.texts("id")[is_marked])
-        found = [name for name, _ in spread.index[spread["size"] > 1] if str(name) in marked]
+        varying = [
+            name
+            for name, _ in weights_by_side.index[weights_by_side["size"] > 1]
+            if str(name) in marked
+        ]
     else:
-        found = [name for name, _ in spread.index[spread["nunique"] > 1]]
-    if found:
+        varying = [name for name, _ in weights_by_side.index[weights_by_side["nunique"] > 1]]
+    if varying:
         table.log.doubt(
             "connector_shares",
-            f"{table.source}: zone {some(list(dict.fromkeys(found)))} has a fixed share of its "
+            f"{table.source}: zone {some(list(dict.fromkeys(varying)))} has a fixed share of its "
             "trips for each connector, which is not modelled. Split the zone to keep them.",
             "To let each trip take the best connector",
         )

@@ -38,9 +38,9 @@ def visum_links(grid: Grid, tables: Mapping[str, Grid], log: Log) -> tuple[Table
     version = tables.get("version")
     units = _UNITS.get(version.texts("unit")[0] if version else "", StatedUnits())
     # A column such as TOLL_PRTSYS(H) matters only if a class is of that system.
-    own = tuple(f"sys{key(mode or cars)}" for mode in class_modes(log))
+    systems = tuple(f"sys{key(mode or cars)}" for mode in class_modes(log))
     by_system = [name for name in grid.keys if re.search("(put|oev|prt|iv)sys", name)]
-    quiet = frozenset(name for name in by_system if not name.endswith(own))
+    quiet = frozenset(name for name in by_system if not name.endswith(systems))
     uses = UseGroups(cars=cars)
     return Table(grid, LINKS, log), Conventions(
         check_lanes=False, units=units, uses=uses, quiet=quiet
@@ -59,15 +59,15 @@ def _car_code(links: Grid, systems: Grid | None, log: Log) -> str:
         if len(named) == 1:
             return str(named[0])
         codes &= {code for code in named or private if not _OTHER_NAME.search(private[code])}
-    found = [code for code in _CAR_CODES if code in codes]
+    car_codes = [code for code in _CAR_CODES if code in codes]
     if systems is not None:
-        found += [code for code in private if code in codes and code not in found]
-    if len(found) > 1 and None in class_modes(log):
+        car_codes += [code for code in private if code in codes and code not in car_codes]
+    if len(car_codes) > 1 and None in class_modes(log):
         log.assume(
             "car_mode_assumed",
-            f"{links.source}: cars are the system {found[0].upper()} (--mode overrides).",
+            f"{links.source}: cars are the system {car_codes[0].upper()} (--mode overrides).",
         )
-    return next(iter(found), "" if "tsysset" in links.keys else "c")
+    return next(iter(car_codes), "" if "tsysset" in links.keys else "c")
 
 
 def class_systems(draft: Draft, log: Log) -> list[str]:
@@ -97,9 +97,10 @@ def with_top_speeds(draft: Draft, types: Grid, log: Log) -> Draft:
         top = draft.links["link_type"].map(by_type[by_type > 0].to_dict()).to_numpy(float)
         times[code] = metres / top / TIME.size[draft.time_unit or "minutes"]
     least, *others = times.values()
-    own = draft.links["free_flow_time"].to_numpy(float)
+    given_times = draft.links["free_flow_time"].to_numpy(float)
     if not all(
-        np.allclose(np.fmax(own, least), np.fmax(own, other), equal_nan=True) for other in others
+        np.allclose(np.fmax(given_times, least), np.fmax(given_times, other), equal_nan=True)
+        for other in others
     ):
         log.doubt(
             "LINKTYPE",
@@ -107,7 +108,7 @@ def with_top_speeds(draft: Draft, types: Grid, log: Log) -> Draft:
             "share a link's time. Give them one limit.",
             "To use no limits",
         )
-    if (slowed := least > own * (1 + 1e-9)).any():
+    if (slowed := least > given_times * (1 + 1e-9)).any():
         log.inform(
             "type_speed", f"{draft.source}: VMAX_PRTSYS slows {counted(slowed.sum(), 'link')}."
         )
@@ -123,7 +124,7 @@ def _with_reverse_rows(grid: Grid, log: Log) -> Grid:
     if not twins or "tonodeno" not in grid.keys:
         return grid
     start, end = (grid.keys.index(name) for name in ("fromnodeno", "tonodeno"))
-    tails, heads = (map_cells(grid.columns[at], to_text) for at in (start, end))
+    tails, heads = (map_cells(grid.columns[end_node], to_text) for end_node in (start, end))
     number = grid.texts("no" if "no" in grid.keys else "id")
     listed = set(zip(number, tails, heads, strict=True))
     lacking = [road not in listed for road in zip(number, heads, tails, strict=True)]
@@ -135,7 +136,10 @@ def _with_reverse_rows(grid: Grid, log: Log) -> Grid:
             forward, backward = (map_cells(side, lambda cell: cell) for side in (forward, backward))
         return np.column_stack([forward, backward]).ravel()[order]
 
-    columns = [woven(own, grid.columns[source.get(at, at)]) for at, own in enumerate(grid.columns)]
+    columns = [
+        woven(column, grid.columns[source.get(position, position)])
+        for position, column in enumerate(grid.columns)
+    ]
     shapes = geometries(Table(grid, LINKS, log))
     if shapes is not None:
         import shapely
@@ -149,14 +153,24 @@ def _with_reverse_rows(grid: Grid, log: Log) -> Grid:
 def _reverse_columns(grid: Grid) -> dict[int, int]:
     """The position of each column's twin. A shapefile cuts both names, and numbers the clashes."""
     headers = [header.upper() for header in grid.headers]
-    plain = {at: name for at, name in enumerate(headers) if not name.startswith("R_")}
-    twins = {at: headers.index(f"R_{name}") for at, name in plain.items() if f"R_{name}" in headers}
-    for at, header in enumerate(headers):
-        if len(header) == CUT_AT and at not in plain and at not in twins.values():
+    plain = {position: name for position, name in enumerate(headers) if not name.startswith("R_")}
+    twins = {
+        position: headers.index(f"R_{name}")
+        for position, name in plain.items()
+        if f"R_{name}" in headers
+    }
+    for column_number, header in enumerate(headers):
+        if (
+            len(header) == CUT_AT
+            and column_number not in plain
+            and column_number not in twins.values()
+        ):
             stem = re.sub(r"[~_][0-9]+$", "", header[2:])
             fits = (
-                own for own, name in plain.items() if own not in twins and name.startswith(stem)
+                position
+                for position, name in plain.items()
+                if position not in twins and name.startswith(stem)
             )
-            if (own := next(fits, None)) is not None:
-                twins[own] = at
+            if (fitting := next(fits, None)) is not None:
+                twins[fitting] = column_number
     return twins

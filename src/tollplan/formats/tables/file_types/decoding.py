@@ -12,7 +12,7 @@ def decoded(name: str, data: bytes, log: Log) -> CharsetMatch:
     """Unicode, or else the user's code page, or Windows-1252."""
     code_page = log.options["encoding"] or "cp1252"
     # The threshold lets any text pass, so the first of these encodings that decodes it is taken.
-    found = from_bytes(
+    readings = from_bytes(
         data,
         cp_isolation=["utf_8", "utf_16", "utf_32", code_page],
         threshold=2.0**32,
@@ -20,17 +20,17 @@ def decoded(name: str, data: bytes, log: Log) -> CharsetMatch:
         chunk_size=1,
         preemptive_behaviour=False,
     ).best()
-    if found is None or "\0" in str(found):
+    if readings is None or "\0" in str(readings):
         raise InputError(
             f"{name}: this is not text in UTF-8, UTF-16 or {code_page}, or it is damaged. Save it "
             "as UTF-8, or name another code page with `encoding`."
         )
-    if not found.encoding.startswith("utf") and not log.options["encoding"]:
+    if not readings.encoding.startswith("utf") and not log.options["encoding"]:
         log.assume(
             "encoding_assumed",
             f"{name} is not Unicode, and is read as Windows-1252 (--encoding overrides).",
         )
-    return found
+    return readings
 
 
 def decode(name: str, data: bytes, log: Log) -> str:

@@ -121,7 +121,9 @@ def _refuse_short_rows(grid: Grid, widths: Ints) -> None:
     is_whole = widths >= min(widths.max(initial=0), len(grid.headers))
     if is_whole.all():
         return
-    filled = [at for at, column in enumerate(grid.columns) if (column[is_whole] != "").all()]
+    filled = [
+        position for position, column in enumerate(grid.columns) if (column[is_whole] != "").all()
+    ]
     if (is_short := widths <= max(filled, default=-1)).any():
         raise InputError(
             f"{place(grid.source, grid.rows[is_short])}: {widths[is_short][0]} of "

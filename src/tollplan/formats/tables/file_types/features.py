@@ -38,15 +38,15 @@ def feature_grid(name: str, text: str) -> Grid:
         raise InputError(
             f"{name}: not a GeoJSON collection of features ({shorten(error)})."
         ) from error
-    invalid = [at for at in np.flatnonzero(shapely.is_missing(shapes)) if written[at]]
-    for at in invalid:
+    invalid = [row for row in np.flatnonzero(shapely.is_missing(shapes)) if written[row]]
+    for invalid_row in invalid:
         with suppress(Exception):  # This slower way also takes numbers in quotation marks.
-            shapes[at] = shapely.geometry.shape(written[at])
+            shapes[invalid_row] = shapely.geometry.shape(written[invalid_row])
     if not isinstance(crs, str) or "CRS84" in crs:
         # The standard says degrees, but files are written in other systems without a word.
         crs = WGS84 if (np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all() else None
     crs = crs and re.sub(r"^urn:ogc:def:crs:EPSG:[0-9.]*:", "EPSG:", crs)
-    shapes[[at for at in invalid if shapes[at] is None]] = "invalid"  # For the reader to report.
+    shapes[[row for row in invalid if shapes[row] is None]] = "invalid"  # For the reader to report.
     return replace(Grid.from_frame(frame, name), geometry=shapes, crs=crs)
 
 

@@ -63,8 +63,8 @@ def refuse_foreign(file: InputFile, data: bytes) -> None:
 def xml_root(text: str) -> str | None:
     """The name of the outermost element, if the text is XML."""
     prologue = r"<!--.*?-->|<!DOCTYPE[^>\[]*\[.*?\]\s*>|<[?!][^>]*>"
-    found = re.match(rf"(?s)\s*(?:(?:{prologue})\s*)*+<(?:\w+:)?([\w.-]+)[\s/>]", text[:_TOP])
-    return found[1] if found else None
+    match = re.match(rf"(?s)\s*(?:(?:{prologue})\s*)*+<(?:\w+:)?([\w.-]+)[\s/>]", text[:_TOP])
+    return match[1] if match else None
 
 
 def refuse_xml(name: str, text: str) -> None:

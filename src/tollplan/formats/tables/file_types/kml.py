@@ -31,13 +31,13 @@ def kml_grid(name: str, text: str) -> Grid:
 
 
 def _properties(mark: ElementTree.Element) -> dict[str, str]:
-    found = {"name": mark.findtext("{*}name", "")}
+    properties = {"name": mark.findtext("{*}name", "")}
     for item in [*mark.iterfind(".//{*}Data"), *mark.iterfind(".//{*}SimpleData")]:
         header = item.get("name", "")
-        found["name" if header.casefold() == "name" else header] = item.findtext(
+        properties["name" if header.casefold() == "name" else header] = item.findtext(
             "{*}value", item.text or ""
         )
-    return {header: value.strip() for header, value in found.items()}
+    return {header: value.strip() for header, value in properties.items()}
 
 
 def _shape(mark: ElementTree.Element) -> Any:

@@ -51,7 +51,10 @@ def check_size(source: str, columns: Sequence[Column], rows: int, width: int) ->
 def find_header(rows: Sequence[Row], columns: Sequence[Column], log: Log) -> Header:
     """The first row that names the most columns, or else the first that is as wide as the table."""
     mapping = user_mapping(log.options["columns"], columns)
-    widths = [max((at + 1 for at, cell in enumerate(row) if cell != ""), default=0) for row in rows]
+    widths = [
+        max((position + 1 for position, cell in enumerate(row) if cell != ""), default=0)
+        for row in rows
+    ]
     # None of our names starts with a digit, which spares most cells of most rows the matching.
     words = [
         [str(cell) for cell in row[:200] if mapping or not str(cell)[:1].isdigit()] for row in rows
@@ -64,7 +67,7 @@ def find_header(rows: Sequence[Row], columns: Sequence[Column], log: Log) -> Hea
         if most > 1 or (widths[best] >= usual and not any(map(_is_axis, rows))):
             return Header(most, widths[best], best)
     least = max(usual, 1 + any(map(_is_axis, rows)))  # Most rows of a matrix may be blank.
-    first = next((at for at, width in enumerate(widths) if width >= least), 0)
+    first = next((row_number for row_number, width in enumerate(widths) if width >= least), 0)
     if first and _is_axis(rows[first - 1]) and widths[first - 1] >= usual - 1:
         first -= 1
     return Header(0, least if usual else 0, first)
@@ -92,8 +95,8 @@ def grid_under(
                 f"{place(source, grid.rows[is_long])}: more fields than the {len(headers)} of the "
                 "header. Text or a number that holds the separator must be in quotation marks."
             )
-    unnamed = [at for at, name in enumerate(named) if not name]
-    grid = grid.without({at for at in unnamed if (grid.columns[at] == "").all()})
+    unnamed = [position for position, name in enumerate(named) if not name]
+    grid = grid.without({position for position in unnamed if (grid.columns[position] == "").all()})
     return _without_total(_with_units(grid), log) if header.known > 1 else grid
 
 
@@ -109,16 +112,21 @@ def _rows_without_data(grid: Grid, is_ragged: Mask, log: Log) -> list[int]:
     second = grid.columns[:2][-1]
     others = []
     may_be_other = (first == grid.headers[0]) | (first == "") | (second == "") | is_ragged
-    for at in np.flatnonzero(may_be_other).tolist():
-        row = [column[at] for column in grid.columns]
+    for row_number in np.flatnonzero(may_be_other).tolist():
+        row = [column[row_number] for column in grid.columns]
         filled = [cell for cell in row if cell != ""]
         is_remark = bool(filled) and str(filled[0]).startswith(_REMARKS)
-        if not filled or row == grid.headers or (is_remark and (len(filled) == 1 or is_ragged[at])):
-            others.append(at)
+        if (
+            not filled
+            or row == grid.headers
+            or (is_remark and (len(filled) == 1 or is_ragged[row_number]))
+        ):
+            others.append(row_number)
         elif key(filled[0]) in TOTALS and len(row) > 2 and "" in row[:2]:
-            others.append(at)
+            others.append(row_number)
             log.leave_out(
-                "totals_left_out", f"{place(grid.source, grid.rows[[at]])}: a row of totals."
+                "totals_left_out",
+                f"{place(grid.source, grid.rows[[row_number]])}: a row of totals.",
             )
     return others
 

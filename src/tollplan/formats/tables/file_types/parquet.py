@@ -28,7 +28,7 @@ def parquet_grid(name: str, data: bytes, columns: Sequence[Column]) -> Grid:
         file = parquet.ParquetFile(arrow.BufferReader(data))
         facts = file.metadata
         check_size(name, columns, facts.num_rows, facts.num_columns)
-        sizes = (facts.row_group(at).total_byte_size for at in range(facts.num_row_groups))
+        sizes = (facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
         check_limit(name, "unpacked bytes", sum(sizes))
         frame: pd.DataFrame = file.read().to_pandas(integer_object_nulls=True)
         if (geo := (facts.metadata or {}).get(b"geo")) is None:

@@ -169,7 +169,9 @@ class Gains:
         sizes = sums["untolled_trips"]
         mean = in_fifths(sizes, rates * sizes) / (sizes.sum() / FIFTHS) * time_divisor(self.network)
         labels = {"fifth": np.arange(1, FIFTHS + 1), "value_of_time": mean}
-        return pd.DataFrame(labels | {name: in_fifths(sizes, own) for name, own in sums.items()})
+        return pd.DataFrame(
+            labels | {name: in_fifths(sizes, amounts) for name, amounts in sums.items()}
+        )
 
     def by_home(self) -> pd.DataFrame | None:
         """See `Result.home_zones`."""

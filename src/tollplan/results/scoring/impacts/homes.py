@@ -18,7 +18,7 @@ class Homes:
         self._ends = demand.origin[rows], demand.destination[rows]
         self._at_origin: Floats | float = network.from_home
         if network.home_shares is not None:
-            start, end = (network.home_shares[demand.user_class[rows], at] for at in self._ends)
+            start, end = (network.home_shares[demand.user_class[rows], end] for end in self._ends)
             leaving = network.from_home * start
             self._at_origin = leaving / (leaving + (1 - network.from_home) * end)
 
@@ -59,7 +59,7 @@ def by_income(homes: pd.DataFrame | None) -> pd.DataFrame | None:
 
 def in_fifths(sizes: np.ndarray, values: np.ndarray) -> Floats:
     """The sum of the values in each fifth of the sizes. A group on a border is divided."""
-    reached, added = (np.append(0.0, np.cumsum(own)) for own in (sizes, values))
+    reached, added = (np.append(0.0, np.cumsum(column)) for column in (sizes, values))
     return np.ediff1d(np.interp(np.linspace(0.0, reached[-1], FIFTHS + 1), reached, added))
 
 

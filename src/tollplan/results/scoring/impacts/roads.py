@@ -21,8 +21,8 @@ _LEAST_SHARE = 0.005
 def road_name(links: Links, link: int) -> str:
     """Such as "High Street (link 7)", or "link 7"."""
     street = links.name[link]
-    own = f"link {links.ids[link]}"
-    return f"{street} ({own})" if street else own
+    link_name = f"link {links.ids[link]}"
+    return f"{street} ({link_name})" if street else link_name
 
 
 def travel(network: Network, flows: Flows) -> dict[str, Floats]:

@@ -34,9 +34,9 @@ def select_link_table(
         after = _by_pair(tolled, link)
         rows = np.flatnonzero(np.maximum(before, after) > _TRACE * demand.trips)
         parts.append((np.full(len(rows), link), rows, after[rows], before[rows]))
-    at, rows, after, before = map(np.concatenate, zip(*parts, strict=True))
+    positions, rows, after, before = map(np.concatenate, zip(*parts, strict=True))
     columns: dict[str, object] = {
-        "link_id": id_column(links.ids[at]),
+        "link_id": id_column(links.ids[positions]),
         "origin": zones[demand.origin[rows]],
         "destination": zones[demand.destination[rows]],
         "vehicles": after,
@@ -46,7 +46,7 @@ def select_link_table(
         names = np.array([group.name for group in network.classes], dtype=object)
         columns["class"] = names[demand.user_class[rows]]
     if len(set(links.ids[list(selected)])) < len(selected):  # Both ways of a road have one id.
-        ends = {"from_node": links.tail[at], "to_node": links.head[at]}
+        ends = {"from_node": links.tail[positions], "to_node": links.head[positions]}
         columns |= {name: id_column(network.nodes.ids[end]) for name, end in ends.items()}
     return pd.DataFrame(columns)
 

@@ -13,7 +13,7 @@ from tollplan.pricing.objectives.net_benefit import net_benefit
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.result import Result
 from tollplan.results.scoring.appraisal import AppraisalTerms
-from tollplan.results.scoring.benefits import SLICED_CURVE_GAP, ScoringBudget, Verified
+from tollplan.results.scoring.sites.benefits import SLICED_CURVE_GAP, ScoringBudget, Verified
 from tollplan.runs.workers import Workers
 
 # The curve's prices, as multiples of the day's highest, in the order in which they are afforded.
@@ -107,5 +107,5 @@ def _at_price(
         return figures(problem, scheme.prices, scheme.flows) if scheme.flows.converged else None
     prices = scheme.prices.copy()
     prices[price] = level
-    found = scheme.varied(problem, prices, figures, control, SLICED_CURVE_GAP)
-    return None if found is None else found[0]
+    varied = scheme.varied(problem, prices, figures, control, SLICED_CURVE_GAP)
+    return None if varied is None else varied[0]

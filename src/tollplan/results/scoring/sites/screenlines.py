@@ -77,10 +77,10 @@ class _Roads:
 
     def way_round(self, point: int, closed: frozenset[int]) -> _WayRound:
         """The quickest way between the ends of a point's busiest link, without some points."""
-        own = np.flatnonzero(self._point == point)
-        if not len(own):
+        point_links = np.flatnonzero(self._point == point)
+        if not len(point_links):
             return _WayRound(np.inf, frozenset())
-        link = own[self._flow[own].argmax()]
+        link = point_links[self._flow[point_links].argmax()]
         time = np.where(np.isin(self._point, list(closed)), np.inf, self._time)
         size = len(self._starts) - 1
         graph = csr_array((time, self._head, self._starts), shape=(size, size))

@@ -1,9 +1,9 @@
 """Results in words and short tables."""
 
-from tollplan.cli.appraisal_summary import say_appraisal
-from tollplan.cli.count_summary import say_fit
-from tollplan.cli.figures import amount, percent, saving_unit, time_unit, toll_unit
-from tollplan.cli.scheme_summary import (
+from tollplan.cli.summaries.appraisal import say_appraisal
+from tollplan.cli.summaries.count import say_fit
+from tollplan.cli.summaries.figures import amount, percent, saving_unit, time_unit, toll_unit
+from tollplan.cli.summaries.scheme import (
     MOST_ROWS,
     leads_with_net_benefit,
     say_periods,
@@ -44,7 +44,7 @@ _MOST_ALIKE = 3  # More warnings of one kind, one from each result, would bury t
 def summarise(outcome: Outcome) -> None:
     """Print any kind of result."""
     if isinstance(outcome, Calibration):
-        from tollplan.cli.calibration_summary import say_calibration
+        from tollplan.cli.summaries.calibration import say_calibration
 
         say_calibration(outcome)
         return

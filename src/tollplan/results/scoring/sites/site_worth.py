@@ -12,8 +12,8 @@ from tollplan.results.messages import worded
 from tollplan.results.result import Result
 from tollplan.results.road_names import plain_road_name
 from tollplan.results.scoring.appraisal import AppraisalTerms
-from tollplan.results.scoring.benefits import Verified
-from tollplan.results.scoring.price_curve import rise_in
+from tollplan.results.scoring.sites.benefits import Verified
+from tollplan.results.scoring.sites.price_curve import rise_in
 
 # A loss under this share of the scheme's gain is no different from breaking even.
 _LEAST_LOSS = 0.01

@@ -18,7 +18,7 @@ from tollplan.pricing.evaluator import Evaluator
 from tollplan.pricing.objectives.base import Candidate, Objective
 from tollplan.pricing.problem import TollProblem
 from tollplan.results.messages import worded
-from tollplan.results.scoring.benefits import ScoringBudget, Verified
+from tollplan.results.scoring.sites.benefits import ScoringBudget, Verified
 from tollplan.runs.workers import Workers
 
 # The search for one alternative is allowed the work of this many of the budget's assignments.
@@ -96,21 +96,21 @@ def alternatives(
     ranked = movable[np.argsort(-merit[movable], kind="stable")]
     sites = ranked[: int(min(affordable, len(ranked)))].tolist()
 
-    own = objective.candidate(problem, scheme.prices, scheme.flows)
-    objective = objective.focused_on(problem, own)
+    present = objective.candidate(problem, scheme.prices, scheme.flows)
+    objective = objective.focused_on(problem, present)
     control = replace(budget.control, side_by_side=problem.effort.side_by_side)
     if budget.seconds is not None:
         control = replace(control, deadline=time.monotonic() + budget.seconds / 2)
     answers = dict(Workers().map(_move, (problem, objective, scheme), sites, control))
     moves = [
-        Move(site, moved, moved.objective - own.objective)
+        Move(site, moved, moved.objective - present.objective)
         for position, site in enumerate(sites)
         if (moved := answers[position]) is not None
     ]
 
     least_gain = 2 * tuning.MOVE_GAIN * objective.fineness
     if problem.network.route_noise:
-        gain = objective.untolled(problem).objective - own.objective
+        gain = objective.untolled(problem).objective - present.objective
         least_gain = max(least_gain, _LEAST_GAIN_WITH_NOISE * gain)
     skipped = len(movable) - len(moves)
     note = worded("alternatives_skipped", count=skipped, points=len(used) - len(points.cordons))

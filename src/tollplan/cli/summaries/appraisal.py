@@ -1,6 +1,6 @@
 """A whole study, as the terminal shows it."""
 
-from tollplan.cli.figures import amount, toll_unit
+from tollplan.cli.summaries.figures import amount, toll_unit
 from tollplan.cli.terminal import say, say_table
 from tollplan.results.appraisal import (
     Appraisal,

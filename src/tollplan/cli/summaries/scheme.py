@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tollplan._json import JsonObject
-from tollplan.cli.figures import amount, percent, saving_unit, time_unit, toll_unit
+from tollplan.cli.summaries.figures import amount, percent, saving_unit, time_unit, toll_unit
 from tollplan.cli.terminal import say, say_facts, say_table
 from tollplan.report.numerals import counted
 from tollplan.report.scheme_view import SchemeView

@@ -116,11 +116,13 @@ class _LinkedPeriod(Verified):
         whole = self.day_problem
         changed = day.prices.reshape(-1, len(prices)).copy()
         changed[self.period] = prices
-        if (found := day.varied(whole, changed.ravel(), figures, control, sliced_gap)) is None:
+        if (rescored := day.varied(whole, changed.ravel(), figures, control, sliced_gap)) is None:
             return None
-        rise = found[0] - figures(whole, day.prices, day.flows)
-        own = figures(problem, self.prices, self.flows) + rise / day.solvers.weights[self.period]
-        return own, period_flows(found[1])[self.period]
+        rise = rescored[0] - figures(whole, day.prices, day.flows)
+        period_figures = (
+            figures(problem, self.prices, self.flows) + rise / day.solvers.weights[self.period]
+        )
+        return period_figures, period_flows(rescored[1])[self.period]
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,6 +213,6 @@ def _drop(
         return None
     prices = scheme.prices.copy()
     prices[point] = 0.0
-    if (found := scheme.varied(problem, prices, figures, control)) is None:
+    if (varied := scheme.varied(problem, prices, figures, control)) is None:
         return None
-    return np.asarray(figures(problem, scheme.prices, scheme.flows) - found[0])
+    return np.asarray(figures(problem, scheme.prices, scheme.flows) - varied[0])
