@@ -5,7 +5,8 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-quick lint docs test-wheel
 
 demo: $(VENV)/.installed
-	$(BIN)/tollplan solve example:city --max-tolls 20 --elasticity 0.3 --value-of-time 18 --value-of-time-spread 0.6 --route-noise 0.1 --currency EUR --annual-factor 500 --point-cost 60000 --out out/city
+	$(BIN)/tollplan fetch example:city --out out/city
+	$(BIN)/tollplan solve --config out/city/study.toml --out out/demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal

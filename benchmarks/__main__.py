@@ -4,16 +4,13 @@ import argparse
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("speed", "turns", "quality", "robustness", "paper", "brute_force", "regions", "growth")
-NAMES += ("seeds", "effort", "moves", "workers", "engine", "elastic", "cordons", "periods")
-NAMES += ("spread", "noise", "net_benefit", "shifts", "studies", "base_case", "real_city", "memory")
-NAMES += ("calibration", "explorer", "report", "same_schemes")
+NAMES = ("quality", "paper", "net_benefit", "real_city", "speed", "regions", "memory")
+NAMES += ("same_schemes",)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="+", choices=NAMES)
 parser.add_argument("--tap-b", type=Path, help="tap-b's program, for speed and regions")
 parser.add_argument("--networks", nargs="+", help="only these, where a table has several")
-parser.add_argument("--baseline", type=Path, help="another version's checkout, to compare with")
 parser.add_argument("--out", type=Path, default=Path("out"), help="where figures and records go")
 
 if __name__ == "__main__":

@@ -3,12 +3,9 @@
 import json
 import os
 import sys
-from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from statistics import median
-
-import pandas as pd
 
 import tollplan
 from benchmarks import peers
@@ -29,18 +26,6 @@ def network(name):
     return tollplan.read(f"example:{name.lower()}" if name in ("Hearn", "City") else folder(name))
 
 
-def san_francisco(**options):
-    """As in the guide."""
-    files = DATA / "us" / "san-francisco"
-    return tollplan.read(
-        files / "transcad" / "San_Francisco_link.shp",
-        demand=files / "San_Francisco_od.csv",
-        demand_scale=0.6,
-        link_defaults=pd.DataFrame({"link_type": ["all"], "alpha": [0.5], "beta": [1.8]}),
-        **{"value_of_time": 25, **options},
-    )
-
-
 @cache
 def warm_up():
     """Load the kernels, so that no timing holds a compilation."""
@@ -48,13 +33,12 @@ def warm_up():
 
 
 @cache
-def solved(name, max_tolls, method="auto", seed=0, elasticity=0.0):
+def solved(name, max_tolls, method="auto", seed=0):
     """A run whose `seconds` cover the baselines, the search and the scoring."""
     warm_up()
     benefits = "auto" if method in {"auto", "pbcd"} else "none"  # Only those two are timed.
     options = {"method": method, "threads": THREADS, "point_benefits": benefits}
-    roads = replace(network(name), elasticity=elasticity)
-    return solve_anywhere(roads, max_tolls=max_tolls, seed=seed, **options)
+    return solve_anywhere(network(name), max_tolls=max_tolls, seed=seed, **options)
 
 
 def command(*arguments, threads=THREADS):
@@ -74,7 +58,7 @@ def some_tolls(roads, count):
     return links.loc[worst, ["link_id", "from_node", "to_node", "toll"]]
 
 
-def spread(results, digits=2):
+def median_and_range(results, digits=2):
     """The median R.E.D. of several seeds, and their range."""
     delays = sorted(100 * result.relative_excess_delay for result in results)
     return f"{median(delays):.{digits}f}", f"{delays[0]:.{digits}f} to {delays[-1]:.{digits}f}"

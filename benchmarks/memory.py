@@ -1,4 +1,4 @@
-"""The forecast of `tollplan check` beside each command's peak resident memory, on one thread."""
+"""The estimate of `tollplan check` beside each command's peak resident memory, on one thread."""
 
 import json
 import sys
@@ -34,4 +34,4 @@ def rows():
 
 def main(_):
     warm_up()
-    table("Memory", ["Command", "Network", "MemoryEstimate, MB", "Peak, MB", "Ratio"], rows())
+    table("Memory", ["Command", "Network", "Estimate, MB", "Peak, MB", "Ratio"], rows())

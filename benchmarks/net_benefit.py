@@ -4,14 +4,20 @@ Every run is on one thread, and its seconds are the processor's, which other wor
 """
 
 import csv
+import time
 from statistics import median
 
 import tollplan
 from benchmarks.common import DATA, SEEDS, folder, table
-from benchmarks.spread import timed
 
 # The reference results allow access streets, but no connectors.
 RULES = {"objective": "net-benefit", "exclude_access_streets": False, "point_benefits": "none"}
+
+
+def timed(roads, **options):
+    began = time.process_time()
+    result = tollplan.solve(roads, threads=1, **RULES, **options)
+    return result, time.process_time() - began
 
 
 def rows(names):
@@ -27,16 +33,16 @@ def rows(names):
             route_noise=float(case["noise"]),
         )
         budget = int(case["max_tolls"])
-        runs = [timed(tollplan.solve, roads, max_tolls=budget, seed=n, **RULES) for n in SEEDS]
-        found = sorted(result.net_benefit for result, _ in runs)
+        runs = [timed(roads, max_tolls=budget, seed=seed) for seed in SEEDS]
+        benefits = sorted(result.net_benefit for result, _ in runs)
         yield (
             name,
             budget,
             case["elasticity"],
             case["noise"],
             f"{float(case['net_benefit']):,.0f}",
-            f"{median(found):,.0f}",
-            f"{found[0]:,.0f}",
+            f"{median(benefits):,.0f}",
+            f"{benefits[0]:,.0f}",
             f"{median(seconds for _, seconds in runs):.0f}",
         )
 

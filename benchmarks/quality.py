@@ -1,31 +1,22 @@
-"""The default method beside the paper, over five seeds."""
+"""The default method over five seeds, beside the paper's PBCD and ours."""
 
-import time
-from statistics import median
-
-import tollplan
-from benchmarks.common import SEEDS, THREADS, network, percent, solved, spread, table, usual_seconds
+from benchmarks.common import SEEDS, median_and_range, percent, solved, table, usual_seconds
 from tests import published
 
+BUDGETS = {"SiouxFalls": (10, 20), "Chicago-Sketch": (10, 50, 200, 800)}
 
-def rows():
-    for name, delays in published.DELAY.items():
-        for budget, paper in delays.items():
+
+def rows(names):
+    for name in names:
+        delays = published.DELAY[name]
+        seconds = dict(zip(delays, published.SECONDS[name], strict=True))
+        for budget in BUDGETS[name]:
             results = [solved(name, budget, seed=seed) for seed in SEEDS]
-            yield name, budget, paper, *spread(results), usual_seconds(results)
+            pbcd = percent(solved(name, budget, "pbcd"))
+            ours = *median_and_range(results), usual_seconds(results)
+            yield name, budget, delays[budget], pbcd, *ours, seconds[budget]
 
 
-def swept(name="Chicago-Sketch"):
-    budgets, began = list(published.DELAY[name]), time.perf_counter()
-    sweep = tollplan.sweep(
-        network(name), max_tolls=budgets, exclude_connectors=False, threads=THREADS
-    )
-    seconds = time.perf_counter() - began
-    table("Sweep", ["K", *map(str, budgets)], [["R.E.D. %", *map(percent, sweep.results)]])
-    one = median(solved(name, budget, seed=0).seconds for budget in budgets)
-    print(f"\nThe sweep takes {seconds:.0f} s: {seconds / one:.1f} times the median solve.")
-
-
-def main(_):
-    table("Quality", ["Network", "K", "Paper", "Median", "Range", "Seconds"], rows())
-    swept()
+def main(options):
+    header = ["Network", "Tolls", "The paper", "Our PBCD", "auto", "Range", "Seconds"]
+    table("Quality", [*header, "The paper's seconds"], rows(options.networks or BUDGETS))

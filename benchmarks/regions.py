@@ -1,34 +1,10 @@
 """Whole regions beside tap-b. Each of our runs is a command of its own, for its peak memory."""
 
 from benchmarks import peers
-from benchmarks.common import THREADS, command, folder, network, table, warm_up
-from tollplan._control import Control
-from tollplan.assignment.equilibrium import Equilibrium
-from tollplan.pricing.curvature import overall_curvature
-from tollplan.pricing.evaluator import Evaluator
-from tollplan.pricing.levels.polish import polish
-from tollplan.pricing.objectives.social_cost import SocialCost
-from tollplan.pricing.paper.heuristics import RANKINGS, ranked_points
-from tollplan.pricing.points import TollPoints
-from tollplan.pricing.problem import TollProblem
+from benchmarks.common import THREADS, command, folder, table, warm_up
 
 GAPS = {"Berlin-Center": 1e-8, "Birmingham": 1e-8, "Philadelphia": 1e-6}
 BUDGET = 100
-
-
-def heuristic_delays(name):
-    """H1 to H4's links with levels as `solve --links` sets them, sharing the two baselines."""
-    roads = network(name)
-    points = TollPoints.one_per_link(~roads.links.virtual, roads.links.ids)
-    problem = TollProblem.build(roads, points, threads=THREADS)
-    curvature = overall_curvature(problem)
-    for rule in RANKINGS:
-        evaluator = Evaluator(problem, SocialCost(), BUDGET, Control(THREADS))
-        polish(evaluator, points.lowest, ranked_points(rule, problem, BUDGET), curvature, 1.0)
-        flows = Equilibrium(roads, THREADS).solve(
-            points.link_tolls(evaluator.best.prices), gap=1e-8
-        )
-        yield f"{100 * problem.excess_delay(flows.total_travel_time):.1f}"
 
 
 def rows(names, binary):
@@ -49,8 +25,6 @@ def rows(names, binary):
             f"{megabytes:.0f}",
             f"{delay}, gap {scheme['relative_gap']:.0e}",
         )
-    for name in names:
-        yield name, "H1 to H4", "", "", f"R.E.D. {', '.join(heuristic_delays(name))}%"
 
 
 def main(options):

@@ -1,45 +1,17 @@
 """Runs the manual's examples from the pages themselves."""
 
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 import tollplan
+from tests.pages import follow
 
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(
-    r'^(<!-- needs .*? -->\n)?```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL
-)
-# These install, build or measure the project, which `.ci/run` and the benchmarks do themselves.
-SET_UP = (
-    "pip ",
-    "make ",
-    "export ",
-    "python -m benchmarks ",
-)
-
-
-def follow(page, command):
-    """Write each titled block to its file, and run the others. Returns Python's variables."""
-    variables = {}
-    for needs, language, title, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        assert language, f"{page.name}: a block with no language would not be run"
-        if title:
-            Path(title).write_text(text, encoding="utf-8")
-        elif language == "python" and not needs:
-            exec(text, variables)
-        elif language == "sh" and not needs:
-            for line in text.splitlines():
-                if not line.startswith(SET_UP):
-                    program, *arguments = shlex.split(line, comments=True)
-                    assert program == "tollplan"
-                    command(arguments)
-    return variables
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -54,9 +26,10 @@ def test_every_example_runs(page, command):
         check(variables)
 
 
-def test_the_commands_for_windows_are_the_demo():
-    (demo,) = re.findall(r"^demo:.*\n\t\$\(BIN\)/(.*)", (ROOT / "Makefile").read_text(), re.M)
-    assert demo in PAGES[0].read_text(encoding="utf-8").splitlines()
+def test_the_readme_shows_the_commands_of_the_demo():
+    demo = re.findall(r"^\t\$\(BIN\)/(tollplan .*)", (ROOT / "Makefile").read_text(), re.M)
+    assert len(demo) == 2
+    assert "\n".join(demo) in PAGES[0].read_text(encoding="utf-8")
 
 
 def check_guide(_):

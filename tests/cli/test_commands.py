@@ -25,7 +25,7 @@ def test_solve_prints_and_saves_the_same_scheme(command):
     ]
     saved = json.loads(Path("out/result.json").read_text())
     assert printed.items() <= saved.items()
-    assert (saved["format_version"], saved["options"]["seed"]) == (1, 3)
+    assert (saved["format_version"], saved["options"]["seed"]) == (4, 3)
     columns = set(pd.read_csv("out/links.csv"))
     for state in ("", "untolled_", "optimal_"):
         assert {"link_id", f"{state}flow", f"{state}travel_time"} <= columns

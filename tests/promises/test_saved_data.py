@@ -1,6 +1,7 @@
 """Saved data keeps opening. It was made from the built-in examples.
 
-Commit 37b7f76 wrote `saved/format-1`. Each other folder is named after the commit that wrote it.
+Commit 37b7f76 wrote `saved/format-1`. Each other folder is named after the commit or the
+version that wrote it.
 """
 
 import json
@@ -12,6 +13,7 @@ import pytest
 
 import tollplan
 from tollplan.results.messages import WORDINGS
+from tollplan.runs.versioned import FORMAT_VERSION
 
 SAVED = Path(__file__).parent / "saved"
 PERIODS = [{"name": "am"}, {"name": "pm", "scale": 0.7, "weight": 2}]
@@ -43,7 +45,9 @@ def test_there_is_one_of_each_kind():
 
 def test_there_is_one_of_each_format():
     documents = [json.loads((folder / "result.json").read_text()) for folder in FOLDERS]
-    assert {document["format_version"] for document in documents} == {1, 2, 3}
+    assert {document["format_version"] for document in documents} == set(
+        range(1, FORMAT_VERSION + 1)
+    )
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
@@ -64,12 +68,12 @@ def test_an_old_result_loads_whole_and_draws_its_report(folder, tmp_path):
         assert result.plot().has_data()
 
 
-def test_an_old_checkpoint_resumes(tmp_path):
+def test_a_checkpoint_of_another_version_goes_on_from_its_best_scheme(tmp_path):
     out = shutil.copytree(SAVED / "format-1" / "resumable", tmp_path / "out")
     before, hearn = tollplan.load(out), tollplan.read("example:hearn")
     study = {"max_tolls": 2, "method": "h3", "two_way": True, "out": out, "resume": True}
-    with pytest.raises(tollplan.InputError, match="seed was 0"):
-        tollplan.solve(hearn, seed=1, **study)
+    with pytest.raises(tollplan.InputError, match="another study"):
+        tollplan.solve(tollplan.read("example:braess"), **study)
     # With no time to search, the scheme can only be the checkpoint's.
     after = tollplan.solve(hearn, time_limit=1e-9, **study)
     assert after.relative_excess_delay == pytest.approx(before.relative_excess_delay, abs=1e-5)
@@ -80,7 +84,7 @@ def test_every_old_warning_and_note_gets_its_code(folder):
     outcome = tollplan.load(folder)
     for result in [outcome, *getattr(outcome, "results", ())]:
         own = result.messages[: len(result.messages) - len(result.setting.notices)]
-        assert {message["code"] for message in own} <= set(WORDINGS)
+        assert {message["code"] for message in own} <= {*WORDINGS, "benefit_lost_estimated"}
 
 
 def test_old_warnings_still_shape_the_first_screen():
@@ -94,6 +98,17 @@ def test_old_warnings_still_shape_the_first_screen():
     assert "encloses a single zone, 5.<" in first_screen
     unconverged = tollplan.load(SAVED / "674eb1c" / "unconverged")
     assert unconverged.messages[0]["code"] == "not_converged"
+
+
+def test_a_ratio_that_left_out_collection_is_worked_out_again(hearn, tmp_path):
+    costs = {"annual_factor": 100, "point_cost": 500, "collection_cost": 0.1}
+    today = tollplan.evaluate(hearn, {6: 8.0}, out=tmp_path, **costs)
+    document = json.loads((tmp_path / "result.json").read_text())
+    del document["annual_cost"]
+    (tmp_path / "result.json").write_text(json.dumps(document | {"benefit_cost_ratio": 99.0}))
+    older = tollplan.load(tmp_path)
+    assert older.annual_cost == pytest.approx(today.annual_cost)
+    assert older.benefit_cost_ratio == pytest.approx(today.benefit_cost_ratio)
 
 
 def test_old_skims_are_those_of_the_same_study_today():
@@ -135,8 +150,6 @@ def test_an_old_checkpoint_of_a_designed_cordon_with_periods_resumes(tmp_path):
     out = shutil.copytree(SAVED / "674eb1c" / "designed-cordon", tmp_path / "out")
     before = tollplan.load(out)
     city = tollplan.read("example:city:200", periods=PERIODS, elasticity=0.3)
-    with pytest.raises(tollplan.InputError, match="seed was 0"):
-        tollplan.solve(city, design_cordon=True, out=out, resume=True, seed=1)
     # Another version does its tasks again, as it may do them in another way.
     after = tollplan.solve(city, design_cordon=True, out=out, resume=True)
     # The boundary may cut one road before node 24 or after it, to the same effect. The processor's

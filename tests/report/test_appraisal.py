@@ -87,19 +87,13 @@ def test_collection_alone_is_not_called_the_cost_of_building():
     assert lead.startswith("That is after the cost of collecting the tolls, but before that of")
 
 
-def test_an_older_result_shows_no_figure_that_misleads():
+def test_a_figure_that_is_not_known_is_not_shown():
     result = appraised(point_cost=600_000, collection_cost=0.1)
-    unknown = dict.fromkeys(["annual_cost", "share_better_off", "share_gaining", "journeys"])
-    links = result.links.assign(connector=result.links["name"] == "Bypass")
-    older = replace(result, **unknown, benefit_cost_ratio=3.27, links=links)
-    figures = {figure.key: figure.value for figure in verdict.main_figures(SchemeView(older, None))}
+    partial = replace(result, share_better_off=None, share_gaining=None, journeys=None)
+    figures = {one.key: one.value for one in verdict.main_figures(SchemeView(partial, None))}
     assert (figures["benefit_cost_ratio"], figures["share_gaining"]) == ("2.84", "–")
-    page = render(older)
-    assert "after €740,000 a year" in page
+    page = render(partial)
     assert "are better off." not in page.replace("how many trips are better off.", "")
-    # Its speeds count the connectors.
-    assert "Traffic by type of road" in render(result)
-    assert "Traffic by type of road" not in page
 
 
 def test_a_cost_of_distance_is_not_called_time():

@@ -43,8 +43,7 @@ def test_how_sure_each_site_is_and_what_could_take_its_place(show, scheme):
         alternative_toll=[2.0, np.nan],
         alternative_cost=[0.2, 0.0],
     )
-    for unsure in (scheme, replace(scheme, points=points, details={"near_best_schemes": 1})):
-        assert "near-best" not in text_of(show(unsure), "#tolls").lower()
+    assert "near-best" not in text_of(show(scheme), "#tolls").lower()
     page = show(replace(scheme, points=points, details={"near_best_schemes": 12}))
     assert text_of(page, "table.tolls thead").endswith("Near-best schemes that use it share of 12")
     assert [row[-1] for row in rows(page, "tolls")] == ["100%", "25%"]

@@ -115,7 +115,7 @@ def test_no_toll_pays_for_itself(aim, capsys):
     result = tollplan.solve(network, annual_factor=1, point_cost=1e6, **SEEK, **QUICK, **aim)
     assert "No toll was found that pays for itself" in words(result)
     assert "It is counted as" not in words(result)
-    assert "no toll was found that pays for itself" in printed(result, capsys)
+    assert "No toll was found that pays for itself" in printed(result, capsys)
 
 
 def test_a_cordon_that_is_not_built_beside_a_toll_point():
@@ -135,7 +135,7 @@ def test_a_toll_that_saves_no_time_may_still_gain(capsys):
     page, terminal = words(result), printed(result, capsys)
     assert "1 toll point would bring a net benefit of" in page
     assert "nothing to gain" not in page
-    assert "1 toll point, a net benefit of" in terminal
+    assert "1 toll point would bring a net benefit of" in terminal
 
 
 def test_a_sweep_opens_on_its_greatest_net_benefit(capsys):

@@ -1,7 +1,6 @@
 """A whole study, against `evaluate` and a hand calculation."""
 
 import gc
-import json
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -206,7 +205,6 @@ def test_a_scheme_that_fails_loses_no_other(monkeypatch, command):
     Path("out/report.html").unlink()
     command("report out")
     assert "“given” is recommended" in Path("out/report.html").read_text(encoding="utf-8")
-    assert json.loads(Path("out/result.json").read_text())["format_version"] == 3
 
 
 def test_the_command_warns_of_its_input_once_and_before_the_work(monkeypatch, command):

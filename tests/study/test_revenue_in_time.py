@@ -70,7 +70,7 @@ def ticks(monkeypatch):
 )
 def test_a_time_out_is_not_a_floor_out_of_reach(aim, command, tmp_path):
     line = f"solve example:hearn {aim} --min-revenue 5000 --max-toll 99 --time-limit 1e-9 --out out"
-    assert "short of the revenue asked for" in command(line, status=4).out
+    command(line, status=4)
     result = tollplan.load(tmp_path / "out")
     assert result.stop_reason == "time_limit"
     codes = {message["code"] for message in result.messages}

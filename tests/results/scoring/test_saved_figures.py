@@ -183,7 +183,7 @@ def test_the_report_and_the_terminal_quote_them(folder, expected, journeys, caps
 
     summarise(result)
     first, *lines = (" ".join(line.split()) for line in capsys.readouterr().out.splitlines())
-    assert first.endswith(f"a net {kind} of {abs(net):,.0f} € a year")
+    assert first.endswith(verdict.headline(scheme))
     assert lines[:3] == [
         f"Net benefit {net:,.0f} € a year",
         f"Cost to run {expected['annual_cost']:,.0f} € a year",

@@ -1,5 +1,4 @@
 import gzip
-import json
 import sys
 from dataclasses import replace
 from itertools import count
@@ -28,10 +27,6 @@ def assert_skims_equal(loaded, saved):
     pd.testing.assert_frame_equal(loaded.skims, saved.skims, check_exact=True)
 
 
-def format_of(folder):
-    return json.loads((folder / "result.json").read_text(encoding="utf-8"))["format_version"]
-
-
 def test_skims_are_stored_once(suffix, tmp_path):
     result = tollplan.evaluate(tollplan.read("example:city:300"), {1: 1.0}, skims=True)
     with_, without = result.save(tmp_path / "a"), replace(result, skims=None).save(tmp_path / "b")
@@ -39,7 +34,6 @@ def test_skims_are_stored_once(suffix, tmp_path):
         len(gzip.decompress(next(one.glob("tables-*")).read_bytes())) for one in (with_, without)
     ]
     assert sizes[0] - sizes[1] < 4 * len(result.skims)
-    assert (format_of(with_), format_of(without)) == (2, 1)
     assert_skims_equal(tollplan.load(with_), result)
 
 

@@ -112,10 +112,10 @@ def note_divided_zones(inside: Mask, charge: str, network: Network, name: str, l
         noun = "zone" if which.sum() == 1 else "each of the zones"
         return f"{name}: {noun} {some(zones.ids[which])}"
 
-    if (is_split := crosses & stays & is_hub).any():
+    if (is_on_both_sides := crosses & stays & is_hub).any():
         log.assume(
             "zone_on_both_sides",
-            f"{subject(is_split)} has nodes on both sides, and its trips {from_hub}.",
+            f"{subject(is_on_both_sides)} has nodes on both sides, and its trips {from_hub}.",
         )
     if (divided := crosses & stays & ~is_hub & ~is_road).any():
         log.assume(

@@ -47,9 +47,10 @@ def write_example(name: str, folder: Path, *, overwrite: bool) -> Path:
     tables = {"links.csv": links, "demand.csv": demand, "nodes.csv": nodes}
     texts = {folder / file: csv_text(table) for file, table in tables.items()}
     texts |= {folder / file.name: file.text() for file in _other_files(name, demand, nodes)}
-    if name.lower() == "city":  # Made-up counts, of trips that differ from those of its table.
-        counts = files("tollplan.formats.examples") / "city_counts.csv"
-        texts[folder / "counts.csv"] = counts.read_text(encoding="utf-8")
+    if name.lower() == "city":  # Its counts are made up, from other trips than its table's.
+        for extra in ("counts.csv", "study.toml"):
+            source = files("tollplan.formats.examples") / f"city_{extra}"
+            texts[folder / extra] = source.read_text(encoding="utf-8")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         changed = [

@@ -8,7 +8,7 @@ import gzip
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -145,8 +145,9 @@ def _decode(
         )
     values |= {"setting": setting, "_messages": messages}
     upgrade(kind.kind, values)
-    needed = [field for field in fields(kind) if field.name in values or field.default is MISSING]
-    return kind(**{field.name: values[field.name] for field in needed})
+    return kind(
+        **{field.name: values[field.name] for field in fields(kind) if field.name in values}
+    )
 
 
 def _decode_messages(document: JsonObject) -> tuple[Message, ...]:

@@ -1,0 +1,1 @@
+"""What each site adds to a scheme, and what could stand in its place."""
