@@ -20,7 +20,7 @@ from tollplan.results.scoring.impacts.skims import skim_bytes
 from tollplan.runs.memory import size_text, tightest_limit
 
 # Python, the libraries and the network, once it has been read.
-_AT_START, _READ_PER_LINK, _READ_PER_PAIR = 210e6, 800, 90
+_AT_START, _READ_PER_LINK, _READ_PER_PAIR = 250e6, 800, 90
 # The compiled kernels, and the layout of the demand that solvers share.
 _KERNELS, _LAYOUT_PER_PAIR = 50e6, 20
 # A solver: `Routes` has 16 bytes for a tree's node, and 12 for a detour at one node in 16.

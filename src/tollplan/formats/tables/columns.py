@@ -360,11 +360,14 @@ USUAL_NAMES: dict[tuple[Column, ...], tuple[str, ...]] = {
 def markdown() -> str:
     """The tables as docs/reference/columns.md shows them."""
     lines = []
+    first_table: dict[str, str] = {}
     for title, columns in TABLES.items():
         lines += [f"### {title}", "", "| Column | Meaning | Default | Other names |"]
         lines.append("|---|---|---|---|")
         for column in columns:
             aliases = ", ".join(f"`{alias}`" for alias in column.aliases.split())
+            if aliases and first_table.setdefault(aliases, title) != title:
+                aliases = f"As under {first_table[aliases]}"
             name = f"`{column.name}`" + (" ↔" if column.sided else "")
             lines.append(f"| {name} | {column.meaning} | {column.default} | {aliases} |")
         lines.append("")
