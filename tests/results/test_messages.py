@@ -5,11 +5,8 @@ import json
 import pytest
 
 import tollplan
+from tests.messages import codes
 from tollplan.report import render
-
-
-def codes(outcome, level):
-    return [message["code"] for message in outcome.messages if message["level"] == level]
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +19,6 @@ def test_messages_hold_the_warnings_the_notes_and_the_notices(harmful):
     assert "worse_than_no_tolls" in codes(harmful, "warning")
     assert "demand_curve_unused" in codes(harmful, "warning")
     assert codes(harmful, "note") == ["split_not_unique"]
-    assert "This scheme is worse than no tolls." in harmful.warnings
     notices = [notice.text for notice in harmful.setting.notices]
     texts = [message["text"] for message in harmful.messages]
     assert texts == [harmful.warnings[0], *harmful.notes, *notices]

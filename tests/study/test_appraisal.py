@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tollplan
+from tests.messages import codes, told
 from tollplan.errors import InputError
 
 MONEY = {"value_of_time": 30, "time_unit": "minutes"}
@@ -64,7 +65,7 @@ def test_the_parts_sum_and_agree_with_the_flows(town, elasticity):
     if not elasticity:
         worth = result.classes["time_saved"] @ result.classes["value_of_time"]
         assert parts["time_saved"] == pytest.approx(worth)
-    assert any("rank schemes differently" in note for note in result.notes)
+    assert "values_of_time_differ" in codes(result, "note")
 
 
 # Hearn's network can save 201.95. One point saves 94.7 of that, three 174.2, and five all.
@@ -111,8 +112,8 @@ def test_a_rise_on_minor_roads_is_warned_of():
     demand = pd.DataFrame({"origin": [1], "destination": [2], "trips": [120.0]})
     network = tollplan.Network.from_frames(links, demand)
     for link, is_warned in ((1, False), (2, True)):
-        warnings = tollplan.evaluate(network, {link: 2.0}).warnings
-        assert any("minor roads (type local)" in one for one in warnings) == is_warned
+        result = tollplan.evaluate(network, {link: 2.0})
+        assert ("local" in told(result, "more_traffic_on_minor_roads")) == is_warned
 
 
 def test_skims_are_saved_and_reload(town, same, tmp_path):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import tollplan
-from tests.study.test_net_benefit import codes
+from tests.messages import codes
 from tests.test_pairs import FILES
 from tollplan import InputError
 from tollplan.pricing import problem

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import tollplan
+from tests.messages import codes
 from tests.networks import (
     awkward_network,
     network_of,
@@ -18,7 +19,6 @@ from tests.networks import (
     with_turn_penalties,
 )
 from tests.reference import Reference
-from tests.study.test_net_benefit import codes
 from tests.study.test_shifts import with_shifts
 from tests.study.test_spread import with_spread
 from tollplan.assignment.periods import Equilibria

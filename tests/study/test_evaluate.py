@@ -5,6 +5,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import tollplan
+from tests.messages import codes
 from tollplan import InputError
 
 UNTOLLED, OPTIMAL = 340_000, 278_750
@@ -89,14 +90,14 @@ def test_each_level_of_demand_has_its_own_yardstick(braess, same):
     assert levels.results[2].untolled_travel_time == approx(4400 * 93)
     half = levels.results[0]
     assert (half.can_help, half.relative_excess_delay) == (False, 0)
-    assert any("No toll can help" in text for text in half.warnings)
+    assert "no_toll_can_help" in codes(half, "warning")
 
 
 def test_a_harmful_scheme_is_scored_as_it_is(hearn):
     result = tollplan.evaluate(hearn, {3: 50})
     assert result.relative_excess_delay > 1
     assert result.time_saved < 0
-    assert "This scheme is worse than no tolls." in result.warnings
+    assert "worse_than_no_tolls" in codes(result, "warning")
 
 
 def test_an_unreachable_gap_is_reported(hearn):
@@ -104,7 +105,7 @@ def test_an_unreachable_gap_is_reported(hearn):
         tollplan.read("example:city:200"), {1: 1}, gap=1e-300, point_benefits="none"
     )
     assert not result.converged
-    assert any("did not reach its gap" in text for text in result.warnings)
+    assert "not_converged" in codes(result, "warning")
     loose = tollplan.evaluate(hearn, {6: 8}, gap=0.1)
     assert loose.relative_gap < 1e-8
     assert any("tightened" in text for text in loose.notes)

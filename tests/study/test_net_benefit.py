@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import tollplan
+from tests.messages import codes
 from tests.networks import network_of, small_town, tidal, with_classes
 from tests.study.test_spread import with_spread
 from tollplan.assignment.state import slices
@@ -20,10 +21,6 @@ from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.traffic import Traffic
 
 SEEK = {"objective": "net-benefit"}
-
-
-def codes(result):
-    return [message["code"] for message in result.messages]
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import tollplan
+from tests.messages import codes, told
 from tollplan import InputError
 from tollplan.pricing.methods import METHODS, Method
 from tollplan.pricing.objectives.base import Candidate
@@ -49,7 +50,7 @@ def test_levels_on_given_links(braess):
 def test_given_links_bring_their_whole_point(town):
     result = tollplan.solve(town(), links=[1], two_way=True)
     assert result.tolls["link_id"].tolist() == [1, 2]
-    assert any("Link 2 is priced too" in text for text in result.warnings)
+    assert " 2 " in told(result, "unlisted_links_priced")
 
 
 @pytest.mark.slow
@@ -64,7 +65,7 @@ def test_a_target_takes_the_fewest_points_or_says_that_it_was_missed(braess):
     assert result.toll_points == 1
     assert result.relative_excess_delay <= 0.6
     missed = tollplan.solve(braess, target_red=0.1, candidates=[4], max_toll=10)
-    assert any("not reached" in text for text in missed.warnings)
+    assert "target_not_reached" in codes(missed, "warning")
 
 
 def test_no_toll_can_help():
@@ -97,7 +98,7 @@ def test_only_a_required_point_can_make_things_worse(hearn):
     candidates = pd.DataFrame({"link_id": [3], "required": [True]})
     result = tollplan.solve(hearn, max_tolls=1, candidates=candidates, min_toll=50)
     assert result.relative_excess_delay > 1
-    assert any("worse than no tolls" in text and "required" in text for text in result.warnings)
+    assert "required" in told(result, "worse_than_no_tolls")
 
 
 def test_a_sweep_never_rises_even_if_its_method_does(hearn, monkeypatch):
@@ -107,15 +108,15 @@ def test_a_sweep_never_rises_even_if_its_method_does(hearn, monkeypatch):
     excess = curve.table["relative_excess_delay"].tolist()
     assert excess == pytest.approx([1, 0.531, 0.531, 0.531], abs=1e-3)
     assert [len(result.warnings) for result in curve] == [0, 0, 1, 1]
-    assert "fewer toll points than allowed, 1 of 3" in curve.results[3].warnings[0]
+    assert "1 of 3" in told(curve.results[3], "fewer_points_than_allowed")
 
 
 def test_a_comparison_names_the_method_that_refuses(braess, monkeypatch):
     monkeypatch.setattr("tollplan.pricing.effort._EXHAUSTIVE_WORK", 0)
     comparison = tollplan.compare(braess, max_tolls=1)
     assert set(comparison.table["method"]) == set(METHODS) - {"exhaustive"}
-    (warning,) = comparison.warnings
-    assert warning.startswith("exhaustive was left out:")
+    assert codes(comparison, "warning") == ["method_left_out"]
+    assert "exhaustive" in told(comparison, "method_left_out")
     assert comparison.best.relative_excess_delay < 1e-4
     with pytest.raises(InputError, match="5 sets of 1"):
         tollplan.compare(braess, max_tolls=1, methods=["h1", "exhaustive"])

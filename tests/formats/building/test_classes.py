@@ -1,6 +1,7 @@
 import pytest
 
-from tests.formats.samples import DEMAND, LINKS, build, frame, refusal, said, solve, write
+from tests.formats.samples import DEMAND, LINKS, build, frame, refusal, solve, write
+from tests.messages import told
 
 HALVES = [{"name": "a", "share": 0.5}, {"name": "b", "share": 0.5}]
 
@@ -52,7 +53,7 @@ def test_a_value_of_time_makes_tolls_money():
 
 
 def test_shares_that_do_not_add_up_are_named():
-    assert "add up to 0.5" in said(build(classes=HALVES[:1]))
+    assert "0.5" in told(build(classes=HALVES[:1]), "shares_not_one")
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,11 @@ from tests.formats.samples import (
     frame,
     read_tables,
     refusal,
-    said,
     solve,
     trips,
     write,
 )
+from tests.messages import codes, told
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.formats import inspect, read, read_link_table
 
@@ -56,7 +56,7 @@ def test_a_pair_with_no_path_is_refused_or_dropped_on_request():
     assert all(part in message for part in ("row 2", "2 to 1 (7.5)", "`drop_unreachable=True`"))
     network = build(links, demand, drop_unreachable=True)
     assert trips(network) == {(1, 2): 30}
-    assert "7.5 trips in 1 OD pair" in said(network, "left out")
+    assert "7.5 trips" in told(network, "unreachable_trips")
 
 
 def test_an_unknown_zone_is_refused_or_dropped_on_request():
@@ -64,13 +64,13 @@ def test_an_unknown_zone_is_refused_or_dropped_on_request():
     assert "no zone 99, for 4 trips" in refusal(build, LINKS, demand)
     network = build(LINKS, demand, drop_unreachable=True)
     assert trips(network) == trips(build())
-    assert "4 trips in 1 OD pair" in said(network, "left out")
+    assert "4 trips" in told(network, "unreachable_trips")
 
 
 def test_intrazonal_trips_are_left_out_and_counted():
     network = build(LINKS, DEMAND + "1,1,5\n2,2,6\n")
     assert trips(network) == trips(build())
-    assert "intrazonal, 11 trips in 2 OD pairs" in said(network, "left out")
+    assert "11 trips in 2 " in told(network, "intrazonal_trips")
 
 
 def test_a_matrix_is_joined_by_label(tmp_path):
@@ -116,7 +116,7 @@ def test_no_unit_is_invented():
     network = build()
     assert network.time_unit is None
     assert not network.in_money
-    assert "tolls are in the unit of the link times" in said(network, "assumed")
+    assert "time_unit_unknown" in codes(network, "assumed")
 
 
 @pytest.mark.slow
@@ -144,13 +144,13 @@ def test_repeated_pairs_are_added_up_only_when_asked():
 def test_a_self_loop_is_kept_and_carries_nothing():
     network = build(HEADER + "1,1,10,0,1,1\n1,2,10,1,1,1\n", ONE_PAIR)
     assert solve(network).link_flow.tolist() == [0, 30]
-    assert "row 1: the link ends where it starts" in said(network)
+    assert "row 1:" in told(network, "self_loop")
 
 
 def test_capacity_matters_only_where_the_function_needs_it():
     network = build(HEADER + "1,3,,1,0,4\n3,2,0,2,0.5,0\n1,2,0,1,0.15,4\n", ONE_PAIR)
     assert network.links.free_flow_time.tolist() == [1, 2, np.inf]
-    assert "row 3: capacity is 0, so the link is closed" in said(network)
+    assert "row 3:" in told(network, "zero_capacity")
     assert solve(network).total_travel_time == pytest.approx(30 * (1 + 2 * 1.5))
 
 

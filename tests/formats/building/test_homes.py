@@ -13,10 +13,10 @@ from tests.formats.samples import (
     frame,
     read_tables,
     refusal,
-    said,
     warnings,
     write,
 )
+from tests.messages import told
 
 # Four zones in a row.
 LINKS = "from,to,capacity,time,oneway\n1,2,900,1,no\n2,3,900,1,no\n3,4,900,1,no\n"
@@ -136,9 +136,9 @@ def test_a_class_needs_no_path_where_it_has_no_trips():
 def test_lost_trips_are_refused_and_empty_classes_named():
     assert "no class takes 1,350 trips" in refusal(town, residents(share=0.5))
     assert not warnings(town(residents(), residents([3], name="east")))
-    assert "Class res has no trips" in said(town(residents([4]), REST))
-    assert "Class rest has no trips" in said(town(residents([1, 2, 3]), REST))
-    assert "add up to 0.9, not 1" in said(town(residents(), REST | {"share": 0.9}))
+    assert " res " in told(town(residents([4]), REST), "class_without_trips")
+    assert " rest " in told(town(residents([1, 2, 3]), REST), "class_without_trips")
+    assert "0.9" in told(town(residents(), REST | {"share": 0.9}), "shares_not_one")
 
 
 @pytest.mark.parametrize(

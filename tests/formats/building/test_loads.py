@@ -1,6 +1,7 @@
 import pytest
 
 from tests.formats.samples import build, warnings
+from tests.messages import codes
 from tollplan.assignment.equilibrium import Equilibrium
 from tollplan.formats import read, road_load
 from tollplan.formats.building import loads
@@ -27,14 +28,14 @@ def test_a_vast_network_of_short_trips_is_not_taken_for_empty(monkeypatch):
 
 
 def test_trips_and_capacities_for_different_hours_get_a_warning():
-    def told(**pm):
+    def warned(**pm):
         return warnings(read("example:city", periods=[{"name": "am"}, {"name": "pm", **pm}]))
 
-    assert told(scale=3).startswith("Period pm: its roads carry about")
-    assert not told(scale=3, capacity_factor=3)
-    assert not told(scale=0.02)
+    assert warned(scale=3).startswith("Period pm: its roads carry about")
+    assert not warned(scale=3, capacity_factor=3)
+    assert not warned(scale=0.02)
     daily = read("example:city", periods=[{"name": "am", "capacity_factor": 24}])
-    assert "capacity_factor below 1" in warnings(daily)
+    assert "periods_underloaded" in codes(daily, "warning")
 
 
 @pytest.mark.parametrize("name", ["tntp/SiouxFalls", "tntp/Barcelona", "gmns/gmns_lima_spec"])

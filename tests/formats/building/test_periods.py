@@ -13,11 +13,11 @@ from tests.formats.samples import (
     frame,
     read_tables,
     refusal,
-    said,
     trips,
     warnings,
     write,
 )
+from tests.messages import told
 from tollplan.formats import fetch, read, read_frames
 from tollplan.network.scaling import scale_demand
 
@@ -149,9 +149,9 @@ def test_refusals(options, expected):
 
 
 def test_a_key_that_nothing_uses_is_named():
-    assert "--matrix is not used" in said(build(demand=COLUMNS, periods=DAY, matrix="am"))
+    assert "--matrix" in told(build(demand=COLUMNS, periods=DAY, matrix="am"), "unused_option")
     network = build(demand=COLUMNS, periods=DAY, classes=[{"matrix": "{period}"}])
-    assert "The matrix of period am, pm is not used" in said(network)
+    assert "am, pm" in told(network, "unused_option")
 
 
 def test_trips_files_must_agree_on_their_factors(tmp_path):
@@ -172,7 +172,7 @@ def test_the_city_has_a_tide_and_a_quiet_default(tmp_path):
         for (start, end), morning in am.items():
             assert (morning - am[end, start]) * (pm[start, end] - pm[end, start]) <= 0
             assert midday[start, end] == pytest.approx(midday[end, start])
-        assert "Period midday: " in said(day, "read")
+        assert "midday" in told(day, "trip_count")
 
 
 def test_other_periods_of_a_table_are_in_doubt_if_none_is_the_default():

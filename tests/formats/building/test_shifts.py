@@ -12,10 +12,9 @@ from tests.formats.samples import (
     frame,
     read_tables,
     refusal,
-    said,
-    warnings,
     write,
 )
+from tests.messages import codes, told
 from tollplan.formats import read, read_frames
 
 SHIFTS = {"shift_sensitivity": 0.05, "time_unit": "minutes"}
@@ -40,7 +39,7 @@ def test_transit_is_scaled_shared_out_and_summed_like_the_demand():
     for own, factor in zip([*network.each_period(), network], [1, 0.5, 2.5], strict=True):
         assert riders(own) == {pair: factor * trips for pair, trips in am.items()}
         assert own.shift_sensitivity == 0.05
-    assert "add up" not in warnings(network)
+    assert "shares_not_one" not in codes(network)
 
 
 def test_transit_needs_no_road_and_its_zones_are_checked():
@@ -48,7 +47,7 @@ def test_transit_needs_no_road_and_its_zones_are_checked():
     cars, transit = "o,d,trips\n1,2,5\n", "o,d,trips\n1,2,1\n2,3,2\n1,1,4\n"
     network = build(one_way, cars, transit_demand=frame(transit), **SHIFTS)
     assert riders(network) == {("all", 1, 2): 1, ("all", 2, 3): 2}
-    assert "transit demand: intrazonal, 4 trips" in said(network, "left out")
+    assert "transit demand: intrazonal, 4 " in told(network, "intrazonal_trips")
     assert network.intrazonal is None
     options = {"transit_demand": frame(transit + "1,9,8\n"), **SHIFTS}
     assert "transit demand, row 4: the network has no zone 9" in refusal(
@@ -66,7 +65,7 @@ def test_a_period_takes_its_own_file_or_column_or_none(tmp_path):
         network = read_tables(
             tmp_path, LINKS, demand, matrix="{period}", periods=periods, **SHIFTS, **options
         )
-        assert "transit" not in warnings(network)
+        assert "transit_empty" not in codes(network)
         return [own.transit and own.transit.trips.tolist() for own in network.periods], network
 
     own = {"transit_demand": "bus_{period}.csv"}
@@ -117,7 +116,7 @@ def test_trucks_get_no_copy_of_the_transit_trips(demand, truck):
     classes = [{"name": "truck", **truck}, {"name": "car"}]
     network = build(LINKS, demand, classes=classes, transit_demand=frame(RIDERS), **SHIFTS)
     assert riders(network) == {("car", 1, 2): 100, ("car", 2, 1003): 40}
-    assert "Class truck has a demand of its own, and so no transit" in said(network, "assumed")
+    assert "truck" in told(network, "class_without_transit")
 
 
 def test_classes_with_their_own_demand_need_to_be_told_whose_transit_is():
@@ -149,12 +148,12 @@ def test_a_share_that_also_cuts_a_class_s_own_transit_is_refused():
 
 
 def test_what_a_transit_table_cannot_mean_is_pointed_out():
-    assert "equal the car trips" in said(build(transit_demand=frame(DEMAND), **SHIFTS))
+    assert "transit_is_demand" in codes(build(transit_demand=frame(DEMAND), **SHIFTS), "assumed")
     network = build(transit_demand=frame("o,d,trips,elasticity\n1,2,5,0.4\n"), **SHIFTS)
-    assert "its elasticities are not used" in said(network, "left out")
+    assert "transit_elasticity" in codes(network, "left out")
     assert not network.is_elastic
     empty = build(transit_demand=frame("o,d,bus\n1,2,0\n"), periods=AM_PM, **SHIFTS)
-    assert "transit demand: bus has no trips" in said(empty)
+    assert "bus" in told(empty, "transit_empty")
 
 
 @pytest.mark.parametrize(
@@ -187,9 +186,9 @@ def test_groups_are_kept_and_a_period_that_cannot_shift_is_noted():
     network = build(periods=periods, **SHIFTS)
     assert [period.group for period in network.periods] == ["m", "m", "n"]
     assert network.transit is None
-    assert "No trips shift in period night:" in said(network, "read")
+    assert "night" in told(network, "period_without_shifts")
     periods[2]["transit_demand"] = frame(RIDERS)
-    assert "No trips shift" not in said(build(periods=periods, **SHIFTS))
+    assert "period_without_shifts" not in codes(build(periods=periods, **SHIFTS))
 
 
 def test_a_pair_has_one_elasticity_in_a_group():
@@ -216,4 +215,4 @@ def test_classes_that_share_a_demand_share_its_transit_though_one_names_it():
 def test_a_transit_table_that_every_class_overrides_is_named():
     classes = [{"transit_demand": frame(RIDERS)}]
     network = build(classes=classes, transit_demand=frame(TRUCKS), **SHIFTS)
-    assert "--transit-demand is not used: each class has its own" in said(network)
+    assert "--transit-demand" in told(network, "unused_option")

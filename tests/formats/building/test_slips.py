@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import tollplan
-from tests.formats.samples import refusal, said
+from tests.formats.samples import refusal
+from tests.messages import told
 
 
 def read(ends, origin="Centre", **options):
@@ -31,4 +32,4 @@ def test_a_misspelt_zone_gets_the_right_name():
 
 def test_a_time_unit_that_contradicts_the_header_is_pointed_out():
     assert not warnings(read([("Centre", "Port")], time_unit="minutes"))
-    assert "gives times in minutes" in said(read([("Centre", "Port")], time_unit="hours"))
+    assert "minutes" in told(read([("Centre", "Port")], time_unit="hours"), "time_unit_overridden")

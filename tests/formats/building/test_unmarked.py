@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import tollplan
-from tests.formats.samples import TEN_TRIPS, build, refusal, said, total, warnings
+from tests.formats.samples import TEN_TRIPS, build, refusal, total, warnings
+from tests.messages import told
 from tollplan.formats import read, read_frames
 
 AROUND, THROUGH = 70, 50
@@ -21,7 +22,7 @@ def links(first=4, second=5, **columns):
 def test_a_break_in_the_ids_ends_the_zones_even_those_without_trips():
     network = build(links(1001, 1002), TEN_TRIPS)
     assert (total(network), warnings(network)) == (AROUND, "")
-    assert "nodes 1, 2, 3 are numbered apart" in said(network, "assumed")
+    assert "1, 2, 3" in told(network, "unmarked_centroids")
     assert total(build(links(1001, 1002), TEN_TRIPS, through_zones=True)) == THROUGH
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.formats.samples import build, refusal, said, solve, trips
+from tests.formats.samples import build, refusal, solve, trips
+from tests.messages import codes, told
 
 # The quick way from 1 to 3 passes through 2.
 LINKS = "from,to,capacity,time,alpha\n1,2,9,1,0\n2,3,9,1,0\n1,4,9,5,0\n4,3,9,5,0\n"
@@ -24,7 +25,7 @@ DEMAND = "o,d,trips\n1,3,10\n"
 def test_trips_do_not_pass_through_centroids(nodes, options, minutes):
     network = build(LINKS, DEMAND, nodes, **options)
     assert solve(network).total_travel_time == pytest.approx(10 * minutes)
-    assert "pass through" in said(network, "assumed")
+    assert "through_zones" in codes(network, "assumed")
 
 
 def test_a_zone_of_many_nodes_is_served_by_the_best():
@@ -43,7 +44,7 @@ def test_a_zone_is_no_short_cut_between_its_nodes():
 def test_trips_between_zones_at_one_node_are_intrazonal():
     network = build(LINKS, "o,d,trips\na,b,4\na,c,5\nb,c,6\n", "id,zone\n1,a\n1,b\n3,c\n")
     assert trips(network) == {("a", "c"): 5, ("b", "c"): 6}
-    assert "intrazonal, 4 trips" in said(network, "left out")
+    assert "4 trips" in told(network, "intrazonal_trips")
     assert solve(network).link_flow.tolist() == [11, 11, 0, 0]
 
 

@@ -28,6 +28,7 @@ from tests.formats.samples import (
     warnings,
     write,
 )
+from tests.messages import codes
 from tollplan.formats import read
 from tollplan.network.model import Network
 
@@ -136,7 +137,7 @@ def test_shapes_are_brought_into_the_nodes_system():
     np.testing.assert_allclose(list(network.shapes), SHAPES)
     unknown = Network.from_frames(link_layer().to_crs(4326), frame(DEMAND), frame(NODES))
     assert (unknown.shapes, unknown.crs) == (None, None)
-    assert "another coordinate system" in said(unknown, "left out")
+    assert "shapes_not_used" in codes(unknown, "left out")
 
 
 @given(

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import tollplan
+from tests.messages import codes, told
 from tests.networks import network_of, tidal, with_classes, with_turn_penalties
 from tollplan.errors import InputError
 from tollplan.network.model import UserClass
@@ -96,7 +97,7 @@ def test_of_equal_cordons_that_with_fewest_crossings_wins_and_one_zone_is_named(
     network = replace(network, elasticity=0.5)
     result = tollplan.solve(network, **QUICK, charge="crossing")
     assert (nodes(result), result.crossings) == ({1}, 1)
-    assert any("single zone, 1" in one and "--around" in one for one in result.warnings)
+    assert "--around" in told(result, "single_zone_cordon")
 
 
 def test_a_given_cordon_is_a_start_and_a_yardstick(elastic):
@@ -105,10 +106,10 @@ def test_a_given_cordon_is_a_start_and_a_yardstick(elastic):
     gain = alone.relative_excess_delay - result.relative_excess_delay
     assert result.details["gain_over_given_cordon"] == pytest.approx(gain, abs=1e-5)
     assert gain > 0.01
-    assert not any("given cordon" in one for one in result.warnings)
+    assert "given_cordon_breaks_rules" not in codes(result)
     broken = tollplan.solve(elastic, **QUICK, cordon=["A", "C"])
     assert "".join(sorted(nodes(broken))) in map("".join, map(sorted, CORDONS))
-    assert any("given cordon is not in one piece" in one for one in broken.warnings)
+    assert "given_cordon_breaks_rules" in codes(broken, "warning")
 
 
 def test_around_is_joined_and_may_need_more_than_half(elastic):

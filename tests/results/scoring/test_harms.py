@@ -6,15 +6,11 @@ import numpy as np
 import pytest
 
 import tollplan
+from tests.messages import told
 from tests.networks import network_of
 from tollplan.cli.summaries.outcome import warn
 from tollplan.network.model import Period
 from tollplan.report import render
-
-
-def said(result, code):
-    texts = [message["text"] for message in result.messages if message["code"] == code]
-    return " ".join(texts)
 
 
 def two_roads(trips=160, capacity=100):
@@ -28,8 +24,8 @@ def test_a_road_that_gains_much_traffic_and_goes_over_capacity_is_named():
     names = np.array(["High Street", "<b>Mill Lane"], dtype=object)
     result = tollplan.evaluate(replace(network, links=replace(network.links, name=names)), {1: 12})
     gain = "Traffic on <b>Mill Lane (link 2) rises by 75%."
-    assert said(result, "road_gains_much_traffic") == gain
-    assert said(result, "roads_over_capacity") == (
+    assert told(result, "road_gains_much_traffic") == gain
+    assert told(result, "roads_over_capacity") == (
         "The scheme takes 1 road section over capacity. "
         "The fullest of the roads that it takes over is <b>Mill Lane (link 2), "
         "at 140%."
@@ -47,8 +43,8 @@ def test_a_road_that_gains_much_traffic_and_goes_over_capacity_is_named():
 )
 def test_trifles_get_no_warning(trips, toll, gains, overloads):
     result = tollplan.evaluate(two_roads(trips), {1: toll})
-    assert bool(said(result, "road_gains_much_traffic")) == gains
-    assert bool(said(result, "roads_over_capacity")) == overloads
+    assert bool(told(result, "road_gains_much_traffic")) == gains
+    assert bool(told(result, "roads_over_capacity")) == overloads
 
 
 def test_the_terminal_gives_a_kind_of_warning_once_for_many_results(capsys):
@@ -65,15 +61,15 @@ def test_a_nearly_empty_road_may_double_its_traffic():
     network = network_of([(0, 1), (0, 1)], [(0, 1, 100)], **columns)
     result = tollplan.evaluate(network, {1: 2})
     assert result.links.loc[1, ["untolled_flow", "flow"]].tolist() == pytest.approx([5, 15])
-    assert not said(result, "road_gains_much_traffic")
-    assert said(tollplan.evaluate(network, {1: 5}), "road_gains_much_traffic").endswith("500%.")
+    assert not told(result, "road_gains_much_traffic")
+    assert told(tollplan.evaluate(network, {1: 5}), "road_gains_much_traffic").endswith("500%.")
 
 
 def test_connectors_are_no_roads_to_warn_of():
     network = two_roads()
     links = replace(network.links, connector=np.array([False, True]))
     result = tollplan.evaluate(replace(network, links=links), {1: 12})
-    assert not said(result, "road_gains_much_traffic") + said(result, "roads_over_capacity")
+    assert not told(result, "road_gains_much_traffic") + told(result, "roads_over_capacity")
 
 
 def test_a_peak_is_judged_apart_and_with_its_preload():
@@ -82,7 +78,7 @@ def test_a_peak_is_judged_apart_and_with_its_preload():
         for name, weight, trips in (("night", 9, 20), ("peak", 1, 160))
     )
     network = replace(two_roads(), periods=periods, preload=np.array([15.0, 15.0]))
-    assert said(tollplan.evaluate(network, {1: 3}), "roads_over_capacity").endswith(
+    assert told(tollplan.evaluate(network, {1: 3}), "roads_over_capacity").endswith(
         "link 2, at 110% in period peak."
     )
 
@@ -95,16 +91,16 @@ def spur():
 
 
 def test_revenue_from_the_only_road_into_a_zone(spur):
-    assert said(tollplan.evaluate(spur, {1: 4, 3: 5}), "revenue_from_one_zone") == (
+    assert told(tollplan.evaluate(spur, {1: 4, 3: 5}), "revenue_from_one_zone") == (
         "33% of the revenue comes from the trips of zone 3, on the only road into it: link 3."
     )
-    assert not said(tollplan.evaluate(spur, {1: 4, 3: 2}), "revenue_from_one_zone")  # A sixth.
+    assert not told(tollplan.evaluate(spur, {1: 4, 3: 2}), "revenue_from_one_zone")  # A sixth.
 
 
 def test_only_the_trips_that_are_still_made_pay_on_that_road(spur):
     # Costs rise from 1 to 2 and from 2 to 8, so 30 trips pay 1, and 10 pay 1 and 5.
     result = tollplan.evaluate(replace(spur, elasticity=1.0), {1: 1, 3: 5})
-    assert said(result, "revenue_from_one_zone").startswith(f"{50 / 90:.0%} of the revenue")
+    assert told(result, "revenue_from_one_zone").startswith(f"{50 / 90:.0%} of the revenue")
 
 
 @pytest.mark.parametrize(("gantry", "loss"), [(2000, 0), (3000, 750), (2260, 0), (13_000, 0)])
@@ -120,4 +116,4 @@ def test_a_scheme_that_makes_a_loss_without_one_site(gantry, loss):
         "Without toll point 1, and at the same prices elsewhere, the scheme would make a net loss "
         f"of {loss} time units a year."
     )
-    assert said(result, "loss_without_one_site") == (warning if loss else "")
+    assert told(result, "loss_without_one_site") == (warning if loss else "")

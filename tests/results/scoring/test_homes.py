@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import tollplan
+from tests.messages import codes
 from tests.networks import network_of, small_town, tidal, with_classes
-from tests.study.test_net_benefit import codes
 from tollplan.network.model import UserClass
 
 LINKS = pd.DataFrame({"from_node": ["suburb", "centre"], "to_node": ["centre", "suburb"]})

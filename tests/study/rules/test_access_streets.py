@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import tollplan
+from tests.messages import codes
 from tollplan.network.minor_roads import distance_driven, minor_roads
 
 # Zone A reaches the main road by the street from p or by that from q. B has one connector.
@@ -33,10 +34,6 @@ def estate(roads=ROADS, trips=(("A", "Z", 100), ("B", "Z", 100)), **options):
 
 def marked(result):
     return set(result.links.query("access_street")["link_id"])
-
-
-def codes(result):
-    return {message["code"] for message in result.messages}
 
 
 def test_the_streets_of_a_zone_with_several_connectors():

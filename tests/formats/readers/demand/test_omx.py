@@ -12,12 +12,12 @@ from tests.formats.samples import (
     build,
     read_tables,
     refusal,
-    said,
     solve,
     trips,
     warnings,
     write,
 )
+from tests.messages import told
 from tollplan.formats import read
 
 MATRIX = np.array([[0.0, 1, 2], [3, 0, 0], [0, 0, 0]])
@@ -42,7 +42,7 @@ def test_one_of_several_matrices_must_be_named(data):
     assert "m1, m2, m3" in refusal(read, source, demand=demand)
     first, second = (read(source, demand=demand, matrix=name) for name in ("m1", "M2"))
     assert second.demand.trips == pytest.approx(2 * first.demand.trips)
-    assert "rows are zones 1 to 10" in said(first, "assumed")
+    assert "1 to 10" in told(first, "no_zone_lookup")
 
 
 @pytest.mark.parametrize("zones", [[1003, 1, 2], [1003.0, 1.0, 2.0], [b"1003", b"1", b"2"]])
@@ -69,7 +69,7 @@ def test_null_cells_have_no_trips_with_a_warning(tmp_path):
     square = "zone,1,2,1003\n1,NaN,NaN,2\n2,3,,null\n1003,nan,NULL,\n"
     for network in (read_omx(tmp_path, arrays), read_tables(tmp_path / "csv", demand=square)):
         assert trips(network) == {(1, 1003): 2, (2, 1): 3}
-        assert "no trips in 4 cells of NaN or null" in warnings(network)
+        assert "4 cells" in told(network, "null_cells")
 
 
 def test_a_sparse_matrix(tmp_path):

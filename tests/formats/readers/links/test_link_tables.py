@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.formats.samples import build, ends, refusal, said, total, warnings, write
+from tests.formats.samples import build, ends, refusal, total, warnings, write
+from tests.messages import told
 from tollplan.formats import read
 
 TRIPS = "o,d,trips\n1,2,60\n"
@@ -238,7 +239,7 @@ def test_a_road_with_no_lanes_is_closed_and_a_connector_is_not():
         "\n".join(["from,to,time,cap,lanes,drive_access", *rows]), TRIPS, capacity_per_lane=False
     )
     assert np.flatnonzero(np.isinf(network.links.free_flow_time)).tolist() == [2]
-    assert "row 3: lanes is 0" in said(network, "left out")
+    assert "row 3:" in told(network, "zero_lanes")
 
 
 def test_uses_nest_in_groups(tmp_path):

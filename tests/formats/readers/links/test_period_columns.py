@@ -15,12 +15,12 @@ from tests.formats.samples import (
     on_short,
     read_two_ways,
     refusal,
-    said,
     total,
     two_ways,
     warnings,
     write,
 )
+from tests.messages import codes, told
 from tollplan import evaluate, solve
 from tollplan.formats import read, read_graph
 
@@ -62,7 +62,7 @@ def test_a_column_follows_the_networks_lanes_and_unit_unless_it_has_its_own():
 def test_a_unit_that_only_one_period_states_is_said_to_hold_for_all():
     links = "from,to,capacity,time,t_pm_sec\n1,2,900,60,180\n"
     network = build(links, TRIPS, periods=both(pm={"free_flow_time": "t_pm_sec"}))
-    assert "Period am: time states no unit, and is in seconds" in said(network, "assumed")
+    assert "seconds" in told(network, "unit_assumed")
 
 
 def test_a_tidal_road_runs_one_way_in_each_period():
@@ -116,7 +116,9 @@ def test_visum_keeps_its_connectors_in_every_period(tmp_path):
 
 def test_a_preload_is_said_not_to_follow_the_capacities():
     links = "from,to,time,capacity,preload\n1,2,4,900,50\n"
-    assert "same preloads" in said(build(links, TRIPS, periods=both(pm={"capacity_factor": 3})))
+    assert "preloads_shared" in codes(
+        build(links, TRIPS, periods=both(pm={"capacity_factor": 3})), "assumed"
+    )
 
 
 def test_a_graph_has_periods_too():

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.formats.samples import SIOUX_FALLS_TOTAL, ends, refusal, said, solve, write
+from tests.formats.samples import SIOUX_FALLS_TOTAL, ends, refusal, solve, write
+from tests.messages import codes, told
 from tollplan.formats import read
 
 HEADER = "link_id,from_node_id,to_node_id,length,free_speed,capacity,lanes"
@@ -29,8 +30,8 @@ def test_the_published_totals(data, name, total):
 
 def test_lima_solves_with_its_faults_reported(data):
     network = read(data / "gmns" / "gmns_lima_spec")
-    assert "declared in mi, but the nodes' coordinates show that they are in ft" in said(network)
-    assert "25 zones of the demand with no match" in said(network)
+    assert " in ft" in told(network, "length_unit_overridden")
+    assert "25 zones" in told(network, "zones_unmatched")
     assert network.links.free_flow_time[0] == pytest.approx(277 / 5280 / 25 * 60)
     assert [f"{tail} {head}" for tail, head in ends(network)] == network.links.ids.tolist()
     assert network.crs == "EPSG:3735"
@@ -59,7 +60,7 @@ def test_asu_is_refused_for_its_capacities_and_its_demand(data):
 def test_units_are_worked_out_and_stated(tmp_path, length, config, options, minutes):
     network = read_gmns(tmp_path, f"{HEADER}\na,1,2,{length},60,900,2\n", config, **options)
     assert network.links.free_flow_time == pytest.approx([minutes])
-    assert "length / speed" in said(network, "assumed")
+    assert {"time_from_speed", "time_from_stated_units"} & set(codes(network, "assumed"))
 
 
 def test_capacity_is_per_lane_and_explicit_columns_win(tmp_path):
@@ -83,4 +84,4 @@ def test_links_closed_to_cars_carry_no_cars(tmp_path):
     assert solve(network).link_flow == pytest.approx([0, 4.5, 4.5])
     trucks = read(tmp_path, mode="truck")
     assert np.isinf(trucks.links.free_flow_time).tolist() == [True, True, False]
-    assert "no link names truck" in said(trucks)
+    assert "truck" in told(trucks, "mode_not_named")

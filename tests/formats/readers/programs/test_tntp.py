@@ -9,11 +9,11 @@ from tests.formats.samples import (
     TNTP_TRIPS,
     assert_same,
     refusal,
-    said,
     solve,
     trips,
     write,
 )
+from tests.messages import codes, told
 from tollplan.formats import inspect, read
 
 
@@ -85,7 +85,7 @@ def test_factors_come_from_the_metadata_unless_given(tmp_path):
     network = read_tntp(tmp_path, net, toll_factor=0, distance_factor=0)
     assert (network.toll_factor, network.distance_factor) == (0, 0)
     tolled = read_tntp(tmp_path, TNTP_NET.replace("0\t0\t2", "0\t50\t2"))
-    assert "tolls on 2 links do not affect routes" in said(tolled)
+    assert "2 links" in told(tolled, "existing_tolls_ignored")
 
 
 @pytest.mark.parametrize(
@@ -137,7 +137,7 @@ def test_gold_coast_has_no_tolls_no_trips_and_capacity_per_lane(data, tmp_path):
     found = inspect(data / "tntp" / "GoldCoast")
     assert len(found.problems) == 1
     assert "`demand`" in found.problems[0]
-    assert "capacity is per lane" in said(found, "warning")
+    assert "capacity_basis_doubtful" in codes(found, "warning")
     demand = write(tmp_path, od_csv="o,d,trips\n1,2,5\n") / "od.csv"
     links = read(data / "tntp" / "GoldCoast", demand=demand, capacity_per_lane=True).links
     assert not links.toll.any()
