@@ -38,12 +38,14 @@ def check_guide(_):
     guide = (ROOT / "docs" / "guide.md").read_text(encoding="utf-8")
     for scheme in study.schemes:
         row = re.search(rf"^\| {scheme['name']} \|(.*)", guide, re.MULTILINE)[1]
-        gantries, value, ratio, if_few_switch = map(float, re.findall(r"[\d.]+", row))
+        gantries, value, ratio, if_few_switch, at_mean = map(float, re.findall(r"[\d.]+", row))
         assert study[scheme["name"]].gantries == gantries
         assert scheme["net_present_value"] / 1e6 == pytest.approx(value, abs=0.5, rel=0.02)
         assert scheme["benefit_cost_ratio"] == pytest.approx(ratio, abs=0.05, rel=0.03)
         under_test = scheme["tests"][0]["net_present_value"] / 1e6
         assert under_test == pytest.approx(if_few_switch, abs=0.5, rel=0.05)
+        mean_value = scheme["net_present_value_at_mean_value"] / 1e6
+        assert mean_value == pytest.approx(at_mean, abs=0.5, rel=0.05)
     cordon, area, points = (scheme["net_present_value"] for scheme in study.schemes)
     assert 0 < cordon < area < points
     assert study.recommended == "Toll points"
@@ -51,7 +53,7 @@ def check_guide(_):
     assert tested == sorted(tested)
     result = study["Toll points"]
     assert result.net_benefit_at_mean_value < result.net_benefit / 2
-    assert result.values_of_time["net_cost_change"].iloc[0] > 0
+    assert result.user_benefit < 0
     assert any(message["code"] == "roads_over_capacity" for message in result.messages)
 
 

@@ -1,6 +1,6 @@
 """The errors that a user can mend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MOST_NAMED = 5
 
@@ -20,6 +20,12 @@ def refuse(problems: Iterable[str]) -> None:
     """Raise all the problems at once, if there are any."""
     if listed := list(problems):
         raise InputError(*listed)
+
+
+def in_one_line(problems: Sequence[str]) -> str:
+    """The problems, with a full stop between each and the next."""
+    earlier = [problem.removesuffix(".") for problem in problems[:-1]]
+    return ". ".join([*earlier, problems[-1]])
 
 
 def first_few(names: Iterable[object]) -> str:

@@ -13,7 +13,7 @@ from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, R
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from tollplan.errors import InputError
+from tollplan.errors import InputError, in_one_line
 from tollplan.explorer.edits import Edit
 from tollplan.explorer.explorer import Explorer
 from tollplan.explorer.jobs import Aim
@@ -131,5 +131,5 @@ def _refusal(request: Request, error: Exception) -> Response:
     problems = error.problems if isinstance(error, InputError) else [str(error)]
     # To the library a drawing is the scheme in `tolls`.
     causes = [cause.removeprefix("tolls: ").removeprefix("tolls, ") for cause in problems]
-    text = " ".join(cause[:1].upper() + cause[1:] for cause in causes).replace("`", "")
+    text = in_one_line([cause[:1].upper() + cause[1:] for cause in causes]).replace("`", "")
     return PlainTextResponse(text, 400)

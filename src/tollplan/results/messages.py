@@ -38,8 +38,7 @@ _CAPTIVE = (
     "fixed, so they pay any price and none stays away"
 )
 _OVER_CAPACITY = (
-    "The scheme takes {sections} over capacity{relief}. The fullest of the roads that it takes "
-    "over is "
+    "The scheme takes {sections} over capacity{relief}. Of those that go over, the fullest is "
 )
 _ONE_ZONE = (
     "{share:.0%} of the revenue comes from the trips of zone {zone}, on the only road {way} it: "

@@ -17,7 +17,7 @@ from tests.formats.samples import (
     warnings,
     write,
 )
-from tests.messages import told
+from tests.messages import codes, told
 from tollplan.formats import fetch, read, read_frames
 from tollplan.network.scaling import scale_demand
 
@@ -177,3 +177,11 @@ def test_the_city_has_a_tide_and_a_quiet_default(tmp_path):
 
 def test_other_periods_of_a_table_are_in_doubt_if_none_is_the_default():
     assert "pm is not read" in refusal(build, demand="o,d,trips,pm\n1,2,5,6\n")
+
+
+def test_periods_that_take_the_same_trips_are_named():
+    def periods(**pm):
+        return build(periods=[{"name": "am"}, {"name": "pm", **pm}])
+
+    assert "am and pm" in told(periods(), "periods_share_trips")
+    assert "periods_share_trips" not in codes(periods(scale=0.5))

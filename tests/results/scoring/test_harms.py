@@ -27,7 +27,7 @@ def test_a_road_that_gains_much_traffic_and_goes_over_capacity_is_named():
     assert told(result, "road_gains_much_traffic") == gain
     assert told(result, "roads_over_capacity") == (
         "The scheme takes 1 road section over capacity. "
-        "The fullest of the roads that it takes over is <b>Mill Lane (link 2), "
+        "Of those that go over, the fullest is <b>Mill Lane (link 2), "
         "at 140%."
     )
     assert f"<li>{gain.replace('<b>', '&lt;b&gt;')}</li>" in render(result)

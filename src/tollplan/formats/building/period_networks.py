@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -110,6 +111,7 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
             "The periods have their own capacities, but the same preloads in all. A period's key "
             "preload names its own.",
         )
+    _tell_of_repeated_trips(parts, log)
     zones = len(network.zones)
     demand, row, weighted = _weighted_sum([(part.weight, part.demand) for part in parts], zones)
     transit = [(part.weight, part.transit) for part in parts if part.transit is not None]
@@ -125,6 +127,18 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
         intrazonal=np.sum(intrazonal, axis=0) if intrazonal else None,
         periods=parts,
     )
+
+
+def _tell_of_repeated_trips(parts: Sequence[Period], log: Log) -> None:
+    for earlier, later in combinations(parts, 2):
+        one, other = earlier.demand, later.demand
+        if np.array_equal(one.trips, other.trips) and np.array_equal(one.origin, other.origin):
+            log.assume(
+                "periods_share_trips",
+                f"Periods {earlier.name} and {later.name} have the same trips. A period's keys "
+                "demand, matrix and scale give it its own.",
+            )
+            return
 
 
 def _weighted_sum(parts: Sequence[tuple[float, Demand]], zones: int) -> tuple[Demand, Ints, Floats]:

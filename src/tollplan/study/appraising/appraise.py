@@ -62,7 +62,8 @@ class AppraisalPlan:
         study: Keys = {
             name: value for name, value in options.items() if keywords.get(name) is not None
         }
-        refuse(f"appraise needs `{name}`" for name in _NEEDED if study.get(name) in (None, ()))
+        if lacking := [f"`{name}`" for name in _NEEDED if study.get(name) in (None, ())]:
+            raise InputError(f"appraise needs {', '.join(lacking)}")
         if options["resume"] and options["out"] is None:
             raise InputError("`resume` needs `out`, the folder that holds the checkpoint")
         if options["progress"] is not None:

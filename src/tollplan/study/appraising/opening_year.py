@@ -8,7 +8,7 @@ from typing import Any
 
 from tollplan._control import Control
 from tollplan._json import JsonObject
-from tollplan.errors import InputError
+from tollplan.errors import InputError, in_one_line
 from tollplan.results.appraisal import file_names
 from tollplan.results.outcome import messages_of
 from tollplan.results.result import Result
@@ -150,7 +150,7 @@ class OpeningYear:
 
 def cause_of(error: Exception) -> str:
     """Why a scheme failed, for a message."""
-    text = " ".join(error.problems) if isinstance(error, InputError) else repr(error)
+    text = in_one_line(error.problems) if isinstance(error, InputError) else repr(error)
     return text.replace("`", "")
 
 

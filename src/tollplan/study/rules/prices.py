@@ -61,7 +61,7 @@ def check_prices(points: TollPoints, prices: Floats, scheme: LinkList) -> None:
     """Refuse a given scheme that breaks a rule on prices."""
     broken = ~np.isclose(points.snap(prices), prices, rtol=_SAME_PRICE, atol=0)
     causes = {
-        "the toll is above its cap": prices > points.cap,
+        "the toll is above its cap, which is `max_toll` or a link's own": prices > points.cap,
         f"the toll is below `min_toll={points.min_toll:g}`": prices < points.min_toll,
         f"the toll is not a multiple of `toll_step={points.step:g}`": broken,
     }
