@@ -5,23 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.sparse import eye_array
+from scipy.sparse import csr_array, eye_array
 
 import tollplan
 from tests.formats.samples import frame, refusal
+from tests.messages import codes
 from tollplan.assignment.analysis.link_shares import link_shares
 from tollplan.assignment.analysis.rerouting import with_rerouting
 from tollplan.assignment.analysis.totals import row_means, row_trips
 from tollplan.assignment.equilibrium import Equilibrium
+from tollplan.assignment.periods import Equilibria
+from tollplan.calibration.cells import Cells
+from tollplan.calibration.factors import Evidence, Factors
 
 CITY = "example:city:200"
 DAY = [{"name": "am", "from_home": 0.9}, {"name": "pm", "from_home": 0.1, "weight": 2}]
 RESIDENTS = [{"name": "near", "homes": [1, 2]}, {"name": "far", "pce": 1.5}]
 SHARES = [{"name": "car", "share": 0.9}, {"name": "lorry", "share": 0.1, "pce": 2}]
-
-
-def codes(result):
-    return {message["code"] for message in result.messages if message["level"] == "warning"}
 
 
 def spoilt(network, seed=0):
@@ -78,7 +78,7 @@ def test_the_error_on_uncounted_roads_falls_by_two_fifths(data):
     assert after < 0.6 * before
     errors = [fit["percent_rmse"] for fit in (result.fitted, result.held_out, result.prior)]
     assert errors == sorted(errors)
-    assert not codes(result)
+    assert not codes(result, "warning")
 
 
 def test_fresnos_real_counts_choose_a_noise_and_spare_the_matrix(data):
@@ -139,7 +139,7 @@ def test_a_model_that_fits_already_is_left_alone_and_said_to_be_no_better():
     network = tollplan.read(CITY)
     result = tollplan.calibrate(network, counts_of(network))
     assert result.demand["trips"].tolist() == pytest.approx(network.demand.trips.tolist(), rel=1e-3)
-    assert codes(result) == {"calibration_no_better"}
+    assert codes(result, "warning") == ["calibration_no_better"]
     assert "no better" in repr(result)
 
 
@@ -168,7 +168,7 @@ def test_counts_that_contradict_each_other_or_that_no_trips_pass_are_named(tmp_p
     counts = frame("link_id,count\n1,500\n2,1500\n4,1600\n5,1500\n7,90\n")
     result = tollplan.calibrate(network, counts, out=tmp_path)
     assert result.count_comparison["fault"].tolist() == ["contradicts"] * 2 + ["", "", "unreached"]
-    assert {"counts_contradict", "counts_unreached"} <= codes(result)
+    assert {"counts_contradict", "counts_unreached"} <= set(codes(result))
     assert "Counts to check" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "at 4" in refusal(tollplan.calibrate, network, counts[:4])
     assert "time_unit" in refusal(tollplan.calibrate, network, counts, route_noise=[0, 0.1])
@@ -204,3 +204,60 @@ def test_the_command_leads_with_the_held_out_fit_and_overwrites_no_input(command
     fitted = tollplan.load("fit").fitted
     assert fit["counts"]["percent_rmse"] == pytest.approx(fitted["percent_rmse"], rel=1e-4)
     assert "--counts" in command("calibrate city", status=2).err
+
+
+def road_of_two_legs(preload=0):
+    """Links 1 to 3 take a minute each, and links 4 to 6 five. No flow delays another."""
+    times = [1, 1, 1, 5, 5, 5]
+    links = pd.DataFrame({"from_node": range(1, 7), "to_node": range(2, 8), "time": times})
+    links = links.assign(capacity=9999, alpha=0, preload=[0, preload, 0, 0, 0, 0])
+    return tollplan.Network.from_frames(links, frame("o,d,trips\n1,4,500\n4,7,250\n"))
+
+
+def test_the_change_in_trip_times_is_that_of_the_new_trips():
+    counts = pd.DataFrame({"link_id": range(1, 7), "count": 500})
+    result = tollplan.calibrate(road_of_two_legs(), counts)
+    short, long = result.demand["trips"]
+    assert (short, long) == pytest.approx((500, 500), rel=0.05)
+    mean_time = (3 * short + 15 * long) / (short + long)
+    assert result.mean_trip_time_change == pytest.approx(mean_time / 7 - 1)
+
+
+@pytest.mark.parametrize(("preload", "contradicts"), [(1000, False), (0, True)])
+def test_a_preload_explains_a_count_that_is_above_its_neighbours(preload, contradicts):
+    counts = pd.DataFrame({"link_id": range(1, 7), "count": [500, 1500, 500, 500, 500, 500]})
+    result = tollplan.calibrate(road_of_two_legs(preload), counts)
+    assert ("counts_contradict" in codes(result, "warning")) == contradicts
+
+
+def test_counts_that_no_trips_pass_leave_the_trips_as_they_are():
+    links = pd.DataFrame({"from_node": range(1, 8), "to_node": range(2, 9), "time": 1})
+    network = tollplan.Network.from_frames(links.assign(capacity=999), frame("o,d,trips\n1,2,50\n"))
+    result = tollplan.calibrate(network, pd.DataFrame({"link_id": range(2, 8), "count": 9}))
+    assert result.demand["trips"].tolist() == [50]
+
+
+def test_the_slopes_of_a_count_of_all_classes_allow_for_rerouting():
+    def slopes(**options):
+        network = tollplan.read("example:hearn", **options)
+        solvers = Equilibria.of(network)
+        solvers.solve()
+        members = pd.DataFrame({"count": [0], "link": [5], "period": [0], "class": [""]})
+        return Cells.of(network).slopes(solvers, members, 1).toarray()
+
+    halves = [{"name": "a", "share": 0.5}, {"name": "b", "share": 0.5}]
+    assert slopes(classes=halves) == pytest.approx(slopes(), abs=0.02)
+
+
+def test_the_likeliest_trips_hardly_depend_on_where_the_search_for_them_starts():
+    network = tollplan.read(CITY)
+    cells = Cells.of(network)
+    factors = Factors(cells)
+    random = np.random.default_rng(0)
+    slopes = csr_array((random.random((60, len(cells.prior))) < 0.05).astype(float))
+    truth = factors.trips(0.3 * random.normal(size=len(factors.unchanged())))
+    evidence = Evidence(slopes @ truth, np.zeros(60), slopes)
+    first = factors.fit(evidence, factors.unchanged())
+    again = factors.fit(evidence, first / 2)
+    moved = np.linalg.norm(factors.trips(first) - cells.prior)
+    assert np.linalg.norm(factors.trips(again) - factors.trips(first)) < 0.05 * moved

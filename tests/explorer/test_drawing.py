@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tollplan
-from tests.explorer.conftest import TERMS, grid, on_grid, summary
+from tests.explorer.conftest import TERMS, grid, grid_tables, on_grid, summary
 from tollplan.report.numerals import spoken
 from tollplan.study.given_scheme import GivenScheme
 
@@ -213,3 +213,49 @@ def test_a_new_edit_cancels_the_verifying_of_the_last(explore, monkeypatch):
     assert has_begun.wait(60)
     client.edit("SetPrices", cordons=[0], points=[], prices=[2])
     assert client.figures()["revenue"] == "€" + spoken(500 * scored(client).revenue)
+
+
+@pytest.mark.parametrize(
+    ("rules", "price"),
+    [({}, 1), ({"max_toll": 0.7}, 0.7), ({"toll_step": 0.3}, 0.9), ({"toll_step": 0.1}, 1)],
+)
+def test_a_cordon_s_first_price_is_worth_a_few_minutes_and_obeys_the_rules(explore, rules, price):
+    client = explore(schemes=[{"name": "Ring", "cordon": ["n22"]}], **rules)
+    assert client.state()["sites"][0]["tolls"] == pytest.approx([price])
+
+
+def test_a_drawn_cordon_obeys_the_study_s_rule_of_two_ways(explore):
+    assert with_cordon(explore(two_way=True)).saved()["cordons"][0]["two_way"]
+
+
+def test_a_line_tolls_no_connector(explore):
+    links, demand, nodes = grid_tables()
+    links["link_type"] = [
+        "connector" if name == "n12-n11" else "street" for name in links["link_id"]
+    ]
+    network = tollplan.Network.from_frames(
+        links,
+        demand,
+        nodes,
+        crs="EPSG:32610",
+        through_zones=True,
+        time_unit="minutes",
+        value_of_time=18,
+    )
+    client = explore(network)
+    client.edit("TollLine", corners=on_grid((0.5, 1.5), (2.5, 1.5)), both_ways=False, price=2)
+    assert client.tolled() == ["n22-n21"]
+
+
+def test_a_better_boundary_keeps_the_name_of_its_cordon(explore):
+    ring = {"name": "Ring", "cordon": pd.DataFrame({"cordon": "Old town", "node_id": ["n00"]})}
+    client = explore(schemes=[{**ring, "price": 9}])
+    client.finish("search", aim="boundary", more_points=1)
+    (cordon,) = client.saved("Ring")["cordons"]
+    assert (cordon["name"], cordon["nodes"] == ["n00"]) == ("Old town", False)
+
+
+def test_without_a_unit_of_time_the_first_price_is_that_of_a_usual_link(explore):
+    network = tollplan.Network.from_frames(*grid_tables(), crs="EPSG:32610", through_zones=True)
+    client = explore(network, currency=None, schemes=[{"name": "Ring", "cordon": ["n22"]}])
+    assert client.state()["sites"][0]["tolls"] == [2]

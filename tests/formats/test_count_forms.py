@@ -1,5 +1,7 @@
 """Counts as agencies publish them, on a crossroads whose flows are known."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pyproj
@@ -17,11 +19,12 @@ TWO_WAY = [("w", "m"), ("m", "c"), ("c", "e"), ("c", "n")]
 TRIPS = "o,d,trips\nw,e,800\ne,w,400\ns,n,300\nn,s,100\n"
 
 
-def crossroads(**options):
+def crossroads(length_scale=np.nan, **options):
     ends = [*ONE_WAY, *TWO_WAY, *(pair[::-1] for pair in TWO_WAY)]
     links = pd.DataFrame(ends, columns=["from_node", "to_node"])
     links = links.assign(link_id=range(1, 13), free_flow_time=1, capacity=1000)
     links["link_type"] = ["trunk"] * 4 + ["local"] * 8
+    links["length"] = [math.dist(PLACES[tail], PLACES[head]) * length_scale for tail, head in ends]
     nodes = pd.DataFrame([(node, EAST + x, NORTH + y) for node, (x, y) in PLACES.items()])
     nodes.columns = ["node_id", "x", "y"]
     options = {"crs": "EPSG:32610", "through_zones": True, **options}
@@ -62,6 +65,8 @@ def compared(text, **options):
         ("link_id,hour,hours,count\n7,7,2,5\n7,8,2,6\n", [(11, 800)]),
         ("link_id,lane,start,count\n7,1,8:00,1\n7,2,8:00,1\n7,1,8:30,1\n7,2,8:30,1\n", [(4, 800)]),
         ("start,end,count\nc,e,5\n", [(5, 800)]),
+        ("from_node,to_node,direction,count\nc,e,inbound,5\n", [(5, 800)]),
+        ("geometry,direction,count\nPOINT (500500 4000010),W,5\n", [(5, 400)]),
         ("link_id,volume,count\n7,800,5\n", [(5, 800)]),
     ],
 )
@@ -78,6 +83,7 @@ def test_each_count_and_the_flow_that_it_is_set_beside(text, pairs):
         ("x,y,count\n500,51,1\n", "row 1: no road"),
         ("x,y,direction,count\n500,0,N,1\n", "row 1: no road"),
         ("x,y,count\n20,22,1\n", "may be on link"),
+        ("x,y,direction,count\n3,-400,N,1\n2,6,C,1\n", "row 2: the point may be on link"),
         ("x,y,direction,count\n500,0,inbound,1\n", "point of the compass"),
         ("x,y,two_way,count\n500,0,false,1\n", "does not say which"),
         ("x,y,count\n500,0,1\n500,0,2\n", "another count"),
@@ -139,3 +145,28 @@ def test_the_bias_is_given_by_type_of_road():
     assert np.allclose(
         types[["count", "flow", "percent_difference"]], [[800, 800, 0], [800, 400, -50]]
     )
+
+
+def test_without_a_coordinate_system_the_links_lengths_give_the_scale():
+    # The coordinates are in feet, so 100 of them are within the reach of 50 m.
+    in_feet = {"crs": None, "length_scale": 0.3048e-3, "length_unit": "km"}
+    table = compared("x,y,direction,count\n500,100,E,1\n", **in_feet)
+    assert table["distance"].tolist() == pytest.approx([30.48], rel=1e-3)
+
+
+def test_a_road_that_runs_obliquely_is_matched_by_its_angle_alone():
+    assert compared("x,y,direction,count\n500,0,NE,1\n")["flow"].tolist() == pytest.approx([800])
+    assert "no road" in refusal(compared, "x,y,direction,count\n10,-700,E,1\n")
+
+
+def test_a_column_id_beside_coordinates_is_refused_where_nothing_can_place_it():
+    unplaced = tollplan.Network.from_frames(
+        frame("from,to,time,capacity\n1,2,1,9\n"), frame("o,d,trips\n1,2,5\n")
+    )
+    counts = frame("id,x,y,count\n1,5,5,5\n")
+    assert "may number the sites" in refusal(tollplan.assign, unplaced, counts=counts)
+
+
+def test_counts_need_not_name_the_only_period():
+    table = compared("link_id,count\n7,5\n", periods=[{"name": "am", "scale": 0.5}])
+    assert (table["period"].tolist(), table["flow"].round().tolist()) == (["am"], [400])

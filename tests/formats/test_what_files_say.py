@@ -13,6 +13,7 @@ from tests.formats.samples import (
     LONG,
     SHORT,
     TEN_TRIPS,
+    build,
     frame,
     on_short,
     read_two_ways,
@@ -39,6 +40,12 @@ DAY = [{"name": "am"}, {"name": "pm"}]
 def test_a_link_that_is_not_for_cars_is_closed(column, closing, open_):
     assert total(read_two_ways(two_ways(**{column: on_short(closing, open_)}))) == LONG
     assert total(read_two_ways(two_ways(**{column: open_}))) == SHORT
+
+
+def test_a_status_that_is_not_known_is_refused_unless_all_links_have_it():
+    roads = "from,to,time,capacity,status\n1,2,1,100,{}\n1,2,2,100,{}\n"
+    assert len(build(roads.format("B", "B"), "o,d,trips\n1,2,5\n").links) == 2
+    assert "row 2" in refusal(build, roads.format("open", "B"), "o,d,trips\n1,2,5\n")
 
 
 def test_a_busway_is_open_to_buses_and_to_cars_that_are_let_in():

@@ -157,3 +157,26 @@ def test_an_old_checkpoint_of_a_designed_cordon_with_periods_resumes(tmp_path):
     assert set(after.cordons[0]["nodes"]) - {24} == set(before.cordons[0]["nodes"]) - {24}
     assert after.links["flow"].tolist() == pytest.approx(before.links["flow"].tolist(), abs=0.1)
     assert after.relative_excess_delay == pytest.approx(before.relative_excess_delay, abs=1e-4)
+
+
+def test_old_counts_are_judged_by_both_criteria_and_by_the_hour():
+    # The flows are about 28, 28 and 44. The last count is 400 in ten hours.
+    fit = tollplan.load(SAVED / "58f7fdf" / "counts")
+    assert fit.count_comparison["within_guidelines"].tolist() == [False, False, True]
+    assert fit.counts["share_within_guidelines"] == pytest.approx(1 / 3)
+
+
+def test_an_old_cordon_had_a_gantry_on_every_crossing():
+    result = tollplan.load(SAVED / "674eb1c" / "given-cordon")
+    assert result.crossings > 0
+    assert result.gantries == result.toll_points + result.crossings
+
+
+def test_an_old_study_s_empty_scheme_gains_nothing_from_rounding(tmp_path):
+    terms = {"annual_factor": 1, "discount_rate": 0, "life": 1, "out": tmp_path}
+    tollplan.appraise("example:hearn", schemes=[{"name": "none", "tolls": {6: 0}}], **terms)
+    document = json.loads((tmp_path / "result.json").read_text())
+    document["schemes"][0]["net_present_value"] = 1e-9
+    (tmp_path / "result.json").write_text(json.dumps(document))
+    older = tollplan.load(tmp_path)
+    assert (older.schemes[0]["net_present_value"], older.recommended) == (0, None)

@@ -226,3 +226,51 @@ def test_a_file_that_was_edited_wrongly_is_refused_by_name(change, cause):
     )
     with pytest.raises(InputError, match=f"edited.json.*{cause}"):
         tollplan.evaluate(town(), "edited.json")
+
+
+def both_ways(*roads):
+    return [(*ends, 2, 25, 1.0) for road in roads for ends in (road, road[::-1])]
+
+
+def test_without_coordinates_a_new_node_is_outside_unless_it_may_be_on_either_side():
+    scheme = tollplan.evaluate(town(places=None), cordon=["b", "c"], price=1).scheme
+    on_the_way_in = town([*both_ways("an", "nb"), *ROWS[2:]], None)
+    assert sorted(tollplan.evaluate(on_the_way_in, scheme).cordons[0]["nodes"]) == ["b", "c"]
+    between_two_inside = town([*ROWS, *both_ways("nb", "nc", "nd")], None)
+    with pytest.raises(InputError, match="node n is new"):
+        tollplan.evaluate(between_two_inside, scheme)
+
+
+def test_a_charge_by_distance_is_refused_where_lengths_seem_to_have_another_unit():
+    unknown = {"places": None, "length_unit": None}
+    charge = {"cordon": ["b", "c"], "charge": "distance", "price": 1}
+    scheme = tollplan.evaluate(town(**unknown), **charge).scheme
+    rows = [(*row[:4], 1000 * row[4]) for row in ROWS]
+    with pytest.raises(InputError, match="length_unit"):
+        tollplan.evaluate(town(rows, **unknown), scheme)
+
+
+def test_one_period_s_price_is_converted_for_a_network_without_periods():
+    scheme = tollplan.evaluate(town(periods=[{"name": "am"}]), {1: 2}).scheme
+    in_seconds = town([(a, b, 60 * time, *rest) for a, b, time, *rest in ROWS], time_unit="seconds")
+    assert tolled(tollplan.evaluate(in_seconds, scheme)) == [("a", "b", 120)]
+
+
+@pytest.mark.parametrize(
+    ("columns", "toll"),
+    [
+        ({"toll": 50, "unit": "EUR"}, 50),
+        ({"toll": 50, "unit": "€"}, 50),
+        ({"toll_cents": 50}, 0.5),
+        ({"toll ¢": 50}, 0.5),
+        ({"toll": 50, "unit": "beans"}, None),
+        ({"toll": 50, "unit": "1/2"}, None),
+    ],
+)
+def test_a_table_may_name_its_currency_or_be_in_cents(columns, toll):
+    table = pd.DataFrame({"link_id": [1], **columns})
+    if toll is None:
+        with pytest.raises(InputError, match=columns["unit"]):
+            tollplan.evaluate(town(**IN_MONEY), table)
+    else:
+        assert tolled(tollplan.evaluate(town(**IN_MONEY), table)) == [("a", "b", toll)]

@@ -74,3 +74,17 @@ def test_it_takes_one_level_of_demand(braess, same):
     same(result, tollplan.evaluate(braess, {4: 20}, demand_scale=1.1))
     with pytest.raises(InputError, match="not a list"):
         tollplan.BaseCase(braess, demand_scale=[1, 2])
+
+
+def test_its_elasticity_replaces_the_network_s(hearn):
+    result = tollplan.BaseCase(hearn, elasticity=0.5).evaluate({6: 8})
+    elastic = tollplan.evaluate(tollplan.read("example:hearn", elasticity=0.5), {6: 8})
+    assert result.trips == approx(elastic.trips)
+    assert result.trips < result.untolled_trips
+
+
+@pytest.mark.parametrize("objective", ["social-cost", "net-benefit"])
+def test_a_preview_counts_the_gantries_of_a_free_cordon_as_the_result_does(hearn, objective):
+    base_case = tollplan.BaseCase(hearn, objective=objective)
+    scheme = {"tolls": {1: 1}, "cordon": [9], "price": 0}
+    assert base_case.preview(**scheme).gantries == base_case.evaluate(**scheme).gantries

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import tollplan
+from tests.messages import told
 from tests.study.test_appraise import (
     AREA,
     GIVEN,
@@ -217,3 +218,25 @@ def test_a_switch_can_be_set_in_a_scheme_and_in_a_test(command):
     line = "appraise town --annual-factor 1 --discount-rate 0 --life 1 --effort 0.02 --json"
     line += " --scheme name=s,max_tolls=1,two_way=true --test name=t,no_u_turns=False"
     assert command(line).json["results"][0]["points"][0]["links"] == 2
+
+
+def test_a_later_network_adds_its_own_checksums_and_warnings():
+    loop = pd.DataFrame({"link_id": ["loop"], "from_node": "a", "to_node": "a"})
+    years = later_town(lambda links: pd.concat([links, links[:1].assign(**loop.iloc[0])]))
+    study = appraise(GIVEN, years=years)
+    later = [name for name in study.setting.inputs if "2032" in name]
+    assert len(later) == 1
+    assert later[0].startswith("links.csv")
+    assert "2032" in told(study, "self_loop")
+
+
+def test_a_value_of_time_in_only_one_year_is_refused():
+    terms = {"annual_factor": 1, "discount_rate": 0, "life": 2, "time_unit": "minutes"}
+    years = [{"year": 2030}, {"year": 2031, "value_of_time": 20}]
+    with pytest.raises(InputError, match="value_of_time"):
+        tollplan.appraise("town", schemes=[GIVEN], years=years, **terms)
+
+
+def test_a_search_that_ran_out_of_time_is_named():
+    study = appraise(GIVEN, POINTS, time_limit=1e-9)
+    assert "points" in told(study, "search_out_of_time")

@@ -37,12 +37,20 @@ def test_all_gain_in_braess(braess):
     assert tollplan.evaluate(braess, {4: 20}).share_gaining == 1
 
 
-@pytest.mark.parametrize(("unit", "links", "within"), [("m", 6, "500 m"), (None, 4, "two links")])
+@pytest.mark.parametrize(
+    ("unit", "links", "within"), [("m", 6, "500 m"), ("ft", 8, "500 m"), (None, 4, "two links")]
+)
 def test_around_a_cordon_are_the_roads_within_500_metres(unit, links, within):
     network = line([1000, 1200, 1300, 1400, 1700, 1900, 2500], [(6, 0, 10)], length_unit=unit)
     result = tollplan.evaluate(network, cordon=shapely.box(0, 0, 1100, 9000), price=1)
     around = result.cordon_traffic.set_index("area").loc["around"]
     assert (around["links"], around["within"]) == (links, within)
+
+
+def test_a_cordon_of_listed_nodes_has_its_surroundings_in_metres_too():
+    network = line([1000, 1200, 1300, 1400, 1700, 1900, 2500], [(6, 0, 10)], length_unit="m")
+    traffic = tollplan.evaluate(network, cordon=[0], price=1).cordon_traffic
+    assert traffic.set_index("area").loc["around", "within"] == "500 m"
 
 
 def test_a_period_of_fixed_demand_has_its_rows_beside_an_elastic_one():
