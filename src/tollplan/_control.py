@@ -30,3 +30,7 @@ class Control:
         if self.deadline is not None and time.monotonic() >= self.deadline:
             return "time_limit"
         return None
+
+    def raise_if_stopped(self) -> None:
+        if self.stopped():
+            raise Stopped

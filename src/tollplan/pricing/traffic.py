@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from tollplan._arrays import Floats, Mask
-from tollplan._control import Control, Stopped
+from tollplan._control import Control
 from tollplan.assignment.analysis.sensitivity import day_gradient
 from tollplan.assignment.flows import Flows
 from tollplan.assignment.periods import Equilibria
@@ -151,6 +151,5 @@ class Traffic:
         )
 
     def _unless_stopped(self, flows: Flows) -> Flows:
-        if self.control.stopped():
-            raise Stopped
+        self.control.raise_if_stopped()
         return flows

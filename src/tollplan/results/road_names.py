@@ -3,7 +3,7 @@
 import numpy as np
 
 from tollplan._arrays import Floats, Ints
-from tollplan.formats.writing.projection import Projection, projection_of
+from tollplan.formats.writing.projection import Projection, network_projection
 from tollplan.network.model import Network
 
 BOUNDS = ("eastbound", "northbound", "westbound", "southbound")
@@ -47,9 +47,8 @@ def plain_road_name(network: Network, link: int) -> str:
     points = np.column_stack([nodes.x, nodes.y])
     if not np.isfinite(points[[tail, head]]).all() or (points[tail] == points[head]).all():
         return f"the road from junction {nodes.ids[tail]} to {nodes.ids[head]}"
-    link_ends = points[np.column_stack([links.tail, links.head])]
-    projection = projection_of(points, link_ends, links.length, network.crs)
-    ends = projection.apply(link_ends[link])
+    projection = network_projection(network)
+    ends = projection.apply(points[[tail, head]])
     facts = [
         BOUNDS[bounds_of(ends[:1], ends[1:])[0]],
         f"at {coordinates_text(ends.mean(axis=0), projection)}",

@@ -116,14 +116,14 @@ class _Work:
         """The fit to all counts comes first, so that an interrupted run has something to keep."""
         rows = self.counts.rows
         control = self.run.control
-
-        def check() -> None:
-            if control.stopped():
-                raise Stopped
-
         figures = rows["count"].to_numpy(), rows["hours"].to_numpy()
         fitter = Fitter(
-            Cells.of(network), *figures, self.counts.members, self._counted, control.threads, check
+            Cells.of(network),
+            *figures,
+            self.counts.members,
+            self._counted,
+            control.threads,
+            control.raise_if_stopped,
         )
         noise = f", noise {network.route_noise:g}" if self.noise_count > 1 else ""
         self._step(f"Assigning{noise}")
@@ -166,13 +166,14 @@ class _Work:
             fault=self._faults(best, flow),
         )
         headers = user_mapping(network.table_options.get("columns"), DEMAND)  # type: ignore[arg-type]
+        fitted = counts.fit(flow)
         calibration = Calibration(
             setting=setting,
             seconds=self.run.seconds,
-            counts=counts.fit(flow),
+            counts=fitted,
             count_comparison=comparison,
             prior=counts.fit(self.trials[0].prior_flow),
-            fitted=counts.fit(flow),
+            fitted=fitted,
             held_out=None if best.held_out_flow is None else counts.fit(best.held_out_flow),
             route_noise=network.route_noise,
             noises=list(map(self._summary, self.trials)),

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import tollplan
-from tests.formats.samples import refusal
+from tests.formats.samples import refusal, warnings
 from tests.messages import told
 
 
@@ -13,10 +13,6 @@ def read(ends, origin="Centre", **options):
     links = links.assign(**{"Time (min)": 3.0, "capacity": 100})
     demand = pd.DataFrame({"origin": [origin], "destination": ["Port"], "trips": [50]})
     return tollplan.Network.from_frames(links, demand, **options)
-
-
-def warnings(network):
-    return " ".join(notice.text for notice in network.notices if notice.kind == "warning")
 
 
 def test_nodes_that_differ_only_in_case_are_pointed_out():

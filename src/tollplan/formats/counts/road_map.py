@@ -10,10 +10,9 @@ import shapely
 from tollplan._arrays import Floats, Ints
 from tollplan.errors import InputError
 from tollplan.formats.tables.headers import key
-from tollplan.formats.units import LENGTH
 from tollplan.formats.writing.geojson import transformer
 from tollplan.formats.writing.globe import fit_the_globe
-from tollplan.formats.writing.projection import length_per_unit, projection_of
+from tollplan.formats.writing.projection import metres_per_unit, network_projection
 from tollplan.network.directions import opposite_links
 from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Network
@@ -48,8 +47,13 @@ class RoadMap:
             )
         ends = nodes[np.column_stack([links.tail, links.head])]
         self._nodes_are_degrees = fit_the_globe(nodes)
-        self._projection = projection_of(nodes, ends, links.length, network.crs)
-        self._metres = self._projection.metres or _metres_by_lengths(network, ends, source)
+        self._projection = network_projection(network)
+        if not (metres := metres_per_unit(network, self._projection)):
+            raise InputError(
+                f"{source}: its counts are given by coordinates, and the scale of the network's is "
+                "not known. Give `crs`, or the links' lengths and their `length_unit`."
+            )
+        self._metres = metres
         self._ends = self._in_metres(ends.reshape(-1, 2)).reshape(-1, 2, 2)
         self.lines = np.full(len(links), None, dtype=object)
         is_placed = np.isfinite(ends).all(axis=(1, 2))
@@ -136,18 +140,6 @@ class RoadMap:
 
     def _in_metres(self, points: Floats) -> Floats:
         return np.asarray(self._projection.apply(points) * self._metres)
-
-
-def _metres_by_lengths(network: Network, ends: Floats, source: str) -> float:
-    roads = is_road(network.links)
-    drawn = np.linalg.norm(ends[roads, 1] - ends[roads, 0], axis=1)
-    length = length_per_unit(network.links.length[roads], drawn)
-    if length is None or network.length_unit is None:
-        raise InputError(
-            f"{source}: its counts are given by coordinates, and the scale of the network's is not "
-            "known. Give `crs`, or the links' lengths and their `length_unit`."
-        )
-    return length * LENGTH.size[network.length_unit] / LENGTH.size["m"]
 
 
 def _unit(vectors: Floats) -> Floats:

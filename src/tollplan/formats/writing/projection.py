@@ -7,8 +7,11 @@ import numpy as np
 
 from tollplan._arrays import Floats
 from tollplan.errors import InputError
+from tollplan.formats.units import LENGTH
 from tollplan.formats.writing import globe
 from tollplan.formats.writing.geojson import to_degrees, transformer
+from tollplan.network.minor_roads import is_road
+from tollplan.network.model import Network
 
 # Links give a scale only if the quartiles of stated over drawn length are within this factor.
 _AGREEMENT = 1.35
@@ -72,6 +75,30 @@ def projection_of(
         metres = globe.METRES_PER_DEGREE * float(np.hypot(*extent[0]) / np.hypot(*extent[1]))
         return Projection(metres, crs=crs)
     return Projection()
+
+
+def network_projection(network: Network) -> Projection:
+    """The map of a network's nodes."""
+    links = network.links
+    real = ~links.virtual
+    places = np.column_stack([network.nodes.x, network.nodes.y])
+    ends = places[np.column_stack([links.tail, links.head])]
+    return projection_of(places, ends[real], links.length[real], network.crs)
+
+
+def metres_per_unit(network: Network, projection: Projection) -> float | None:
+    """The scale of a network's map, by its coordinates or else its roads' lengths, if known."""
+    if projection.metres is not None:
+        return projection.metres
+    if network.length_unit is None:
+        return None
+    links, nodes = network.links, network.nodes
+    roads = is_road(links)
+    tail = links.tail[roads]
+    head = links.head[roads]
+    drawn = np.hypot(nodes.x[head] - nodes.x[tail], nodes.y[head] - nodes.y[tail])
+    length = length_per_unit(links.length[roads], drawn)
+    return None if length is None else length * LENGTH.size[network.length_unit]
 
 
 def length_per_unit(stated: Floats, drawn: Floats) -> float | None:

@@ -50,8 +50,7 @@ class RankRings:
         odds = np.maximum(harm, 0.0) + (0.2 * harm.mean() if harm.mean() > 0 else 1.0)
         repairs = 2 * self.count
         for _ in range(plan_of(problem).rings):
-            if control.stopped():
-                raise Stopped
+            control.raise_if_stopped()
             road = random.choice(len(odds), p=odds / odds.sum())
             core = design.mask([random.choice([design.tail[road], design.head[road]])])
             if design.around.any():

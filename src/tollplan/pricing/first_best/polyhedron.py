@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from tollplan._arrays import Floats
-from tollplan._control import Control, Stopped
+from tollplan._control import Control
 from tollplan.pricing.problem import TollProblem
 from tollplan.pricing.traffic import Traffic
 
@@ -51,8 +51,7 @@ class Polyhedron:
         """Solve with the faces known so far, in short spells so that a stop is heard."""
         status = highspy.HighsModelStatus.kIterationLimit
         while status == highspy.HighsModelStatus.kIterationLimit and self.work < max_work:
-            if self.control.stopped():
-                raise Stopped
+            self.control.raise_if_stopped()
             self.solve_program()
             steps = max(self.program.getInfo().simplex_iteration_count, 0)
             self.work += (steps + 10) * (self.program.getNumNz() + 2500)

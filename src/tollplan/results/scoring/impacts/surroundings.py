@@ -5,8 +5,7 @@ import shapely
 
 from tollplan._arrays import Floats, Mask
 from tollplan.formats import outline_of
-from tollplan.formats.units import LENGTH
-from tollplan.formats.writing.projection import length_per_unit, projection_of
+from tollplan.formats.writing.projection import metres_per_unit, network_projection
 from tollplan.network.cordons import Cordon, crossing_links
 from tollplan.network.minor_roads import is_road
 from tollplan.network.model import Network
@@ -34,22 +33,14 @@ def _metres_to_boundary(network: Network, cordon: Cordon) -> Floats | None:
     outline = cordon.outline or outline_of(network, cordon.inside)
     if not outline:
         return None
-    links = network.links
-    places = np.column_stack([network.nodes.x, network.nodes.y])
-    real = ~links.virtual
-    ends = np.stack([places[links.tail], places[links.head]], axis=1)
-    projection = projection_of(places, ends[real], links.length[real], network.crs)
-    flat = projection.apply(places)
-    start, end = flat[links.tail], flat[links.head]
-    metres = projection.metres
-    if metres is None and network.length_unit is not None:
-        roads = is_road(links)
-        length = length_per_unit(links.length[roads], np.hypot(*(end - start)[roads].T))
-        metres = length and length * LENGTH.size[network.length_unit]
+    projection = network_projection(network)
+    metres = metres_per_unit(network, projection)
     if not metres:
         return None
+    links = network.links
+    flat = projection.apply(np.column_stack([network.nodes.x, network.nodes.y]))
     rings = [projection.apply(ring) for polygon in outline for ring in polygon]
-    middles = (start + end) / 2
+    middles = (flat[links.tail] + flat[links.head]) / 2
     is_placed = np.isfinite(middles).all(axis=1)
     distances = np.full(len(links), np.inf)
     boundary = shapely.MultiLineString(rings)
