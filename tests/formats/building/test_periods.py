@@ -185,3 +185,10 @@ def test_periods_that_take_the_same_trips_are_named():
 
     assert "am and pm" in told(periods(), "periods_share_trips")
     assert "periods_share_trips" not in codes(periods(scale=0.5))
+
+
+def test_as_many_trips_to_another_zone_are_not_the_same_trips():
+    links = "from,to,time,capacity\n1,2,1,9\n1,3,1,9\n"
+    demand = "o,d,period,trips\n1,2,am,5\n1,3,pm,5\n"
+    network = build(links, demand, periods=[{"name": "am"}, {"name": "pm"}])
+    assert "periods_share_trips" not in codes(network)

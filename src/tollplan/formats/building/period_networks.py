@@ -111,8 +111,8 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
             "The periods have their own capacities, but the same preloads in all. A period's key "
             "preload names its own.",
         )
-    _tell_of_repeated_trips(parts, log)
     zones = len(network.zones)
+    _tell_of_repeated_trips(parts, zones, log)
     demand, row, weighted = _weighted_sum([(part.weight, part.demand) for part in parts], zones)
     transit = [(part.weight, part.transit) for part in parts if part.transit is not None]
     intrazonal = [part.weight * part.intrazonal for part in parts if part.intrazonal is not None]
@@ -129,10 +129,11 @@ def joined(network: Network, each: Sequence[Network], log: Log) -> Network:
     )
 
 
-def _tell_of_repeated_trips(parts: Sequence[Period], log: Log) -> None:
+def _tell_of_repeated_trips(parts: Sequence[Period], zones: int, log: Log) -> None:
     for earlier, later in combinations(parts, 2):
         one, other = earlier.demand, later.demand
-        if np.array_equal(one.trips, other.trips) and np.array_equal(one.origin, other.origin):
+        same_figures = np.array_equal(one.trips, other.trips)
+        if same_figures and np.array_equal(one.keys(zones), other.keys(zones)):
             log.assume(
                 "periods_share_trips",
                 f"Periods {earlier.name} and {later.name} have the same trips. A period's keys "
